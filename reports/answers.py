@@ -59,26 +59,26 @@ def _standing(saved: Saved) -> str:
             if is_known(today["employer_rate"])
             else ""
         )
-    return text + (
-        f"; the funding method calls for {money(due)}." if money(due) != money(paid) else "."
-    )
+    text += f"; the funding method calls for {money(due)}." if money(due) != money(paid) else "."
+    if direct := today["pay_as_you_go"]:
+        text += f" The fund runs dry, so the employer also pays {money(direct)} of benefits."
+    return text
 
 
 def _cost(saved: Saved) -> str:
     year = near_year(saved)
     as_rate = year in years_with_payroll(saved)
     shown, of = (rate, " of payroll") if as_rate else (money, " a year")
-    cost = saved.fan("employer_rate" if as_rate else "employer_contribution").loc[year]
-    funded, full = saved.fan("funded_ratio")["p50"].iloc[-1], saved.risk("fully_funded")["value"]
+    cost = saved.fan("employer_cost_rate" if as_rate else "employer_cost").loc[year]
+    funded = saved.fan(saved.funded_measure)["p50"].iloc[-1]
+    full = saved.risk("fully_funded")["value"]
     if saved.is_one_path:
         text = (
-            f"On the one path that was run, the employer contributes {shown(cost['p50'])}{of} in"
-            f" {year}."
+            f"On the one path that was run, the employer pays {shown(cost['p50'])}{of} in {year}."
         )
     else:
         text = (
-            f"In {year} the middle outcome for the employer's contribution is"
-            f" {shown(cost['p50'])}{of}."
+            f"In {year} the middle outcome for what the employer pays is {shown(cost['p50'])}{of}."
         )
         if shown(cost["p10"]) != shown(cost["p90"]):
             text += (
@@ -88,16 +88,17 @@ def _cost(saved: Saved) -> str:
     if (direct := saved.fan("pay_as_you_go")["p50"]).any():
         when = year if direct[year] else direct[direct > 0].index[-1]
         empty = "empty" if saved.is_one_path else "probably empty"
-        text += f" In {when} the fund is {empty}, and the employer also pays {money(direct[when])}"
-        text += " of benefits."
+        text += f" In {when} the fund is {empty}, and the employer's cost includes"
+        text += f" {money(direct[when])} of benefits."
     if is_known(funded):
         subject = (
             "the funded ratio" if saved.is_one_path else "the middle outcome for the funded ratio"
         )
-        text += f" By {saved.last_year} {subject} is {share(funded)}."
-    if not saved.is_one_path and (saved.valuation["funded_ratio"] or 1) < 1 - 1e-9:
+        text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
+    if not saved.is_one_path and (saved.funded_today or 1) < 1 - 1e-9:
         by = saved.summary["fully_funded_by"]
-        text += f" The chance of reaching full funding at some point by {by} is {chance(full)}."
+        text += f" On that basis, the chance of reaching full funding at some point by {by} is"
+        text += f" {chance(full)}."
     return text
 
 
@@ -109,28 +110,31 @@ def _danger(saved: Saved) -> str:
     line, dry_year = stated(below["threshold"]), saved.risk("depletion_year", "mean")["value"]
     then = "The employer must then pay benefits as they fall due, on top of its contribution."
     if saved.is_one_path:
-        text = f"On this path the funded ratio is {share(lowest['value'])} at its lowest. "
+        text = f"On this path the funded ratio {saved.basis} is {share(lowest['value'])} at its"
+        text += " lowest. "
         text += (
             f"The fund runs dry in {dry_year:.0f}. {then}" if dry else "The fund does not run dry."
         )
         return f"{text} One path cannot show how likely any outcome is."
     worst = f"In the worst {stated(lowest['threshold'])} of futures"
-    text = f"{worst} the funded ratio's low point averages {share(lowest['value'])}. "
-    if keeps_payroll(saved) and rate(peak["value"]) != rate(saved.valuation["employer_rate"]):
+    text = f"{worst} the funded ratio's low point averages {share(lowest['value'])}"
+    text += f" {saved.basis}. "
+    first_rate = saved.fan("employer_cost_rate")["p50"].iloc[0]
+    if keeps_payroll(saved) and rate(peak["value"]) != rate(first_rate):
         text += (
             f"In the costliest {stated(peak['threshold'])} the employer's rate peaks at"
             f" {share(peak['value'])} of payroll on average. "
         )
-    today = saved.valuation["funded_ratio"]
-    if is_known(today) and today < below["threshold"] - 1e-9:
-        text += f"The plan is already below {line} funded. "
+    today, line = saved.funded_today, f"{line} funded {saved.basis}"
+    if today is not None and today < below["threshold"] - 1e-9:
+        text += f"The plan is already below {line}. "
     elif below["value"]:
         text += (
-            f"The chance of falling below {line} funded at some point by {saved.last_year} is"
+            f"The chance of falling below {line} at some point by {saved.last_year} is"
             f" {chance(below['value'])}. "
         )
     else:
-        text += f"No simulated future falls below {line} funded. "
+        text += f"No simulated future falls below {line}. "
     if dry:
         return (
             f"{text}The chance that the fund runs dry is {chance(dry)}, on average in"
@@ -143,7 +147,8 @@ def _choice(saved: Saved) -> str:
     names = saved.alternatives[1:]
     if not names:
         return "This study names no alternative policies."
-    below = f"the chance of falling below {stated(saved.risk('funded_below')['threshold'])} funded"
+    line = stated(saved.risk("funded_below")["threshold"])
+    below = f"the chance of falling below {line} funded {saved.basis}"
     low_point = "the funded ratio's low point" + " in the worst futures" * (not saved.is_one_path)
     tests = [
         ("funded_below", "chance", -1, f"lowers {below}", chance),
@@ -158,7 +163,7 @@ def _choice(saved: Saved) -> str:
             share,
         ),
     ]
-    is_below = (saved.valuation["funded_ratio"] or 0) < saved.risk("funded_below")["threshold"]
+    is_below = (saved.funded_today or 0) < saved.risk("funded_below")["threshold"]
     for measure, statistic, better, verb, shown in tests[2 if saved.is_one_path else is_below :]:
         rows = {name: saved.risk(measure, statistic, name) for name in names}
         gains = {
@@ -197,8 +202,7 @@ def _search(saved: Saved) -> str:
 
 def _price(saved: Saved, name: str) -> str:
     first = (
-        saved.fan("employer_contribution", name)["p50"].iloc[0]
-        - saved.fan("employer_contribution")["p50"].iloc[0]
+        saved.fan("employer_cost", name)["p50"].iloc[0] - saved.fan("employer_cost")["p50"].iloc[0]
     )
     total = saved.risk("present_value_of_contributions", "mean", name)["difference"]
 
@@ -232,6 +236,12 @@ def cautions(saved: Saved) -> list[str]:
             abs(x - 1) > 0.2 for x in factors.values()
         )
         found.append(f"Benefits are scaled to match published figures, by factors of {shown}.{far}")
+    if saved.summary["format"] == 1:
+        found.append(
+            "These results are from an earlier release. Its employer rates leave out benefits paid"
+            " directly, and its disclosures are simpler; run the study again to bring them up to"
+            " date."
+        )
     if 1 < saved.summary["paths"] < 1000:
         found.append(f"With only {saved.summary['paths']} paths, chances and ranges are rough.")
     if count := len(saved.summary["warnings"]):

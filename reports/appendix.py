@@ -86,7 +86,10 @@ _GLOSSARY = [
             " pays."
         ),
     ),
-    ("Funded ratio", "Assets, after smoothing, over the accrued liability."),
+    (
+        "Funded ratio",
+        "Assets over the accrued liability; smoothed, unless said to be at market value.",
+    ),
     (
         "Low-default-risk obligation",
         "The liability valued at safe bond yields in place of the expected return.",

@@ -32,9 +32,9 @@ def alternatives(saved: Saved) -> Section | None:
     names, year = saved.alternatives, near_year(saved)
     if len(names) == 1:
         return None
-    cost = "employer_rate" if keeps_payroll(saved) else "employer_contribution"
+    cost = "employer_cost_rate" if keeps_payroll(saved) else "employer_cost"
     unit: Unit = "rate" if keeps_payroll(saved) else "money"
-    below = event_label("funded_below", saved.risk("funded_below")["threshold"])
+    below = event_label(saved, "funded_below", saved.risk("funded_below")["threshold"])
     costs: list[list[Cell]] = []
     dangers: list[list[Cell]] = []
     for name in names:
@@ -98,12 +98,19 @@ def alternatives(saved: Saved) -> Section | None:
         blocks.append(
             Table(
                 "Chances",
-                ["Policy", below, "Change", "Its standard error", "Fully funded", "Runs dry"],
+                [
+                    "Policy",
+                    below,
+                    "Change",
+                    "Its standard error",
+                    f"Fully funded {saved.basis}",
+                    "Runs dry",
+                ],
                 dangers,
             )
         )
     funded = pd.DataFrame(
-        {label(name): saved.fan("funded_ratio", name)["p5"] for name in names}
+        {label(name): saved.fan(saved.funded_measure, name)["p5"] for name in names}
     ).dropna()
     paid = pd.DataFrame({label(name): saved.fan(cost, name)["p50"] for name in names}).dropna()
     if len(funded) > 1 and funded.max().max() < 10:
@@ -113,7 +120,7 @@ def alternatives(saved: Saved) -> Section | None:
             f"{case}the funded ratio in {funded.index[-1]} is"
             f" {_span(share(ends.min()), share(ends.max()))}"
         )
-        subject = "Funded ratio" + ", 5th percentile" * (not saved.is_one_path)
+        subject = f"Funded ratio {saved.basis}" + ", 5th percentile" * (not saved.is_one_path)
         blocks.append(
             Chart(
                 "alternatives_funded_ratio",
@@ -126,7 +133,7 @@ def alternatives(saved: Saved) -> Section | None:
         )
     if len(paid) > 1 and paid.to_numpy().any():
         shown = [str(Number(x, unit)) for x in (paid.iloc[0].min(), paid.iloc[0].max())]
-        subject = f"{middle(saved)}employer contribution".capitalize()
+        subject = f"{middle(saved)}employer's cost".capitalize()
         subject += ", as a share of payroll" * (unit == "rate")
         blocks.append(
             Chart(
@@ -155,7 +162,7 @@ def stresses(saved: Saved) -> Section | None:
         return None
     as_rate = keeps_payroll(saved)
     cost, threshold = (
-        "employer_rate" if as_rate else "employer_cost",
+        "recurring_cost_rate" if as_rate else "employer_cost",
         saved.risk("funded_below")["threshold"],
     )
     unit: Unit = "rate" if as_rate else "money"
@@ -166,13 +173,13 @@ def stresses(saved: Saved) -> Section | None:
             saved.by_year("stress_paths", stress=name),
             "No stress" if name == BASE else name,
         )
-        lowest[shown], dry = path["funded_ratio"].min(), path.index[path["pay_as_you_go"] > 0]
+        lowest[shown], dry = path[saved.funded_measure].min(), path.index[path["pay_as_you_go"] > 0]
         risk = saved.rows("stress_risks", stress=name, measure="funded_below").iloc[0]
         rows.append(
             [
                 shown,
                 Number(lowest[shown], "share"),
-                Number(path["funded_ratio"].iloc[-1], "share"),
+                Number(path[saved.funded_measure].iloc[-1], "share"),
                 Number(path[cost].max(), unit),
                 Number(dry[0], "year") if len(dry) else "no",
                 Number(risk["value"], "chance"),
@@ -188,8 +195,8 @@ def stresses(saved: Saved) -> Section | None:
     ][: 6 - saved.is_one_path]
     note = (
         f"The last column lays the stress over {risk['paths']:,} of the simulated futures. The"
-        " others are for one path, on which all else is as assumed."
-    )
+        " others are for one path, on which all else is as assumed. "
+    ) * (not saved.is_one_path) + f"Funded ratios are {saved.basis}."
     blocks: list[Block] = [
         "A stress asks what would happen if one bad thing came true. It does not say how likely"
         " that is."
@@ -211,12 +218,12 @@ def stresses(saved: Saved) -> Section | None:
                 "stresses",
                 "bars",
                 title,
-                "Lowest funded ratio on each stress's own path",
+                f"Lowest funded ratio on each stress's own path, {saved.basis}",
                 data,
                 "share",
             )
         )
-    blocks.append(Table("The stresses", headings, rows, note * (not saved.is_one_path)))
+    blocks.append(Table("The stresses", headings, rows, note))
     given = saved.summary["declared"].get("stresses", {})
     blocks.append(
         Terms(
@@ -232,9 +239,9 @@ def frontier_table(saved: Saved) -> Table:
     risk, unit = _RISKS[search["risk"]]
     events = [
         (
-            event_label("funded_below", limit["funded_ratio"])
+            event_label(saved, "funded_below", limit["funded_ratio"])
             if "funded_ratio" in limit
-            else event_label("employer_rate_above", limit["employer_rate"])
+            else event_label(saved, "employer_rate_above", limit["employer_rate"])
         )
         for limit in search["limits"]
     ]
@@ -265,6 +272,8 @@ def frontier_table(saved: Saved) -> Table:
         f" from {search['paths']:,} fresh paths that the search did not see. Cost is the present"
         " value of the employer's payments and of any shortfall left at the end."
     )
+    if search["risk"] == "worst_funded_ratio":
+        note += f" Funded ratios are {saved.basis}."
     if not search["any_within_limits"]:
         note = f"No choice met the limits; these came nearest. {note}"
     headings = [
@@ -289,10 +298,11 @@ def frontier(saved: Saved) -> Section | None:
         .set_axis(["Mean cost", risk], axis=1)
         .set_axis(pd.Index(points["choice"].str.capitalize(), name="Choice"))
     )
-    title = (
-        f"The cheapest choice found costs {money(points['cost'][1:].min())} on average, against"
-        f" {money(points['cost'][0])} now"
-    )
+    cheapest, now = points["cost"][1:].min(), points["cost"][0]
+    against = f"against {money(now)} now"
+    if money(cheapest) == money(now):
+        against = f"{money(abs(now - cheapest))} {'less' if cheapest < now else 'more'} than now"
+    title = f"The cheapest choice found costs {money(cheapest)} on average, {against}"
     charts = (
         [Chart("frontier", "frontier", title, risk, data, unit)]
         if is_known(points["risk"].sum(skipna=False))

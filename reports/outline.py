@@ -24,27 +24,27 @@ _SECTIONS = (
 
 def _headlines(saved: Saved) -> list[tuple[str, Number]]:
     today, below = saved.valuation, saved.risk("funded_below")
-    gap, has_payroll = today["unfunded_liability"], is_known(today["employer_rate"])
+    gap, payroll = today["unfunded_liability"], today["payroll"]
     found = [
         ("Funded today", Number(today["funded_ratio"], "share")),
         ("Shortfall today" if gap > -0.5 else "Surplus today", Number(abs(gap), "money")),
-        ("Employer rate, on payroll", Number(today["employer_rate"], "rate"))
-        if has_payroll
-        else ("Employer contribution", Number(today["employer_contribution"], "money")),
+        ("Employer rate, on payroll", Number(saved.cost_today / payroll, "rate"))
+        if payroll > 0
+        else ("The employer pays", Number(saved.cost_today, "money")),
     ]
     if saved.is_one_path:
         found.append(
             (
-                f"Funded in {saved.last_year}",
+                f"Funded in {saved.last_year}, {saved.basis}",
                 Number(saved.risk("final_funded_ratio", "mean")["value"], "share"),
             )
         )
-    elif (today["funded_ratio"] or 0) < below["threshold"]:
+    elif (saved.funded_today or 0) < below["threshold"]:
         found.append(("Chance of running dry", Number(saved.risk("depleted")["value"], "chance")))
     else:
         found.append(
             (
-                f"Chance of falling below {stated(below['threshold'])}",
+                f"Chance of falling below {stated(below['threshold'])}, {saved.basis}",
                 Number(below["value"], "chance"),
             )
         )

@@ -13,12 +13,14 @@ from reports.saved import BASE, Saved
 AS_ASSUMED = "As assumed"
 _FANS: tuple[tuple[str, str, Unit], ...] = (
     ("funded_ratio", "Funded ratio", "share"),
-    ("employer_rate", "Employer contribution, as a share of payroll", "rate"),
-    ("employer_contribution", "Employer contribution", "money"),
+    ("employer_rate", "Employer's cost, as a share of payroll", "rate"),
+    ("employer_contribution", "Employer's cost", "money"),
     ("pay_as_you_go", "Benefits paid by the employer when the fund is empty", "money"),
     ("unfunded_liability", "Unfunded liability; below zero is a surplus", "money"),
     ("net_cash_flow", "Net cash flow: contributions less benefits and expenses", "money"),
 )
+# These charts keep their names, and count benefits that the employer pays directly.
+_DRAWN_FROM = {"employer_rate": "employer_cost_rate", "employer_contribution": "employer_cost"}
 _SINGLES = {"as assumed": AS_ASSUMED, "poor": "A poor path", "good": "A good path"}
 DOLLARS = {"nominal": "in each year's dollars", "real": "in today's dollars"}
 
@@ -52,7 +54,9 @@ def _limits(measure: str, data: pd.DataFrame) -> tuple[float, float] | None:
 def _fan(
     saved: Saved, measure: str, subject: str, unit: Unit, name: str, basis: str
 ) -> Iterator[Chart]:
-    data = band(saved, saved.fan(measure, name, basis))
+    source = (_DRAWN_FROM | {"funded_ratio": saved.funded_measure}).get(measure, measure)
+    data = band(saved, saved.fan(source, name, basis))
+    subject += f", {saved.basis}" if measure == "funded_ratio" else ""
     if measure == "employer_rate":
         data = data[data.index.isin(years_with_payroll(saved, name))]
     if len(data) < 2 or (measure == "pay_as_you_go" and not data.to_numpy().any()):
@@ -60,7 +64,7 @@ def _fan(
     centre = data["The path" if saved.is_one_path else "Median"]
     for kind, label in list(_SINGLES.items())[: 1 if saved.is_one_path else None]:
         if len(path := saved.by_year("single_paths", alternative=name, kind=kind)):
-            data[label] = path[measure] / (path["price_index"] if basis == "real" else 1)
+            data[label] = path[source] / (path["price_index"] if basis == "real" else 1)
     first, last = (text(centre.iloc[at], unit) for at in (0, -1))
     noun = subject.split(",")[0].split(";")[0].split(":")[0].lower()
     title = f"The {middle(saved)}{noun} goes from {first} today to {last} in {centre.index[-1]}"
@@ -95,7 +99,8 @@ def outlook(saved: Saved) -> Section:
         "Each chart shows the range of outcomes in each year. Half of all futures lie in the dark"
         " band, and nine in ten within the light one. The median is the middle outcome of each"
         " year; no one future is that smooth. The thin lines are two real paths, one poor"
-        " and one good. The dashed line is what happens if every assumption is met."
+        " and one good. The dashed line is what happens if every assumption is met. The"
+        " employer's cost is its contribution, and any benefits that it pays directly."
     )
     if saved.is_one_path:
         lead = (
@@ -112,12 +117,12 @@ def outlook(saved: Saved) -> Section:
     return Section("The outlook", [lead, *charts])
 
 
-def event_label(measure: str, threshold: float) -> str:
+def event_label(saved: Saved, measure: str, threshold: float) -> str:
     level = stated(threshold) if is_known(threshold) else ""
     return {
-        "fully_funded": "Fully funded",
+        "fully_funded": f"Fully funded {saved.basis}",
         "depleted": "Fund runs dry",
-        "funded_below": f"Funded below {level}",
+        "funded_below": f"Funded below {level} {saved.basis}",
         "employer_rate_above": f"Employer rate above {level}",
         "employer_rate_rises": f"Rate up {level[:-1]} points in 5 years",
     }[measure]
@@ -126,14 +131,16 @@ def event_label(measure: str, threshold: float) -> str:
 def _chances_chart(saved: Saved, name: str) -> Chart:
     rows = saved.by_year("risks_by_year", alternative=name)
     rows = rows[keeps_payroll(saved) | ~rows["measure"].str.startswith("employer_rate")]
-    labels = [event_label(*event) for event in zip(rows["measure"], rows["threshold"], strict=True)]
+    labels = [
+        event_label(saved, *event) for event in zip(rows["measure"], rows["threshold"], strict=True)
+    ]
     data = rows.assign(label=labels).pivot_table("chance", "Year", "label", sort=False)
-    below = event_label("funded_below", saved.risk("funded_below")["threshold"])
+    below = event_label(saved, "funded_below", saved.risk("funded_below")["threshold"])
     year, last = near_year(saved), saved.last_year
     title = f"The chance of having been {below.lower()} is {chance(data[below][year])} by {year}"
     title += f" and {chance(data[below][last])} by {last}" if last > year else ""
     if data[below].iloc[0] == 1:
-        dry = chance(data[event_label("depleted", 0)][last])
+        dry = chance(data[event_label(saved, "depleted", 0)][last])
         title = f"The plan is already {below.lower()}; the chance of running dry by {last} is {dry}"
     return Chart(
         "risks_by_year",
@@ -167,7 +174,7 @@ def _reverse_tests(saved: Saved) -> Table:
         found: Cell = Number(test["fund_return"], "rate")
         if not test["shortfall"] > 0:
             found = "breached anyway" if test["shortfall"] == 0 else "no loss is enough"
-        label = event_label(event, test["limit"])
+        label = event_label(saved, event, test["limit"])
         rows[label] = [*rows.get(label, [label]), found]
     note = (
         "The highest return that breaches the limit within the forecast, when all else is as"
@@ -182,12 +189,13 @@ def risks(saved: Saved) -> Section:
     if not saved.is_one_path:
         blocks += [
             "A plan can end well and still pass through hard years. These chances count a future if"
-            " it crosses the line even once."
+            " it crosses the line even once. The employer's rate counts any benefits that it pays"
+            " when the fund is empty, and leaves out one-off deposits."
         ]
         blocks += [_chances_chart(saved, name) for name in saved.alternatives]
         rows: list[list[Cell]] = [
             [
-                event_label(row["measure"], row["threshold"]),
+                event_label(saved, row["measure"], row["threshold"]),
                 Number(
                     (
                         saved.summary["fully_funded_by"]
@@ -219,7 +227,7 @@ def risks(saved: Saved) -> Section:
         }
     amounts: list[list[Cell]] = [
         [
-            label,
+            f"{label}, {saved.basis}" if measure.endswith("funded_ratio") else label,
             *(Number(saved.risk(measure, statistic)["value"], unit) for statistic in statistics),
         ]
         for measure, label, unit in _AMOUNTS

@@ -22,7 +22,7 @@ _VALUATION: tuple[tuple[str, str, Unit], ...] = (
     ("employer_contribution", "The employer contributes", "money"),
     ("employer_rate", "Employer contribution as a share of payroll", "rate"),
     ("employer_rate_after_lag", "Employer rate set for the year after the lag", "rate"),
-    ("funding_period", "Years to pay off the shortfall at the statutory rate", "count"),
+    ("funding_period", "Years until fully funded, if assumptions are met", "count"),
 )
 _DISCLOSED: tuple[tuple[str, str, Unit], ...] = (
     ("assets_to_payroll", "Assets as a multiple of payroll", "times"),
@@ -35,37 +35,50 @@ _DISCLOSED: tuple[tuple[str, str, Unit], ...] = (
         "rate",
     ),
     ("duration", "Duration of the liability, in years", "times"),
-    ("liability_one_point_lower", "Liability with interest one point lower", "money"),
-    ("liability_one_point_higher", "Liability with interest one point higher", "money"),
     ("low_risk_rate", "Low-default-risk interest rate", "fine_rate"),
     ("low_risk_obligation", "Low-default-risk obligation", "money"),
     (
         "tread_water_contribution",
-        "Employer contribution that keeps the shortfall from growing",
+        "Employer contribution that keeps the shortfall at market value from growing",
         "money",
     ),
-    (
-        "years_of_negative_amortisation",
-        "Years in which the shortfall grows, if assumptions are met",
-        "count",
-    ),
+)
+_GROWING = "Years in which the shortfall grows, if assumptions are met"
+_ACCOUNTING: tuple[tuple[str, str, Unit], ...] = (
     ("depletion_year", "Year in which the fund for today's members runs out", "year"),
     ("single_discount_rate", "Single discount rate", "fine_rate"),
+    ("total_pension_liability", "Total pension liability", "money"),
+    ("total_pension_liability_one_point_lower", "With the rate one point lower", "money"),
+    ("total_pension_liability_one_point_higher", "With the rate one point higher", "money"),
 )
+_OWN_METHOD: tuple[tuple[str, str, Unit], ...] = (
+    ("liability_one_point_lower", "By the study's own method, one point lower", "money"),
+    ("liability_one_point_higher", "By the study's own method, one point higher", "money"),
+)
+_LOW_RISK_SOURCES = {
+    "stated": "The low-default-risk rate is the one that the study states.",
+    "curve": "The low-default-risk rate gives the benefits of today's members the same value as the"
+    " whole yield curve does.",
+    "ten_year_yield": "A ten-year yield stands in for the low-default-risk rate. Benefits are paid"
+    " over decades, so longer yields would suit them better.",
+}
 
 
 def _listed(values: dict[str, float], lines: tuple[tuple[str, str, Unit], ...]) -> list[list[Cell]]:
     return [
-        [label, Number(values[key], unit)] for key, label, unit in lines if is_known(values[key])
+        [label, Number(values[key], unit)]
+        for key, label, unit in lines
+        if is_known(values.get(key))
     ]
 
 
 def valuation(saved: Saved) -> Section:
     today, study = saved.valuation, saved.summary["study"]
-    assumed, contribution = study["assumptions"], study["funding"].get("contribution", {})
-    results = _listed(today, _VALUATION)
-    if "statutory_rate" in contribution and today["funding_period"] is None:
+    assumed, results = study["assumptions"], _listed(today, _VALUATION)
+    if today["never_funded"]:
         results.append([_VALUATION[-1][1], "never"])
+    if direct := today["pay_as_you_go"]:
+        results.append(["Benefits that the employer pays directly", Number(direct, "money")])
     blocks: list[Block] = [
         (
             f"The plan is valued by the {study['funding']['method'].replace('_', ' ')} method. It"
@@ -129,6 +142,26 @@ def valuation(saved: Saved) -> Section:
     return Section("Today's valuation", blocks)
 
 
+def _accounting(saved: Saved) -> Table:
+    found = saved.summary["disclosures"]
+    rows, notes = _listed(found, _ACCOUNTING), []
+    if found["fund_runs_out"] is False:
+        notes.append("If all assumptions are met, the fund for today's members does not run out.")
+    if found["fund_runs_out"] and found["single_discount_rate"] is None:
+        notes.append(
+            "The single discount rate needs a municipal bond rate, which the study does not give."
+        )
+    if "total_pension_liability" in found:
+        is_single = found["single_discount_rate"] is not None
+        notes.append(
+            "The total pension liability is by entry age normal for each member, at the"
+            f" {'single discount rate' if is_single else 'interest assumption instead'}."
+        )
+    if found["liability_one_point_lower"] != found.get("total_pension_liability_one_point_lower"):
+        rows += _listed(found, _OWN_METHOD)
+    return Table("The liability for the accounts", ["Measure", "Value"], rows, " ".join(notes))
+
+
 def maturity(saved: Saved) -> Section:
     found = saved.summary["disclosures"]
     lead = (
@@ -140,22 +173,20 @@ def maturity(saved: Saved) -> Section:
             f" Here, a 10% loss on the fund equals {text(multiple / 10, 'share')} of one year's"
             " payroll."
         )
+    rows = _listed(found, _DISCLOSED)
+    if is_known(growing := found["years_of_negative_amortisation"]):
+        ends = found.get("negative_amortisation_ends", True)
+        rows.append([_GROWING, Number(growing, "count") if ends else "without end"])
     note = (
         "These follow the ideas of ASOP 4, ASOP 51 and GASB 67, in simpler form. They are not a"
         " statement of compliance."
     )
-    if found["depletion_year"] is None:
-        note = f"If all assumptions are met, the fund for today's members does not run out. {note}"
-    elif found["single_discount_rate"] is None:
-        note = (
-            "The single discount rate needs a municipal bond rate, which the study does not give."
-            f" {note}"
-        )
+    if is_known(found["low_risk_rate"]):
+        note = f"{_LOW_RISK_SOURCES[found['low_risk_source']]} {note}"
     blocks: list[Block] = [
         lead,
-        Table(
-            "Maturity and other measures", ["Measure", "Value"], _listed(found, _DISCLOSED), note
-        ),
+        Table("Maturity and other measures", ["Measure", "Value"], rows, note),
+        _accounting(saved),
     ]
     if len(obligation := saved.fan("low_risk_obligation")):
         data = pd.DataFrame(

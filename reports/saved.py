@@ -10,7 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-FORMAT = 1
+from reports.migration import from_format_1
+
+FORMAT = 2
 BASE = "base"
 PRODUCT = "pension-forecaster"
 REPORTS = ("report.html", "report.pdf", "results.xlsx")
@@ -51,7 +53,7 @@ class Saved:
 
     @property
     def first_year(self) -> int:
-        return int(self.summary["valuation_date"][:4])
+        return int(self.summary["first_year"])
 
     @property
     def last_year(self) -> int:
@@ -65,6 +67,32 @@ class Saved:
     def alternatives(self) -> list[str]:
         """The base first."""
         return list(self.summary["alternatives"])
+
+    @property
+    def funded_measure(self) -> str:
+        """The funded ratio that the risks are about."""
+        is_market = self.summary["funded_basis"] == "market"
+        return "market_funded_ratio" if is_market else "funded_ratio"
+
+    @property
+    def basis(self) -> str:
+        """The assets behind that ratio, in words."""
+        assets = self.summary["study"]["assets"]
+        is_smoothed = assets["smoothing_years"] > 1 or "share_of_gap" in assets
+        if is_smoothed and self.funded_measure == "funded_ratio":
+            return "on smoothed assets"
+        return "at market value"
+
+    @property
+    def funded_today(self) -> float | None:
+        """On that basis."""
+        ratio = self.valuation[self.funded_measure]
+        return None if ratio is None else float(ratio)
+
+    @property
+    def cost_today(self) -> float:
+        """What the employer pays in the coming year, with any benefits that it pays directly."""
+        return float(self.valuation["employer_contribution"] + self.valuation["pay_as_you_go"])
 
     @property
     def is_one_path(self) -> bool:
@@ -102,8 +130,8 @@ def read_results(folder: str | PathLike[str]) -> Saved:
         ) from None
     except (ValueError, KeyError, TypeError):
         raise ResultsError(f"{record}: is damaged, or is not the record of a run") from None
-    if number != FORMAT:
-        raise ResultsError(f"{record}: has format {number}; this release reads format {FORMAT}")
+    if number not in range(1, FORMAT + 1):
+        raise ResultsError(f"{record}: has format {number}; this release reads up to {FORMAT}")
     tables = {}
     for name, digest in files.items():
         if digest is not None:
@@ -112,4 +140,4 @@ def read_results(folder: str | PathLike[str]) -> Saved:
                 raise ResultsError(f"{file}: is missing, or has changed since the run")
             texts = dict.fromkeys(_TEXT_COLUMNS, _as_given)
             tables[file.stem] = pd.read_csv(file, converters=texts, float_precision="round_trip")
-    return Saved(summary, tables)
+    return Saved(*from_format_1(summary, tables)) if number == 1 else Saved(summary, tables)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from math import log1p, sqrt
+from math import expm1, log1p, sqrt
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,7 @@ class Cascade:
         self.notes = list(self.market.notes)
 
         sample = self._state(_SAMPLE)
+        self._opening = (sample.nominal.short[0].mean(), sample.nominal.long[0].mean())
         bonds = {name: self._bond(name, sample).ravel() for name in DERIVED_CLASSES}
         self._top_ups = {name: self._top_up(name, bonds[name]) for name in DERIVED_CLASSES}
         noise = self._top_ups["core_bonds"][1] * _SAMPLE.normal(_BOND_STREAM).ravel()
@@ -54,6 +55,10 @@ class Cascade:
             self.market, given.growth_assets, drivers, bonds["core_bonds"] + noise
         )
         self.notes += self._loadings.notes
+
+    def opening_yields(self) -> tuple[float, float]:
+        """The one-year and ten-year zero-coupon yields at date 0."""
+        return expm1(self._opening[0]), expm1(self._opening[1])
 
     def series(self) -> list[str]:
         return ["inflation", "wage_growth", *self.market.targets, *YIELDS]

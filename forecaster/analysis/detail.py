@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from forecaster.analysis import stresses
-from forecaster.analysis.disclosures import disclosures, low_risk_obligation
+from forecaster.analysis.disclosures import disclosures
+from forecaster.analysis.low_risk import low_risk_yield, obligation_on_paths
 from forecaster.analysis.percentiles import summarise
 from forecaster.analysis.risks import Thresholds, outcomes, risk_table
 from forecaster.analysis.simulation import Job, Key, in_each_basis
@@ -17,6 +18,7 @@ from forecaster.projection.audit import cola_index
 from forecaster.projection.cases import BlockRun, Case, first_paths
 from forecaster.projection.measures import CORE
 from forecaster.projection.setup import Setup
+from forecaster.study.in_pay import colas_for
 from forecaster.study.questions import Limit
 from forecaster.valuation.cola import raised
 from scenarios.paths import BLOCK_PATHS, Block, as_table
@@ -27,6 +29,8 @@ _STRESS_MEASURES = (
     "market_funded_ratio",
     "employer_rate",
     "employer_contribution",
+    "employer_cost_rate",
+    "employer_cost",
     "unfunded_liability",
 )
 
@@ -49,14 +53,14 @@ class Detail:
         setup, years = self.setup, self.job.years
         economy = first_paths(self.first.economy(setup.base), self.size)
         base = first_paths(self.first.measures(setup.base), self.size)
-        long_yield = (
-            float(economy["new_money_rate"][0].mean()) if "new_money_rate" in economy else None
-        )
+        current = self.today._as_assumed.todays_members()
+        stated = setup.study.risks.low_risk_rate
+        low_risk = low_risk_yield(stated, setup.base.economy, economy, current.paid[:, :, 0])
         disclosed = disclosures(
-            setup.membership, self.today, stresses.single_path(setup.base, years), long_yield
+            self.today, stresses.single_path(setup.base, years), current, low_risk
         )
-        if (rate := disclosed["low_risk_rate"]) is not None:
-            obligation = low_risk_obligation(setup.base, setup.plans[setup.base], economy, rate)
+        if low_risk is not None:
+            obligation = obligation_on_paths(setup.membership, low_risk, economy)
             base |= {} if obligation is None else {"low_risk_obligation": obligation}
         costs, gap = self.today.sensitivity((0.01,))
         limits = setup.study.risks.limits or (Limit(funded_ratio=self.limits.funded_below[0]),)
@@ -150,7 +154,8 @@ def _purchasing_power(setup: Setup, economy: Block, base: Block) -> pd.DataFrame
     """What a pension in payment today will buy, under each tier's COLA."""
     parts = []
     for name, tier in setup.study.tiers.items():
-        pension = raised(tier.cola, cola_index(tier.cola, economy["inflation"], base), 1)
+        cola = colas_for(tier, "retired")[0]
+        pension = raised(cola, cola_index(cola, economy["inflation"], base), 1)
         summary = summarise(pension / base["price_index"])
         parts.append(pd.DataFrame({"tier": name, "year": np.arange(len(pension))} | summary))
     return pd.concat(parts, ignore_index=True)

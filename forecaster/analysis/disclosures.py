@@ -1,138 +1,117 @@
 """What United States actuaries must disclose. docs/methods.md says where ours are simpler."""
 
+from dataclasses import replace
 from math import log
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from forecaster.analysis.crossover import Crossover, crossover
+from forecaster.analysis.low_risk import LowRiskYield
 from forecaster.analysis.today import Valuation
-from forecaster.arrays import Array
-from forecaster.funding import fund
-from forecaster.funding.contributions import Costs, Determination, Opening, Payer
-from forecaster.projection.cases import Case
-from forecaster.projection.interest_rates import Rates
+from forecaster.errors import InputError
+from forecaster.projection.as_assumed import AsAssumed, first_fully_funded
 from forecaster.projection.liabilities import Liabilities
-from forecaster.projection.liability_model import build_model
-from forecaster.projection.setup import opening_for
-from forecaster.valuation.cash_flows import PAID, YEARS, closed_group, steady_costs
-from forecaster.valuation.direct import totals_today
-from forecaster.valuation.interest import SLOTS, accumulation, solve
-from forecaster.valuation.membership import Membership
+from forecaster.study.plan import FundingSpan, Tier
+from forecaster.valuation.membership import Membership, totals_at
 from forecaster.valuation.plan import Plan, build_plan
 from scenarios.paths import Block
 
 _POINT = 0.01
-_YIELD_RANGE, _YIELD_NODES = (-0.01, 0.15), 6
+_RATIOS = ("assets_to_payroll", "liability_to_payroll", "inactive_share", "cash_flow_to_assets")
 
 
 def disclosures(
-    membership: Membership, today: Valuation, assumed: Block, long_yield: float | None
+    today: Valuation, assumed: Block, current: Liabilities, low_risk: LowRiskYield | None
 ) -> dict[str, Any]:
-    """`assumed` is the path on which all assumptions are met; each measure is [dates]."""
-    study, plan = membership.data.study, today._plan
-    interest, liability = study.assumptions.interest, today.accrued_liability
-    lower, higher = (
-        totals_today(plan, interest + shift)["accrued_liability"] for shift in (-_POINT, _POINT)
-    )
-    low_risk_rate = long_yield if study.risks.low_risk_rate is None else study.risks.low_risk_rate
-    low_risk = None
-    if low_risk_rate is not None:
-        low_risk = totals_today(_at_one_rate(membership, plan, 0), low_risk_rate)[
-            "accrued_liability"
-        ]
-    counts = membership.data.inactives["count"].sum()
-    unfunded, tolerance = assumed["unfunded_liability"], 1e-9 * liability
-    grows = (unfunded[:-1] > tolerance) & (np.diff(unfunded) > tolerance)
-    ratios = ("assets_to_payroll", "liability_to_payroll", "inactive_share", "cash_flow_to_assets")
+    """`assumed` is the as-assumed path in detail, and `current` is today's members' part of it."""
+    plan = today._plan
+    data, interest = plan.data, plan.study.assumptions.interest
+    lower, higher = (_liability(plan, interest + shift) for shift in (-_POINT, _POINT))
+    inactives = data.inactives["count"].sum()
+    growing = ends = depletion = None
+    try:
+        depletion = crossover(today._as_assumed, current)
+        growing, ends = _negative_amortisation(today._as_assumed)
+    except InputError as error:
+        data.reading.warn(f"The plan cannot be followed past the forecast's horizon. {error}")
     return {
-        **{name: assumed[name][0] for name in (*ratios, "tread_water_contribution")},
-        "actives_per_inactive": membership.data.actives["count"].sum() / counts if counts else None,
+        **{name: assumed[name][0] for name in (*_RATIOS, "tread_water_contribution")},
+        "actives_per_inactive": data.actives["count"].sum() / inactives if inactives else None,
         "duration": log(lower / higher) / (2 * _POINT) if min(lower, higher) > 0 else None,
-        "liability_one_point_lower": lower,
-        "liability_one_point_higher": higher,
-        "low_risk_rate": low_risk_rate,
-        "low_risk_obligation": low_risk,
-        "years_of_negative_amortisation": int(grows.sum()),
-        **crossover(plan, opening_for(membership, liability), liability),
+        "low_risk_rate": low_risk and low_risk.today,
+        "low_risk_source": low_risk and low_risk.source,
+        "low_risk_obligation": low_risk and _liability(_at_one_rate(plan), low_risk.today),
+        "years_of_negative_amortisation": growing,
+        "negative_amortisation_ends": ends,
+        **_gasb_67(plan, depletion),
     }
 
 
-def _at_one_rate(membership: Membership, plan: Plan, years: int) -> Plan:
-    """The plan with no separate rate after exit."""
+def _liability(plan: Plan, interest: float) -> float:
+    return totals_at(plan, interest)["accrued_liability"]
+
+
+def _negative_amortisation(as_assumed: AsAssumed) -> tuple[int, bool]:
+    """The years in which the shortfall grows before it is paid off, and whether that ever stops."""
+
+    def grows(path: Block) -> Any:
+        unfunded, funded = path["unfunded_liability"], first_fully_funded(path)
+        tolerance = 1e-9 * path["accrued_liability"][:-1]
+        found = (unfunded[:-1] > tolerance) & (np.diff(unfunded) > tolerance)
+        # A surplus today may give way to a shortfall, as deferred losses are recognised.
+        return found & (np.arange(len(found)) < (funded or len(found)))
+
+    def is_settled(path: Block) -> bool:
+        return bool(first_fully_funded(path)) or (len(grows(path)) >= 80 and not grows(path)[-1])
+
+    found = grows(as_assumed.until(is_settled))
+    return int(found.sum()), not found[-1]
+
+
+def _gasb_67(plan: Plan, depletion: Crossover | None) -> dict[str, Any]:
+    study, single = plan.study, depletion.single_discount_rate if depletion else None
+    rate = study.assumptions.interest if single is None else single
+    runs_out = None if depletion is None else depletion.date is not None
+    found = {
+        "fund_runs_out": runs_out,
+        "depletion_year": study.first_year + (depletion.date or 0)
+        if depletion and runs_out
+        else None,
+        "single_discount_rate": single,
+    }
+    sides = {"_one_point_lower": rate - _POINT, "": rate, "_one_point_higher": rate + _POINT}
+    individual = _by_entry_age(plan, averaged=False)
+    for side, interest in sides.items():
+        found[f"total_pension_liability{side}"] = _liability(individual, interest)
+    averaged = _by_entry_age(plan, averaged=True) if study.funding.average_group else None
+    for side in ("_one_point_lower", "_one_point_higher"):
+        own = found[f"total_pension_liability{side}"]
+        found[f"liability{side}"] = own if averaged is None else _liability(averaged, sides[side])
+    return found
+
+
+def _at_one_rate(plan: Plan) -> Plan:
+    """With no separate rate after exit."""
     if plan.study.assumptions.inactive_interest is None:
         return plan
-    return build_plan(
-        membership.assuming(inactive_interest=plan.study.assumptions.interest).data,
-        years,
-        plan.factors,
+    restated = Membership(plan.data, plan.factors).assuming(inactive_interest=None)
+    return build_plan(restated.data, 0, plan.factors)
+
+
+def _by_entry_age(plan: Plan, averaged: bool) -> Plan:
+    """At one rate, level in pay, on the benefits' own formulas and over the whole career."""
+    data = Membership(plan.data, plan.factors).assuming(inactive_interest=None).data
+    method: dict[str, Any] = {"method": "entry_age_normal", "normal_cost": "level_percent"}
+    funding = data.study.funding.model_copy(
+        update=method if averaged else method | {"average_group": None}
     )
+    study = data.study.model_copy(update={"funding": funding})
+    tiers = tuple(replace(tier, rules=_over_whole_career(tier.rules)) for tier in data.tiers)
+    return build_plan(replace(data, study=study, tiers=tiers), 0, plan.factors)
 
 
-def _beyond_normal_cost(
-    plan: Plan, closed: pd.DataFrame, opening: Opening, liability: float
-) -> Array:
-    """What the policy pays each year over everyone's normal cost and expenses."""
-    study, interest = plan.study, plan.study.assumptions.interest
-    determination, payer = Determination(study, opening, 1), Payer(study)
-    unfunded, extra = np.array([liability - opening.market_value]), np.zeros(YEARS)
-    for year, (payroll, cost, member) in enumerate(
-        steady_costs(plan, closed).to_numpy()[:, :, None]
-    ):
-        costs = Costs(interest, payroll, cost, member, study.funding.expenses * payroll, unfunded)
-        paid = sum(payer.paid(year, determination.due(year, costs), costs))
-        extra[year] = (paid - cost - costs.expenses)[0]
-        unfunded = unfunded * (1 + interest) - extra[year] * accumulation(
-            interest, study.timing.contributions
-        )
-    return extra
-
-
-def crossover(plan: Plan, opening: Opening, liability: float) -> dict[str, Any]:
-    """GASB 67: when the fund for today's members runs out, and the single rate that follows."""
-    study, flows, market = plan.study, closed_group(plan), opening.market_value
-    paid, interest = flows[PAID].to_numpy().T, study.assumptions.interest
-    if study.assumptions.inactive_interest is not None:
-        # The fund earns the one rate, so the shortfall that matters is the one at that rate.
-        liability = totals_today(_at_one_rate(Membership(plan.data, plan.factors), plan, 0))[
-            "accrued_liability"
-        ]
-    inflow = flows["normal_cost"].to_numpy() + _beyond_normal_cost(plan, flows, opening, liability)
-    values = _present_values(paid, interest)
-    for year in range(YEARS):
-        market = float(
-            fund.rolled(
-                np.array(market), inflow[year], paid[:, year], interest, study.timing.contributions
-            )
-        )
-        # A shortfall of the last few dollars is rounding.
-        if market < 0 and values[year:].sum() > 1e-4 * values.sum():
-            break
-    else:
-        return {"depletion_year": None, "single_discount_rate": interest}
-    municipal, rate = study.risks.municipal_rate, None
-    if municipal is not None:
-        value = values[:year].sum() + _present_values(paid, municipal)[year:].sum()
-        rate = solve(
-            lambda rate: _present_values(paid, rate).sum(), value, *sorted((interest, municipal))
-        )
-    return {"depletion_year": study.valuation_date.year + year, "single_discount_rate": rate}
-
-
-def _present_values(paid: Array, rate: float) -> Array:
-    times = np.arange(paid.shape[1]) + np.array(SLOTS)[:, None]
-    return np.asarray((paid * (1 + rate) ** -times).sum(axis=0))
-
-
-def low_risk_obligation(case: Case, plan: Plan, block: Block, rate_today: float) -> Array | None:
-    """The liability at each path's long yield, interpolated in logarithms among a few rates."""
-    if "long_yield" not in block or any(cola.paid_if for cola in plan.colas):
-        return None
-    years, paths = block["long_yield"].shape
-    plan = _at_one_rate(Membership(plan.data, plan.factors), plan, years)
-    rates = Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
-    model = build_model(plan, rates, years)
-    yields = np.vstack([np.full(paths, rate_today), block["long_yield"]])
-    by_rate = Liabilities(model, case.study, block, False, keep_by_rate=True).by_rate
-    found = np.exp(rates.at(np.log(np.maximum(by_rate, 1e-9)), rates.chooser(yields)))
-    return np.where(by_rate[:, 0] > 1e-6, found, 0)
+def _over_whole_career(rules: Tier) -> Tier:
+    plain = {"funding_span": FundingSpan(), "normal_cost_formula": None}
+    benefits = tuple(benefit.model_copy(update=plain) for benefit in rules.benefits)
+    return rules.model_copy(update={"benefits": benefits})

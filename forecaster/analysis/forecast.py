@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from forecaster.analysis.detail import Detail, column, percentile_table
 from forecaster.analysis.risks import risk_table, risks_by_year, thresholds
 from forecaster.analysis.simulation import Job, Progress, simulate
+from forecaster.analysis.stresses import single_path
 from forecaster.analysis.today import Valuation, value_members
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.cases import BlockRun, Case
@@ -29,7 +29,7 @@ def forecast(setup: Setup, workers: Workers, progress: Progress) -> Forecast:
     progress("Valuing the plan", 0, 0)
     job, stressed = Job(setup.cases(), setup.seed, setup.years, setup.paths), setup.stresses()
     today = value_members(setup.membership)
-    limits = thresholds(setup.study, np.nan if today.employer_rate is None else today.employer_rate)
+    limits = thresholds(setup.study, single_path(setup.base, job.years)["recurring_cost_rate"][0])
     detail = Detail(setup, job, today, limits, stressed)
     simulated = simulate(job, limits, workers, progress, detail.work_out)
     progress("Auditing", 0, 0)
@@ -41,6 +41,7 @@ def forecast(setup: Setup, workers: Workers, progress: Progress) -> Forecast:
     }
     facts = {
         "audit": _audits(setup, job, stressed, detail.first, simulated.extreme_paths),
+        "funded_basis": limits.funded_basis,
         "fully_funded_by": limits.first_year + limits.funded_by,
         "stresses": {case.name: case.stress and case.stress.description for case in stressed},
     }

@@ -10,6 +10,7 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.funding.contributions import ratio
+from forecaster.study.questions import Limit
 from forecaster.study.study import BASE, Study, origin
 from forecaster.valuation.interest import discount
 from scenarios.paths import Block
@@ -17,12 +18,15 @@ from scenarios.paths import Block
 NEVER = 127
 _ROUNDING = 1e-9  # a plan that is exactly on a line has not crossed it
 _RISE_YEARS = 5
+_FUNDED_RATIOS = {"actuarial": "funded_ratio", "market": "market_funded_ratio"}
+_ON_ASSETS = ("fully_funded", "funded_below", "lowest_funded_ratio", "final_funded_ratio")
 Outcomes = dict[str, Array]  # each is [paths]
 
 
 @dataclass(frozen=True)
 class Thresholds:
     first_year: int
+    funded_basis: str
     funded_below: tuple[float, ...]
     funded_by: int  # a date
     rate_above: tuple[float, ...]
@@ -32,8 +36,11 @@ class Thresholds:
 
 
 def thresholds(study: Study, first_rate: float) -> Thresholds:
-    risks, years, first_year = study.risks, study.projection.years, study.valuation_date.year
+    """`first_rate` is what the employer pays in the first year, but for any deposit."""
+    risks, years, first_year = study.risks, study.projection.years, study.first_year
     funded_by = years if risks.fully_funded_by is None else risks.fully_funded_by - first_year
+    if risks.fully_funded_by == study.valuation_date.year:
+        funded_by = 0
     if not 0 <= funded_by <= years:
         place = f"{origin(study).label}: risks.fully_funded_by"
         raise InputError(f"{place}: is outside the forecast, {first_year} to {first_year + years}")
@@ -42,6 +49,7 @@ def thresholds(study: Study, first_rate: float) -> Thresholds:
     discounts[:-1] *= discount(study.assumptions.interest, study.timing.contributions)
     return Thresholds(
         first_year,
+        risks.funded_basis,
         risks.funded_below,
         funded_by,
         risks.employer_rate_above or usual,
@@ -57,9 +65,19 @@ def first_date(happens: Array) -> Array:
     return np.asarray(NEVER - (happens.view(np.int8) * countdown).max(axis=0))
 
 
+def breaches(limit: Limit, measures: Block, funded_basis: str) -> Array:
+    """Whether each path ever crosses the limit."""
+    if limit.funded_ratio is not None:
+        crosses = measures[_FUNDED_RATIOS[funded_basis]] < limit.funded_ratio - _ROUNDING
+    else:
+        crosses = measures["recurring_cost_rate"] > (limit.employer_rate or 0) + _ROUNDING
+    return np.asarray(crosses.any(axis=0))
+
+
 def outcomes(measures: Block, limits: Thresholds) -> Outcomes:
-    funded, rate, prices = (measures[k] for k in ("funded_ratio", "employer_rate", "price_index"))
-    cost = measures["employer_contribution"][:-1] + measures["pay_as_you_go"][:-1]
+    """The employer's rate counts benefits that it pays directly, and leaves out deposits."""
+    funded, rate = measures[_FUNDED_RATIOS[limits.funded_basis]], measures["recurring_cost_rate"]
+    cost, prices = measures["employer_cost"][:-1], measures["price_index"]
     lowest_before = rate[:-1].copy()
     for back in range(1, _RISE_YEARS):
         np.fmin(lowest_before[back:], rate[: -1 - back], out=lowest_before[back:])
@@ -171,7 +189,12 @@ def risk_table(
     columns = (
         "measure statistic threshold value standard_error difference difference_error paths missing"
     )
-    return pd.DataFrame(rows, columns=[label, *columns.split()])
+    return _with_basis(pd.DataFrame(rows, columns=[label, *columns.split()]), limits)
+
+
+def _with_basis(table: pd.DataFrame, limits: Thresholds) -> pd.DataFrame:
+    bases = dict.fromkeys(_ON_ASSETS, limits.funded_basis) | {"depleted": "market"}
+    return table.assign(funded_basis=table["measure"].map(bases))
 
 
 def risks_by_year(by_case: dict[str, Outcomes], limits: Thresholds) -> pd.DataFrame:
@@ -183,4 +206,4 @@ def risks_by_year(by_case: dict[str, Outcomes], limits: Thresholds) -> pd.DataFr
             error = np.sqrt(chance * (1 - chance) / (len(first) - 1)) if len(first) > 1 else np.nan
             labels = {"alternative": name, "measure": event, "threshold": level, "year": dates}
             parts.append(pd.DataFrame(labels | {"chance": chance, "standard_error": error}))
-    return pd.concat(parts, ignore_index=True)
+    return _with_basis(pd.concat(parts, ignore_index=True), limits)

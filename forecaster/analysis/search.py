@@ -1,17 +1,25 @@
 """The search among portfolios and policies for the frontier of cost against risk."""
 
 import json
+import random
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice, product
+from itertools import pairwise, product
+from math import prod
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forecaster.analysis.risks import Thresholds, mean_and_error, outcomes, tail_scores, thresholds
+from forecaster.analysis.risks import (
+    Thresholds,
+    breaches,
+    mean_and_error,
+    outcomes,
+    tail_scores,
+    thresholds,
+)
 from forecaster.analysis.simulation import Progress
-from forecaster.analysis.stresses import breaches
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import refuse_shared_keys
 from forecaster.inputs.study_file import nested, varied
@@ -50,34 +58,43 @@ class Space:
             (int(np.ceil(a / step - 1e-9)), int(b / step + 1e-9))
             for a, b in settings.weights.values()
         ]
-        if (
-            abs(free - self.steps) > 1e-6
-            or next(self._mixes(self.bounds, self.steps), None) is None
-        ):
+        # ways[n][steps]: the number of mixes of the classes from n on that take up these steps.
+        self._ways = [[1] + [0] * self.steps]
+        for least, most in reversed(self.bounds):
+            rest = self._ways[0]
+            self._ways.insert(
+                0,
+                [
+                    sum(rest[total - own] for own in range(least, min(most, total) + 1))
+                    for total in range(self.steps + 1)
+                ],
+            )
+        self.size = self._ways[0][self.steps] * prod(map(len, settings.settings.values()))
+        if abs(free - self.steps) > 1e-6 or not self.size:
             raise InputError(
                 f"{place}.weights: no mix in steps of {step:.1%} within these bounds adds up to the"
                 f" {free * step:.1%} that the other classes leave"
             )
 
-    def _mixes(self, bounds: list[tuple[int, int]], total: int) -> Iterator[tuple[int, ...]]:
-        if not bounds:
-            yield ()
-            return
-        (least, most), rest = bounds[0], bounds[1:]
-        lowest, highest = (
-            max(least, total - sum(b for _, b in rest)),
-            min(most, total - sum(a for a, _ in rest)),
-        )
-        for steps in range(lowest, highest + 1):
-            yield from ((steps, *mix) for mix in self._mixes(rest, total - steps))
+    def choice(self, position: int) -> Choice:
+        """The choice at this position in the list of them all, which is never written out."""
+        picks: list[int] = []
+        for values in reversed(self.settings.settings.values()):
+            position, pick = divmod(position, len(values))
+            picks.insert(0, pick)
+        mix, left = [], self.steps
+        for (steps, _), rest in zip(self.bounds, self._ways[1:], strict=True):
+            while position >= rest[left - steps]:
+                position, steps = position - rest[left - steps], steps + 1
+            mix.append(steps)
+            left -= steps
+        return tuple(mix), tuple(picks)
 
-    def choices(self) -> Iterator[Choice]:
-        options = [range(len(values)) for values in self.settings.settings.values()]
-        return (
-            (mix, picks)
-            for mix in self._mixes(self.bounds, self.steps)
-            for picks in product(*options)
-        )
+    def sample(self, count: int) -> list[Choice]:
+        """One from each of `count` equal stretches of the list; even steps could skip a setting."""
+        draw = random.Random(self.setup.seed).randrange
+        edges = [self.size * part // count for part in range(count + 1)]
+        return [self.choice(draw(start, stop)) for start, stop in pairwise(edges)]
 
     def neighbours(self, choice: Choice) -> Iterator[Choice]:
         mix, picks = choice
@@ -160,7 +177,7 @@ def _judged(blocks: list[Block], settings: Optimise, limits: Thresholds) -> dict
     }
     for number, limit in enumerate(settings.limits, 1):
         scores[f"chance_{number}"] = (
-            np.concatenate([breaches(limit, block) for block in blocks]) * 1.0
+            np.concatenate([breaches(limit, block, limits.funded_basis) for block in blocks]) * 1.0
         )
     row = {}
     for key, values in scores.items():
@@ -198,15 +215,14 @@ def search(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, dict[str, An
         settings.most_candidates,
         _RISKS[settings.risk][1],
     )
-    choices = list(islice(space.choices(), 200_000))
-    is_complete = len(choices) <= most
-    waiting = choices if is_complete else choices[:: len(choices) // max(most // 4, 1)]
+    is_complete = space.size <= most
+    waiting = space.sample(space.size if is_complete else most // 4)
     trial = Trial(setup, settings, setup.base, fresh=False)
     judged: dict[Choice, dict[str, float]] = {}
     while waiting and len(judged) < most:
         for choice in waiting[: most - len(judged)]:
             judged[choice] = trial.judge(space.case(choice))
-            progress("Searching", len(judged), min(most, len(choices)))
+            progress("Searching", len(judged), min(most, space.size))
         near = (
             other for choice in frontier(judged, worst_is_low) for other in space.neighbours(choice)
         )

@@ -5,8 +5,9 @@ from itertools import combinations, permutations
 import numpy as np
 import pandas as pd
 
-from forecaster.analysis.risks import Thresholds, outcomes
+from forecaster.analysis.risks import Thresholds, breaches, outcomes
 from forecaster.arrays import Array
+from forecaster.projection.as_assumed import assumed_economy
 from forecaster.projection.cases import Case
 from forecaster.study.questions import Limit
 from scenarios.parameters import DERIVED_CLASSES
@@ -18,14 +19,8 @@ DRIVERS = ("returns", "inflation", "rates")
 
 def single_path(case: Case, years: int) -> Block:
     """All assumptions are met, but for the case's stress. Each measure is [dates]."""
-    block, returns = case.as_assumed(years)
+    block, returns = assumed_economy(case.study, years)
     return {name: values[:, 0] for name, values in case.on(block, True, returns).items()}
-
-
-def breaches(limit: Limit, measures: Block) -> Array:
-    if limit.funded_ratio is not None:
-        return np.asarray((measures["funded_ratio"] < limit.funded_ratio - 1e-9).any(axis=0))
-    return np.asarray((measures["employer_rate"] > (limit.employer_rate or 0) + 1e-9).any(axis=0))
 
 
 def reverse_tests(case: Case, years: int, limits: tuple[Limit, ...]) -> pd.DataFrame:
@@ -33,8 +28,8 @@ def reverse_tests(case: Case, years: int, limits: tuple[Limit, ...]) -> pd.DataF
 
     It is 0 where the limit is breached anyway, and missing where even a total loss is not enough.
     """
-    block, assumed = case.as_assumed(years, _DEPTHS + 1)
-    rows = []
+    block, assumed = assumed_economy(case.study, years, _DEPTHS + 1)
+    rows, basis = [], case.study.risks.funded_basis
     for limit in limits:
         for kind, lasts in (("one_year", 1), ("lasting", years)):
             low, high = 0.0, 1 + assumed[0, 0]
@@ -42,7 +37,7 @@ def reverse_tests(case: Case, years: int, limits: tuple[Limit, ...]) -> pd.DataF
                 depths = np.linspace(low, high, _DEPTHS + 1)
                 returns = assumed.copy()
                 returns[:lasts] -= depths
-                found = np.flatnonzero(breaches(limit, case.on(block, False, returns)))
+                found = np.flatnonzero(breaches(limit, case.on(block, False, returns), basis))
                 if not len(found):
                     high = np.nan
                     break

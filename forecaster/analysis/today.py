@@ -6,16 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forecaster.checks import warn_about
+from forecaster.errors import InputError
 from forecaster.funding import amortisation
-from forecaster.funding.contributions import Costs, Determination, Opening, Payer, statutory_rate
+from forecaster.funding.contributions import Determination, Opening, Payer, deposits
 from forecaster.funding.smoothing import Smoother
 from forecaster.inputs.plan_data import read_plan, reading_for
-from forecaster.projection.setup import opening_for
+from forecaster.projection.as_assumed import AsAssumed, first_fully_funded
+from forecaster.projection.opening import costs_today, opening_for
 from forecaster.study.funding import Base
 from forecaster.study.study import Study
 from forecaster.valuation.breakdown import breakdown, by_member
 from forecaster.valuation.calibration import described
-from forecaster.valuation.cash_flows import closed_group, steady_costs
 from forecaster.valuation.direct import totals_today
 from forecaster.valuation.membership import Membership, prepared
 from forecaster.valuation.plan import Plan, build_plan
@@ -49,12 +51,15 @@ class Valuation:
     employer_contribution: float
     employer_rate: float | None
     employer_rate_after_lag: float | None
-    funding_period: int | None  # under a statutory rate; None if it never pays off
+    pay_as_you_go: float  # in the coming year, if the fund runs dry as assumed
+    funding_period: int | None  # under a statutory rate: years until fully funded, as assumed
+    never_funded: bool  # under a statutory rate that does not get there
     calibration: dict[str, float] | None
     amortisation_bases: pd.DataFrame = field(repr=False)
     breakdown: pd.DataFrame = field(repr=False)  # by tier, status and cause
     warnings: list[str] = field(repr=False)
     _plan: Plan = field(repr=False)
+    _as_assumed: AsAssumed = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `forecaster value --json` prints."""
@@ -96,26 +101,24 @@ def value_members(membership: Membership) -> Valuation:
     table, future_pay = breakdown(plan)
     liability, payroll = float(totals["accrued_liability"]), float(totals["payroll"])
     benefits = float(table["present_value_of_benefits"].sum())
-    opening = opening_for(membership, liability)
+    opening = opening_for(plan.data, totals)
     if 0 < opening.market_value < liability / 500:
         plan.data.reading.warn(
             "assets.market_value is tiny beside the liability; it should be in whole dollars."
         )
     if 0 < study.assumptions.interest < 0.005:
         plan.data.reading.warn(f"assumptions.interest is only {study.assumptions.interest:.2%}.")
+    warn_about(plan)
+    costs = costs_today(study, totals, opening.market_value)
     actuarial = float(Smoother(study.assets, 1).value(np.array([opening.market_value]))[0])
-    flows = (
-        payroll,
-        totals["normal_cost"],
-        totals["member_contribution"],
-        study.funding.expenses * payroll,
-    )
-    costs = Costs(
-        study.assumptions.interest, *(np.array([x]) for x in (*flows, liability - actuarial))
-    )
     determination = Determination(study, opening, 1)
     due = determination.due(0, costs)
-    employer, member = (float(paid[0]) for paid in Payer(study).paid(0, due, costs))
+    employer, member = (float(paid[0]) for paid in Payer(study, opening).paid(0, due, costs))
+    employer += float(deposits(study, 0)[0])
+    as_assumed, pay_as_you_go = AsAssumed(plan, opening), 0.0
+    funding_period, never_funded = _funding_period(as_assumed)
+    if opening.market_value < 2 * (totals["benefit_payments"] + costs.expenses[0]):
+        pay_as_you_go = float(as_assumed.path(0)["pay_as_you_go"][0])
     has_lag = study.funding.lag is not None and study.funding.lag.years > 0 and payroll > 0
     return Valuation(
         present_value_of_benefits=benefits,
@@ -142,28 +145,31 @@ def value_members(membership: Membership) -> Valuation:
         employer_rate_after_lag=(
             float(determination.rate_set_for_later(costs)[0]) if has_lag else None
         ),
-        funding_period=_funding_period(plan, liability - actuarial),
+        pay_as_you_go=pay_as_you_go,
+        funding_period=funding_period,
+        never_funded=never_funded,
         calibration=described(plan.factors) if study.published else None,
         amortisation_bases=_bases(study, opening, liability - actuarial, liability),
         breakdown=table,
         warnings=list(plan.data.reading.warnings),
         _plan=plan,
+        _as_assumed=as_assumed,
     )
 
 
-def _funding_period(plan: Plan, unfunded: float) -> int | None:
-    study, policy = plan.study, plan.study.funding.contribution
-    first_year = study.valuation_date.year
-    if policy is None or statutory_rate(policy, first_year) is None:
-        return None
-    costs = steady_costs(plan, closed_group(plan)).to_numpy()
-    payments = (
-        ((statutory_rate(policy, year) or 0) * policy.share_paid - study.funding.expenses) * payroll
-        + (member - normal_cost + policy.deposits.get(year, 0))
-        for year, (payroll, normal_cost, member) in enumerate(costs, first_year)
-    )
-    terms = (study.assumptions.interest, study.timing.contributions)
-    return amortisation.funding_period(unfunded, payments, *terms)
+def _funding_period(as_assumed: AsAssumed) -> tuple[int | None, bool]:
+    """The years until the as-assumed path is fully funded, and whether it never is."""
+    data = as_assumed.plan.data
+    if not data.study.funding.is_statutory:
+        return None, False
+    try:
+        path = as_assumed.until(lambda path: first_fully_funded(path) is not None)
+    except InputError as error:
+        # Today's valuation stands, whatever the study lacks for members who join later.
+        data.reading.warn(f"The funding period cannot be worked out. {error}")
+        return None, False
+    years = first_fully_funded(path)
+    return years, years is None
 
 
 def _bases(study: Study, opening: Opening, unfunded: float, liability: float) -> pd.DataFrame:

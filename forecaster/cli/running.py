@@ -13,7 +13,7 @@ from forecaster.cli.terminal import Jobs, Out, Paths, Seed, Settings, StudyFile,
 from forecaster.errors import InputError
 from forecaster.projection.workers import Workers
 from forecaster.results import folder
-from forecaster.results.run import Results, results_of, sized
+from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
 from reports.answers import answers
@@ -135,17 +135,18 @@ def _compared(results: Results) -> list[dict[str, Any]]:
     saved, rows = Saved(results.summary, results.tables), []
     for name in saved.alternatives:
         row = {"name": saved.summary["name"], "alternative": name, "years": saved.summary["years"]}
-        for measure in ("accrued_liability", "funded_ratio", "employer_rate"):
-            row[measure] = saved.fan(measure, name)["p50"].iloc[0]
+        fans = {k: saved.fan(k, name)["p50"] for k in ("accrued_liability", "funded_ratio")}
+        fans["employer_rate"] = saved.fan("employer_cost_rate", name)["p50"]
+        row |= {measure: medians.iloc[0] for measure, medians in fans.items()}
         for measure in ("funded_ratio", "employer_rate"):
-            row[f"median_final_{measure}"] = saved.fan(measure, name)["p50"].iloc[-1]
+            row[f"median_final_{measure}"] = fans[measure].iloc[-1]
         row["funded_ratio_limit"] = saved.risk("funded_below", alternative=name)["threshold"]
         for measure in ("funded_below", "fully_funded", "depleted"):
             row[f"chance_{measure}"] = saved.risk(measure, alternative=name)["value"]
         row["present_value_of_contributions"] = saved.risk(
             "present_value_of_contributions", "mean", name
         )["value"]
-        rows.append(row)
+        rows.append(row | {"funded_basis": saved.summary["funded_basis"]})
     return rows
 
 
@@ -163,7 +164,7 @@ def optimise(
     from reports.choices import frontier_table
 
     study = sized(terminal.study_from(file, settings), paths, years, seed)
-    results = run_one(study, out, Workers(jobs), not no_report, searching=True)
+    results = run_one(searched_on(study, paths), out, Workers(jobs), not no_report, searching=True)
     table = frontier_table(Saved(results.summary, results.tables))
     terminal.show(pd.DataFrame(table.texts(), columns=table.headings), {}, table.title)
     terminal.paragraph(table.note)

@@ -75,7 +75,7 @@ def check(file: StudyFile, settings: Settings = None) -> None:
         if study.optimise is not None:
             with problems.collect():
                 space = Space(setup, study.optimise)
-                space.case(next(space.choices()))
+                space.case(space.choice(0))
     reading = membership.data.reading
     if study.timing.exit_year_pay == "earned" and len(membership.data.actives):
         reading.note(
@@ -163,6 +163,10 @@ def _show_valuation(found: Valuation) -> None:
         if (amount := getattr(found, name)) is not None:
             spec = ".2%" if "rate" in name or "ratio" in name else ",.0f"
             print(f"  {name.replace('_', ' ').capitalize():<28}{amount:>20{spec}}")
+    if found.never_funded:
+        print(f"  {'Funding period':<28}{'never':>20}")
+    if found.pay_as_you_go:
+        print(f"  {'Benefits the employer pays':<28}{found.pay_as_you_go:>20,.0f}")
     show(
         found.breakdown.assign(cause=found.breakdown["cause"].str.replace("_", " ")),
         {},

@@ -1,6 +1,5 @@
 """Paying off the unfunded liability."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,27 +47,6 @@ def payment(base: Base, interest: float, growth: float, timing: FlowTiming) -> f
     left = shape_of(base).payments(growth)[base.years_paid :]
     annuity = left @ (1 + interest) ** -np.arange(base.years, dtype=float) / left[0]
     return float(base.balance / (annuity * discount(interest, timing)))
-
-
-def run_off(
-    balance: float, payments: Iterable[float], interest: float, timing: FlowTiming
-) -> list[float]:
-    """The balance after each payment, up to the one that clears it."""
-    balances = []
-    for paid in payments:
-        if balance <= 0:
-            break
-        balance = balance * (1 + interest) - paid * float(accumulation(interest, timing))
-        balances.append(balance)
-    return balances
-
-
-def funding_period(
-    balance: float, payments: Iterable[float], interest: float, timing: FlowTiming
-) -> int | None:
-    """The number of these payments that clears the balance, or None if they do not."""
-    balances = run_off(balance, payments, interest, timing)
-    return len(balances) if (balances or [balance])[-1] <= 0 else None
 
 
 class Layers:

@@ -11,6 +11,7 @@ from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.cells import read_cells
 from forecaster.inputs.grids import grid_as_rows, is_grid
+from forecaster.inputs.hiring import days_at, tier_by_hire_day
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet, listed
 from forecaster.study.members import ActiveCensus
@@ -47,7 +48,7 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
     ):
         inactive = ~sheet.text("status").str.lower().isin(_ACTIVE_WORDS).to_numpy(dtype=bool)
         sheet.refuse(inactive, "status", "is not active; move it to members.inactives")
-    today = study.valuation_date
+    today = study.first_day
     age = service = (np.full(len(sheet), np.nan),) * 2
     hired = np.full(len(sheet), np.nan)
     with sheet.problems.collect():
@@ -65,24 +66,29 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
     if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
         reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
     sheet.finish()
-    rows["hired"] = np.where(np.isnan(hired) & (service[0] == service[1]), service[0], hired)
+    older = people.are_completed(sheet, "age", age, "ages_are", census.ages_are)
+    longer = people.are_completed(sheet, "service", service, "service_is", census.service_is)
+    rows["hire_day"] = np.rint(today.toordinal() - hired * people.DAYS_IN_YEAR)
+    rows["served"] = np.where(service[0] == service[1], service[0], np.nan)
     rows = _spread(sheet, census, rows, age, service)
-    # Where only a band of service is known, each whole year stands for its own hire date.
-    hire_day = today.toordinal() - rows["hired"].fillna(rows["service"]) * people.DAYS_IN_YEAR
-    stated = rows["tier"].to_numpy()
-    rows["tier"] = np.where(stated >= 0, stated, tier_by_hire_day(study, np.rint(hire_day)))
+    if (stated := rows["tier"].to_numpy()).min(initial=0) < 0:
+        # Where only a band of service is known, each whole year stands for its own hire date.
+        served = rows["served"].fillna(rows["service"]).to_numpy() + longer / 2
+        hire_day = np.where(rows["hire_day"].isna(), days_at(study, -served), rows["hire_day"])
+        rows["tier"] = np.where(stated >= 0, stated, tier_by_hire_day(study, hire_day))
     if (lost := rows["tier"] < 0).any():
         raise InputError(
             f"{sheet.label}: {listed(rows['row'][lost].unique())}: the tier is not known; give a "
             "tier column, or give the tiers hired_from and hired_before dates that fit just one"
         )
-    return people.split_sexes(rows[list(COLUMNS)], census)
+    rows = people.half_a_year_on(rows[list(COLUMNS)], {"age": older, "service": longer})
+    return people.split_sexes(rows, census)
 
 
 def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
     """`count` holds each row's weight. A tier of -1 is decided by the date of joining."""
     sheet = Sheet(census, key, reading, _ENTRANTS)
-    age = people.ages(sheet, census, study.valuation_date, "age", "entry_age")
+    age = people.ages(sheet, census, study.first_day, "age", "entry_age")
     rows = _rows(sheet, census, study, people.counts(sheet, "share", "count"))
     sheet.finish()
     if (total := rows["count"].sum()) == 0:
@@ -90,19 +96,9 @@ def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading
     if "share" in sheet and abs(total - 1) > 1e-6:
         reading.note(f"{sheet.label}: the shares add up to {total:g}, and are used in proportion.")
     rows = _spread(sheet, census, rows, age, (np.zeros(len(sheet)),) * 2)
-    return people.split_sexes(rows[list(COLUMNS)], census)
-
-
-def tier_by_hire_day(study: Study, days: Array) -> Array:
-    """The one tier whose dates hold each day, or -1."""
-    fits = np.array(
-        [
-            (days >= (tier.hired_from.toordinal() if tier.hired_from else -inf))
-            & (days < (tier.hired_before.toordinal() if tier.hired_before else inf))
-            for tier in study.tiers.values()
-        ]
-    )
-    return np.where(fits.sum(axis=0) == 1, fits.argmax(axis=0), -1)
+    name = sheet.one_of("age", "entry_age")
+    older = people.are_completed(sheet, name, age, "ages_are", census.ages_are)
+    return people.split_sexes(people.half_a_year_on(rows[list(COLUMNS)], {"age": older}), census)
 
 
 def _service(sheet: Sheet) -> tuple[Array, Array]:
@@ -126,6 +122,8 @@ def _rows(sheet: Sheet, census: ActiveCensus, study: Study, count: Array) -> pd.
             sheet.check_total(name, pay)
         if name == "total_pay":
             pay = np.divide(pay, count, out=np.zeros_like(pay), where=count > 0)
+        if name == "monthly_pay":
+            sheet.idle("pay_per", "the column's heading says that pay is monthly")
         if name == "monthly_pay" or census.pay_per == "month":
             sheet.reading.note(f"{sheet.label}: pay is monthly, and is multiplied by 12.")
             pay = pay * 12
@@ -172,6 +170,7 @@ def _spread(
     oldest = youngest if age[0] is age[1] else people.whole_years(sheet, age[1])
     most = least if service[0] is service[1] else people.whole_years(sheet, service[1])
     if (youngest == oldest).all() and (least == most).all():
+        sheet.idle("youngest_entry_age", "the table has no bands")
         rows = rows.assign(age=youngest, service=np.minimum(least, youngest))
         return rows[rows["count"] > 0]
     sheet.reading.note(

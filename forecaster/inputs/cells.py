@@ -45,6 +45,8 @@ def read_cells(table: Table, key: str, reading: Reading) -> Cells:
     is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
     if table.sheet is not None and not is_workbook:
         raise InputError(f"{reading.place(key)}.sheet: {label} is not a workbook")
+    if table.encoding is not None and (is_workbook or content.startswith(b"PAR1")):
+        reading.idle(f"{key}.encoding", f"{label} is not a text file")
     if content.startswith(b"PAR1"):
         return _from_frame(_parquet(content, label), label, table)
     if is_workbook:

@@ -55,7 +55,7 @@ def read_inactives(
     with sheet.problems.collect():
         rows["status"] = _statuses(sheet, census)
     with sheet.problems.collect():
-        low, high = people.ages(sheet, census, study.valuation_date, "age")
+        low, high = people.ages(sheet, census, study.first_day, "age")
     with sheet.problems.collect():
         _benefits(sheet, census, rows)
     for name in _AGES:
@@ -65,11 +65,13 @@ def read_inactives(
         rows["survivor_share"] = sheet.rates("survivor_share", needed=False)
     _check(sheet, rows, low)
     sheet.finish()
+    older = people.are_completed(sheet, "age", (low, high), "ages_are", census.ages_are)
     low, high = people.whole_years(sheet, low), people.whole_years(sheet, high)
     source, ages = people.spread(low, high)
     rows = rows.iloc[source].assign(age=ages).reset_index(drop=True)
     rows["count"] /= (high - low + 1)[source]
-    rows = people.split_sexes(rows[rows["count"] > 0], census)
+    rows = people.half_a_year_on(rows[rows["count"] > 0], {"age": older, "spouse_age": older})
+    rows = people.split_sexes(rows, census)
     return rows[list(COLUMNS)].astype(COLUMNS)
 
 
@@ -98,6 +100,8 @@ def _benefits(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
         benefit = np.divide(benefit, count, out=np.zeros_like(benefit), where=count > 0)
     is_pension = rows["status"].to_numpy() != STATUSES.index("refund")
     periods = np.ones(len(sheet))
+    if name == "monthly_benefit":
+        sheet.idle("benefit_per", "the column's heading says that benefits are monthly")
     if name == "monthly_benefit" or census.benefit_per == "month":
         sheet.reading.note(f"{sheet.label}: pensions are monthly, and are multiplied by 12.")
         periods[is_pension] = 12

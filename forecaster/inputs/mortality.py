@@ -1,7 +1,6 @@
 """Life tables: read, shifted, improved, blended and filled."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
 
 import numpy as np
 
@@ -13,10 +12,10 @@ from forecaster.inputs.rates import SIZE, rate_columns, tabulate
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.tables import Improvement, LifeTable
-from forecaster.study.values import OLDEST_AGE
+from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 
-FIRST_DATE, LAST_DATE = -OLDEST_AGE, 100 + OLDEST_AGE
-_YEARS = np.arange(1750, 2560)
+FIRST_DATE, LAST_DATE = -OLDEST_AGE, LONGEST_PATH + OLDEST_AGE
+_YEARS = np.arange(1650, 2600)
 _CLOSING = 0.99999  # GAM-1971 closes with 0.999999
 
 
@@ -42,10 +41,9 @@ def _scaled(rates: Array, multiplier: Array | float) -> Array:
 
 
 def read_mortality(
-    table: LifeTable, life: str, key: str, today: date, reading: Reading
+    table: LifeTable, life: str, key: str, first_year: int, reading: Reading
 ) -> DeathRates:
-    # A valuation on 31 December looks at the year that starts next day.
-    years = (today + timedelta(days=1)).year + np.arange(FIRST_DATE, LAST_DATE + 1)
+    years = first_year + np.arange(FIRST_DATE, LAST_DATE + 1)
     rates = _rates(table, life, key, years, reading)[0]
     rates[:, OLDEST_AGE] = 1
     source = table.file or table.table
@@ -156,7 +154,7 @@ def _improvement(scale: Improvement, key: str, reading: Reading) -> Array:
     values = np.full((2, SIZE, len(_YEARS)), np.nan)
     place = reading.place(key)
     if scale.rate is not None:
-        return np.full(values.shape, min(scale.rate, 0.5))
+        return np.full(values.shape, scale.rate)
     if scale.scale is None:
         _fill_from_file(values, scale, key, reading)
     else:
@@ -167,7 +165,7 @@ def _improvement(scale: Improvement, key: str, reading: Reading) -> Array:
             index, by_year = series.index, series.index.nlevels == 2
             years = index.get_level_values(1).to_numpy() - _YEARS[0] if by_year else 0
             ages = index.get_level_values(0).to_numpy()
-            if np.min(years) < 0 or ages.max() > OLDEST_AGE or series.abs().max() > 0.5:
+            if np.min(years) < 100 * by_year or ages.max() > OLDEST_AGE or series.abs().max() > 0.5:
                 raise InputError(f"{place}: table {table_id} is not an improvement scale")
             values[sex, ages, years] = series.to_numpy()
     known = ~np.isnan(values)

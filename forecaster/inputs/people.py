@@ -11,7 +11,7 @@ from forecaster.arrays import Array
 from forecaster.inputs.bands import Band, bands
 from forecaster.inputs.cells import TEXT
 from forecaster.inputs.sheet import Sheet
-from forecaster.study.members import Census
+from forecaster.study.members import Census, Counting
 from forecaster.study.values import OLDEST_AGE
 from scenarios.settings import suggest
 
@@ -42,6 +42,8 @@ def sexes(sheet: Sheet, census: Census) -> Array:
     if census.female_share is None and (values == 2).any():
         known = sheet.text("sex").str.lower().isin(["", *_SEX_WORDS]).to_numpy(dtype=bool)
         sheet.refuse((values == 2) & known, "sex", f"no sex is given; {advice}")
+    if not (values == 2).any():
+        sheet.idle("female_share", "every row gives a sex")
     return np.where(values == 2, np.nan, values)
 
 
@@ -68,7 +70,26 @@ def ids(sheet: Sheet) -> "pd.Series[str]":
         repeated = text.duplicated(keep=False) & (text != "")
         for value in text[repeated].unique()[:20]:
             sheet.refuse((text == value).to_numpy(dtype=bool), "id", f'"{value}" is a duplicate id')
+    _warn_of_ids_seen_before(sheet, text)
     return text.reset_index(drop=True)
+
+
+def _warn_of_ids_seen_before(sheet: Sheet, ids: "pd.Series[str]") -> None:
+    """Two files may be numbered apart, or one person may both work and draw a pension."""
+    if sheet.key.startswith("members.entrants"):
+        return
+    seen = sheet.reading.ids
+    seen[sheet.key] = (sheet.label, ids)
+    for key, (label, others) in seen.items():
+        if key != sheet.key:
+            fewer, more = sorted((ids, others), key=len)
+            both = more[more.isin(fewer) & (more != "")]
+            if len(both):
+                sheet.reading.warn(
+                    f"{label} and {sheet.label} share {len(both):,} id(s), such as "
+                    f"{', '.join(both[:5])}. Each is valued twice; if one person is meant to be in "
+                    "only one, remove the other row."
+                )
 
 
 def counts(sheet: Sheet, *names: str) -> Array:
@@ -105,21 +126,22 @@ def spans(sheet: Sheet, name: str) -> tuple[Array, Array]:
 
 def ages(sheet: Sheet, census: Census, today: date, *names: str) -> tuple[Array, Array]:
     name = sheet.one_of(*names, "birth_date")
-    if name == "birth_date":
-        exact = years_since(sheet, name, today)
-        return exact, exact
-    low, high = spans(sheet, name)
-    if low is high:
-        return low, high
+    low, high = (
+        (years_since(sheet, name, today),) * 2 if name == "birth_date" else spans(sheet, name)
+    )
     for is_open, given, key in (
         (low == -inf, census.youngest, "youngest"),
         (high == inf, census.oldest, "oldest"),
     ):
-        if is_open.any() and given is None:
+        if not is_open.any():
+            sheet.idle(key, f"the {key} age is not an open band")
+        elif given is None:
             sheet.reading.note(
                 f"{sheet.label}: the {key} age band is taken to span {OPEN_AGE_YEARS} years; "
                 f"set {key} to change that."
             )
+    if low is high:
+        return low, high
     reach = OPEN_AGE_YEARS - 1
     low = np.where(low == -inf, high - reach if census.youngest is None else census.youngest, low)
     high = np.where(high == inf, low + reach if census.oldest is None else census.oldest, high)
@@ -132,6 +154,39 @@ def whole_years(sheet: Sheet, values: Array) -> Array:
     if (whole != values).any():
         sheet.reading.note(f"{sheet.label}: ages and service are rounded to the nearest year.")
     return np.asarray(whole, dtype=int)
+
+
+def are_completed(
+    sheet: Sheet, name: str, span: tuple[Array, Array], key: str, counting: Counting
+) -> bool:
+    """Whether this column is to be read in completed years. Dates and fractions are exact."""
+    low, high = span
+    if name not in sheet or (low != np.floor(low)).any():
+        sheet.idle(key, f"the table gives each {name} exactly")
+        return False
+    subject = "service is" if name == "service" else "ages are"
+    if counting == "completed":
+        text = f'{subject} taken to be in completed years ({key} = "completed")'
+        text += ", so half a year is added on average."
+    else:
+        text = f'{subject} taken to be to the nearest year ({key} = "nearest").'
+        if (low < high).any() and key not in sheet.table.model_fields_set:
+            text += f' Reports count bands in completed years; if so here, set {key} = "completed".'
+    sheet.reading.note(f"{sheet.label}: {text}")
+    return counting == "completed"
+
+
+def half_a_year_on(rows: pd.DataFrame, columns: dict[str, bool]) -> pd.DataFrame:
+    """Half of each row moves on a year in the columns marked, which adds a half to their means."""
+    if not any(columns.values()):
+        return rows
+    rows = rows.iloc[np.arange(2 * len(rows)) // 2].reset_index(drop=True)
+    rows["count"] /= 2
+    for name, moves in columns.items():
+        rows[name] = np.minimum(rows[name] + moves * (rows.index % 2), OLDEST_AGE)
+    if "service" in columns:
+        rows["service"] = np.minimum(rows["service"], rows["age"])
+    return rows
 
 
 def spread(low: Array, high: Array) -> tuple[Array, Array]:
@@ -152,6 +207,8 @@ def stated_tiers(sheet: Sheet, census: Census, names: list[str]) -> Array:
         raise ValueError(f'"{text[:40]}" is not a tier of the study; {suggest(text, names)}')
 
     if census.tier is not None:
+        if "tier" in sheet:
+            sheet.reading.warn(f"{sheet.label}: its tier column is not used, as tier is set.")
         try:
             return np.full(len(sheet), position(census.tier))
         except ValueError as error:

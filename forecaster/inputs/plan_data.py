@@ -15,6 +15,7 @@ from forecaster.inputs.inactives import no_inactives, read_inactives
 from forecaster.inputs.mortality import DeathRates, read_mortality
 from forecaster.inputs.rates import RateGrid, read_rates
 from forecaster.inputs.reading import Reading
+from forecaster.inputs.retirement import with_retirement_opened
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.assumptions import Demographics
 from forecaster.study.funding import Base
@@ -54,7 +55,9 @@ def reading_for(study: Study, earlier: Reading | None = None) -> Reading:
     """A reading of this study, sharing the notes and tables of an earlier one if given."""
     source = origin(study)
     if earlier is None:
-        return Reading(source.folder, source.label)
+        return Reading(source.folder, source.label, warnings=list(source.warnings))
+    for warning in source.warnings:
+        earlier.warn(warning)
     shared = (earlier.notes, earlier.warnings, earlier.hashes, earlier.cache)
     return Reading(source.folder, source.label, *shared)
 
@@ -114,8 +117,11 @@ def _census(
     reading: Reading,
     problems: Problems,
 ) -> pd.DataFrame:
-    dates = [(name, tier.hired_from, tier.hired_before) for name, tier in study.tiers.items()]
-    context = (name, dates, study.valuation_date)
+    hiring = [
+        (name, tier.hired_from, tier.hired_before, bool(tier.benefits or tier.refund))
+        for name, tier in study.tiers.items()
+    ]
+    context = (name, hiring, study.first_day)
     parts = []
     for key, census in numbered(f"members.{name}", getattr(study.members, name)):
         with problems.collect():
@@ -160,35 +166,21 @@ def _tier(name: str, study: Study, reading: Reading, problems: Problems) -> Tier
         if table is None:
             table, read_as = lives.retired, "retired"
         with problems.collect():
-            today, place = study.valuation_date, f"{key}.{read_as}"
-            read_life = partial(read_mortality, table, read_as, place, today, reading)
-            mortality[life] = _once(reading, table, (place, today), read_life)
+            year, place = study.first_year, f"{key}.{read_as}"
+            read_life = partial(read_mortality, table, read_as, place, year, reading)
+            mortality[life] = _once(reading, table, (place, year), read_life)
     married, older = assumption("married")[1], assumption("husband_older_by")[1]
     place = reading.place(f"tiers.{name}")
     if married is None and any(benefit.needs_spouse for benefit in rules.benefits):
         problems.add(f'{place}: a benefit goes to a spouse; set assumptions.married, like "80%"')
-    if study.members.actives or study.summary:
-        _check_causes(
-            name, rules, {k for k, (_, tables) in declared.items() if tables}, reading, problems
+    retires = any(benefit.on == "retirement" for benefit in rules.benefits)
+    if (study.members.actives or study.summary) and retires and not declared["retirement"][1]:
+        problems.add(
+            f"{reading.place('assumptions.retirement')}: is missing, so nobody in tier {name}"
+            " would retire; give rates, or { at_age = 65 }"
         )
+    rules = with_retirement_opened(name, rules, rates.get("retirement", ()), reading)
     return TierData(name, place, rules, rates, mortality, married, older)
-
-
-def _check_causes(
-    name: str, rules: Tier, rated: set[str], reading: Reading, problems: Problems
-) -> None:
-    """A benefit whose cause has no rates would silently be worth nothing."""
-    for cause in sorted({benefit.on for benefit in rules.benefits}):
-        family = cause.rpartition("_")[2]
-        if cause == "retirement" and cause not in rated:
-            problems.add(
-                f"{reading.place('assumptions.retirement')}: is missing, so nobody in tier {name}"
-                " would retire; give rates, or { at_age = 65 }"
-            )
-        elif cause not in ("death", "ordinary_death") and not any(family in key for key in rated):
-            reading.warn(
-                f"Tier {name} has a benefit on {cause}, but no rates for it, so it is never paid."
-            )
 
 
 def _bases(study: Study, reading: Reading) -> tuple[Base, ...]:

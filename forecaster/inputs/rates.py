@@ -1,6 +1,7 @@
 """Rate tables by age, service, entry age or years to retirement, and by sex."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,21 @@ class RateGrid:
     axes: tuple[str, ...]
     values: Array  # [sex, *axes]; NaN where the table has no rate
     declared: RateTable
+    slopes: Array | float = 0.0  # the step to the next age, where a straight line may join them
+
+    def at(self, sex: Any, axes: dict[str, Any], joined: bool = False) -> Array:
+        """The rates at the completed years of each axis; NaN where the table has none.
+
+        If `joined`, they follow a straight line from one whole age to the next.
+        """
+        table = self.declared
+        shifts = {"service": table.service_shift}
+        years = [np.clip(axes[axis] + shifts.get(axis, 0), 0, OLDEST_AGE) for axis in self.axes]
+        cells = (sex, *(np.asarray(values, dtype=int) for values in years))
+        rates = self.values[cells]
+        if joined and isinstance(self.slopes, np.ndarray):
+            rates = rates + self.slopes[cells] * (years[0] % 1)
+        return np.asarray(rates * table.multiplier + table.plus)
 
 
 def read_rates(
@@ -40,6 +56,9 @@ def read_rates(
         )
     sheet = Sheet(table, key, reading, (*AXES, "rate", "male", "female", "sex"))
     axes, values = tabulate(sheet, AXES, low, high)
+    given = values.copy()
+    if "service" not in axes:
+        sheet.idle("service_shift", "the table is not by service")
     for position, axis in enumerate(axes, 1):
         along = np.moveaxis(values, position, -1)
         for index in np.ndindex(along.shape[:-1]):
@@ -48,7 +67,23 @@ def read_rates(
             reading.note(
                 f"Past a table's last row of {axis.replace('_', ' ')}, that row's rate holds."
             )
-    return RateGrid(f"{label} ({table.file})" if table.file else label, axes, values, table)
+    slopes = _slopes(sheet, given, values) if axes[0] == "age" else 0.0
+    return RateGrid(f"{label} ({table.file})" if table.file else label, axes, values, table, slopes)
+
+
+def _slopes(sheet: Sheet, given: Array, values: Array) -> Array:
+    """Nil inside a band of ages, and across the table's ends."""
+    is_given = ~np.isnan(given)
+    from_first = np.logical_or.accumulate(is_given, axis=1)
+    up_to_last = np.logical_or.accumulate(is_given[:, ::-1], axis=1)[:, ::-1]
+    # A line of service with no rows of its own was filled from its neighbours.
+    inside = (from_first & up_to_last) | ~is_given.any(axis=1, keepdims=True)
+    slopes = np.nan_to_num(np.diff(np.where(inside, values, np.nan), axis=1, append=np.nan))
+    for first, last in zip(*people.spans(sheet, "age"), strict=True):
+        if first < last:
+            band = _cells(first, last)
+            slopes[:, band] *= ~is_given[:, band]
+    return np.asarray(slopes)
 
 
 def rate_columns(sheet: Sheet, low: float, high: float) -> Array:

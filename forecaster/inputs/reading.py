@@ -22,6 +22,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     hashes: dict[str, str] = field(default_factory=dict)
     cache: dict[Any, Any] = field(default_factory=dict)
+    ids: dict[str, tuple[str, Any]] = field(default_factory=dict)  # by census key: label and ids
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -30,6 +31,10 @@ class Reading:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def idle(self, key: str, reason: str) -> None:
+        """A key that is set changes no result."""
+        self.warn(f"{key} has no effect, as {reason}.")
 
     def place(self, key: str) -> str:
         return f"{self.label}: {key}"

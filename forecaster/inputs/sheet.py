@@ -40,7 +40,7 @@ class Sheet:
     ) -> None:
         self.table, self.reading, self.problems = table, reading, Problems()
         self.cells = cells = cells or read_cells(table, key, reading)
-        self.label = cells.label
+        self.key, self.label = key, cells.label
         for name in table.columns.keys() - set(names):
             advice = suggest(name, list(names))
             raise InputError(f"{reading.place(key)}.columns.{name}: is not a column here; {advice}")
@@ -60,6 +60,7 @@ class Sheet:
         self.headings = [str(heading) for heading in top.iloc[header]]
         self.positions = self._positions(matches[header])
         self._used: set[int] = set()
+        self._kinds_read: set[str] = set()
         self._totals = pd.DataFrame()
         if cells.typed is not None:
             self.body = cells.typed
@@ -166,9 +167,17 @@ class Sheet:
 
     def finish(self) -> None:
         self.problems.raise_any()
+        for key, kind in (("dates", "dates"), ("rates_in", "rates")):
+            if kind not in self._kinds_read:
+                self.idle(key, f"the table has no {kind}")
         unused = [text for at, text in enumerate(self.headings) if text and at not in self._used]
         if unused:
             self.reading.note(f"{self.label}: columns not used: {', '.join(unused)}.")
+
+    def idle(self, name: str, reason: str) -> None:
+        """This key of the table changes nothing, if it is set."""
+        if name in self.table.model_fields_set:
+            self.reading.idle(f"{self.key}.{name}", reason)
 
     def _column(self, name: str) -> "pd.Series[Any]":
         self._used.add(self.positions[self.one_of(name)])
@@ -269,6 +278,7 @@ class Sheet:
         return np.where((values < low) | (values > high), np.nan, values)
 
     def rates(self, name: str, low: float = 0, high: float = 1, needed: bool = True) -> Array:
+        self._kinds_read.add("rates")
         values, signed = self._numbers(name, needed)
         unit = self.table.rates_in
         if unit == "percent" or (unit is None and in_percent(self.headings[self.positions[name]])):
@@ -294,6 +304,7 @@ class Sheet:
 
     def dates(self, name: str, latest: date, needed: bool = True) -> Array:
         """As day numbers."""
+        self._kinds_read.add("dates")
         texts = [
             text
             for other in self.positions

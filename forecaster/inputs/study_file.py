@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from forecaster.errors import InputError
+from forecaster.inputs.leftovers import settle_leftovers
 from forecaster.inputs.reading import decode, read_bytes
 from forecaster.study.study import Origin, Study, origin, with_origin
 from scenarios.settings import UnknownKey, spelling
@@ -24,10 +25,17 @@ _RIVALS = (
     ("market_value", "funded_ratio"),
     ("rate", "inflation_share"),
     ("rate", "floor"),
-    ("file", "rows", "rate", "at_age", "table", "blend", "scale", "model"),
+    ("file", "rows", "rate", "at_age", "table", "blend", "scale", "model", "male"),
+    ("file", "rows", "table", "blend", "female"),
+    ("per_year", "factors"),
+    ("before_age", "factors"),
+    ("normal_cost", "normal_cost_rate"),
     ("schedule", "over_long_yield"),
 )
-_SHORTHANDS = {"lag": "years", "minimum": "amount", "maximum": "amount", "above": "amount"}
+_SHORTHANDS = {
+    **dict.fromkeys(("minimum", "maximum", "above", "amount", "per_year_of_service"), "amount"),
+    **{"pay_limit": "amount", "lag": "years", "average_group": "of", "funding_span": "ends"},
+}
 REMOVE = "none"
 _PLAIN_ERRORS = {
     "missing": "is missing",
@@ -68,10 +76,18 @@ def overridden(study: Study, overrides: Mapping[str, Any]) -> Study:
 
 
 def _overridden(start: Origin, overrides: Mapping[str, Any]) -> Study:
+    changes = [nested(key, value) for key, value in overrides.items()]
+    return _validated(_changed(start, changes, start.label))
+
+
+def _changed(start: Origin, changes: list[dict[str, Any]], label: str) -> Origin:
     declared = start.declared
-    for key, value in overrides.items():
-        declared = merged(declared, nested(key, value), start.label)
-    return _validated(start.model_copy(update={"declared": declared}))
+    for change in changes:
+        declared = merged(declared, change, label)
+    where = label.removeprefix(start.label).removeprefix(": ")
+    found = settle_leftovers(start.declared, declared, changes)
+    warnings = (*start.warnings, *(f"{where}: {text}" if where else text for text in found))
+    return start.model_copy(update={"declared": declared, "label": label, "warnings": warnings})
 
 
 def _parse(content: bytes, label: str) -> dict[str, Any]:
@@ -137,10 +153,17 @@ def merged(base: Any, changes: Any, place: str, name: str = "") -> Any:
     base = _as_table(base, name, changes)
     result = {spelling(key): item for key, item in base.items()}
     for rivals in _RIVALS:
-        if changes.keys() & set(rivals) and name not in ("classes", "tiers"):
+        if changes.keys() & set(rivals) and name not in ("classes", "tiers", "columns"):
             result = {k: item for k, item in result.items() if k in changes or k not in rivals}
     if "rate" in changes and name == "cola":
         result.pop("cap", None)
+    if name == "formula" and "kind" in changes:
+        keeps = {"average_years": "final_average", "revalued": "career_average"}
+        result = {
+            k: item
+            for k, item in result.items()
+            if k in changes or keeps.get(k, changes["kind"]) == changes["kind"]
+        }
     for key, change in changes.items():
         key = spelling(key)
         if change is None or (isinstance(change, str) and change == REMOVE):
@@ -156,13 +179,14 @@ def _as_table(base: Any, name: str, changes: dict[str, Any]) -> dict[str, Any]:
     """What a short form stands for, so that one more key can be set beside it."""
     if name in _REPLACED_WHOLE or base is None or isinstance(base, list):
         return {}
+    lives = ("active", "retired", "disabled", "survivor")
+    is_by_life = isinstance(base, dict) and base.keys() & set(lives)
+    if name == "mortality" and changes.keys() & set(lives) and not is_by_life:
+        return dict.fromkeys(lives, base)
     if isinstance(base, dict):
         return base
     if name == "decrements":
         return dict.fromkeys(("retirement", "withdrawal", "disability", "death"), base)
-    lives = ("active", "retired", "disabled", "survivor")
-    if name == "mortality" and changes.keys() & set(lives):
-        return dict.fromkeys(lives, base)
     if name in _SHORTHANDS or name in ("accrual", "fees"):
         return {_SHORTHANDS[name]: base} if name in _SHORTHANDS else {}
     if not isinstance(base, str | int | float):
@@ -177,10 +201,9 @@ def _as_table(base: Any, name: str, changes: dict[str, Any]) -> dict[str, Any]:
 def varied(study: Study, changes: dict[str, Any], key: str) -> Study:
     """The study with `changes`, whose problems are reported under `key`."""
     source = origin(study)
-    label = f"{source.label}: {key}"
-    declared = merged(source.declared, changes, label)
-    declared.pop("alternatives", None)
-    return _validated(source.model_copy(update={"declared": declared, "label": label}))
+    changed = _changed(source, [changes], f"{source.label}: {key}")
+    changed.declared.pop("alternatives", None)
+    return _validated(changed)
 
 
 def _validated(source: Origin) -> Study:

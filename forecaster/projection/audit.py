@@ -53,7 +53,7 @@ def _interest(case: Case, economy: Block) -> list[float]:
         if "valuation_rate" in economy:
             rate = float(economy["valuation_rate"][year - 1])
         elif rule is not None and rule.schedule is not None:
-            rate = rule.schedule.get(study.valuation_date.year + year, rate)
+            rate = rule.by_date(study.first_year).get(year, rate)
         elif rule is not None:
             assert rule.lowest is not None and rule.highest is not None
             average = economy["long_yield"][max(year - rule.average_years, 0) : year].mean()
@@ -75,7 +75,7 @@ def _return_errors(case: Case, path: AuditedPath) -> Array:
         weights = portfolio.weights or {"fund_return": 1.0}
         for step in portfolio.glide_path:
             is_short = path.measures["market_funded_ratio"][year] < (step.funded_ratio or 0)
-            if case.study.valuation_date.year + year >= (step.from_year or 0) and not is_short:
+            if case.study.first_year + year >= (step.from_year or 0) and not is_short:
                 weights = step.weights
         series = path.economy | {BOOK_BONDS: path.measures.get("fund_yield", np.zeros(0))}
         fees = portfolio.fees
@@ -108,8 +108,7 @@ def audit(case: Case, plan: Plan, paths: list[AuditedPath], dates: list[int]) ->
         if case.stress is None:
             errors = _return_errors(case, path)
             found.append((float(errors.max()), "fund_return", path.number, int(errors.argmax())))
-    policy = case.study.funding.contribution
-    names = _VALUED[:-1] if policy and policy.member_share else _VALUED
+    names = _VALUED[:-1] if case.opening.shares_cost(case.study.funding.contribution) else _VALUED
     for rate, occasions in by_rate.items():
         results = revalue(plan, rate, [(date, experience) for _, date, experience in occasions])
         for (path, date, _), direct in zip(occasions, results, strict=True):

@@ -6,7 +6,6 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.funding.contributions import Opening
-from forecaster.projection.interest_rates import interest_path
 from forecaster.projection.liabilities import Liabilities
 from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.measures import core_measures, detailed_measures
@@ -49,15 +48,6 @@ class Case:
         if detail:
             return detailed_measures(self.study, liabilities, rolled, block)
         return core_measures(liabilities, rolled)
-
-    def as_assumed(self, years: int, paths: int = 1) -> tuple[Block, Array]:
-        """The economy in which every assumption is met, and the fund's returns in it."""
-        assumed = self.study.assumptions
-        block = {
-            name: np.full((years, paths), getattr(assumed, name))
-            for name in ("inflation", "wage_growth")
-        }
-        return block, np.broadcast_to(interest_path(self.study, block)[:-1], (years, paths))
 
 
 class BlockRun:

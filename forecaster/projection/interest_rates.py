@@ -58,7 +58,8 @@ def _steps_allowed(interest: float, rule: InterestChanges) -> tuple[int, int]:
     return -down, up
 
 
-def rates_reached(study: Study, economy: Economy, years: int) -> Rates:
+def rates_reached(study: Study, economy: Economy | None, years: int) -> Rates:
+    """With no economy, those reached on the as-assumed path."""
     interest, rule = study.assumptions.interest, study.assumptions.interest_changes
     place = f"{origin(study).label}: assumptions.interest_changes"
     reached = [interest]
@@ -69,8 +70,9 @@ def rates_reached(study: Study, economy: Economy, years: int) -> Rates:
     elif rule is not None and rule.schedule is not None:
         if min(rule.schedule, default=0) <= study.valuation_date.year:
             raise InputError(f"{place}.schedule: needs years after {study.valuation_date.year}")
-        reached += rule.schedule.values()
-    elif rule is not None:
+        scheduled = rule.by_date(study.first_year)
+        reached += [rate for date, rate in scheduled.items() if date <= years]
+    elif rule is not None and economy is not None:
         down, up = _steps_allowed(interest, rule)
         if not down <= 0 <= up:
             raise InputError(f"{place}: the interest assumption is outside lowest to highest")
@@ -100,8 +102,8 @@ def interest_path(study: Study, block: Block) -> Array:
             np.clip(steps[year] + move, *_steps_allowed(interest, rule), out=steps[year + 1])
         return interest + rule.step * steps
     path = np.full((years + 1, 1), interest)
-    for year, rate in sorted(((rule and rule.schedule) or {}).items()):
-        path[year - study.valuation_date.year :] = rate
+    for date, rate in rule.by_date(study.first_year).items() if rule else ():
+        path[date:] = rate
     return path
 
 

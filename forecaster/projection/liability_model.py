@@ -42,7 +42,8 @@ class LiabilityModel:
     runoff: Runoff
 
 
-def build_model(plan: Plan, rates: Rates, years: int) -> LiabilityModel:
+def build_model(plan: Plan, rates: Rates, years: int, any_path: bool = True) -> LiabilityModel:
+    """On the as-assumed path alone, a kinked benefit equals its tangent and needs no more work."""
     dates, assumptions = years + 1, plan.study.assumptions
     weights = [
         Weights(dates) for _ in range(len(PAY_RESULTS) + len(RATE_RESULTS) * len(rates.values))
@@ -55,7 +56,7 @@ def build_model(plan: Plan, rates: Rates, years: int) -> LiabilityModel:
             streams += leaver_streams(award, actives.cohort, dates)
     pairs = [(rate, inactive_interest(assumptions, rate)) for rate in rates.values]
     model = LiabilityModel(rates, plan.colas, weights, [], build_runoff(streams, pairs, dates))
-    if not any(kinked):
+    if not any_path or not any(kinked):
         return model
     scales, payments = _sizes(model, dates)
     fine = plan.study.projection.kinks == "fine"

@@ -31,6 +31,8 @@ CORE = (
     "employer_rate",
     "price_index",
     "pay_as_you_go",
+    "employer_cost",
+    "employer_cost_rate",
 )
 LOSSES = (
     "investment_loss",
@@ -72,6 +74,14 @@ def core_measures(liabilities: Liabilities, rolled: Rolled) -> Block:
     found["funded_ratio"] = ratio(found["actuarial_assets"], found["accrued_liability"])
     found["market_funded_ratio"] = ratio(found["market_assets"], found["accrued_liability"])
     found["employer_rate"] = ratio(found["employer_contribution"], found["payroll"])
+    found["employer_cost"], rate = found["employer_contribution"], found["employer_rate"]
+    if found["pay_as_you_go"].any():
+        found["employer_cost"] = found["employer_cost"] + found["pay_as_you_go"]
+        rate = ratio(found["employer_cost"], found["payroll"])
+    found["employer_cost_rate"] = found["recurring_cost_rate"] = rate
+    if rolled.deposits.any():
+        recurring = found["employer_cost"] - rolled.deposits[:, None]
+        found["recurring_cost_rate"] = ratio(recurring, found["payroll"])
     return {name: found[name] for name in CORE} | found
 
 
@@ -90,10 +100,9 @@ def detailed_measures(
     inflow = found["employer_contribution"] + found["member_contribution"] - expenses
     net_flow = inflow + found["pay_as_you_go"] - found["benefit_payments"]
     interest_due = (
-        found["unfunded_liability"] * interest / accumulation(interest, study.timing.contributions)
+        (liability - market) * interest / accumulation(interest, study.timing.contributions)
     )
     found |= {
-        "employer_cost": found["employer_contribution"] + found["pay_as_you_go"],
         "expenses": expenses,
         "investment_income": _in_year(np.diff(market, axis=0) - net_flow[:-1]),
         "net_cash_flow": inflow - found["benefit_payments"],

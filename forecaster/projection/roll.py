@@ -6,7 +6,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.funding import fund
-from forecaster.funding.contributions import Costs, Determination, Opening, Payer, ratio
+from forecaster.funding.contributions import Costs, Determination, Opening, Payer, deposits, ratio
 from forecaster.funding.portfolio import Investments
 from forecaster.funding.smoothing import Smoother
 from forecaster.projection.interest_rates import at_date
@@ -30,6 +30,7 @@ _FILLED = (
 class Rolled:
     measures: Block  # each is [dates, paths]
     investments: Investments | None
+    deposits: Array  # [dates]: the one-off part of the employer's contribution
 
 
 def stressed_return(stress: Stress | None, date: int, earned: Array) -> Array:
@@ -52,17 +53,17 @@ def roll(
 ) -> Rolled:
     """`returns`, if given, are the fund's, in place of the portfolio's."""
     years, paths = block["inflation"].shape
-    timing, policy = study.timing.contributions, study.funding.contribution
+    timing, one_off = study.timing.contributions, deposits(study, years)
     out = {name: np.empty((years + 1, paths)) for name in _FILLED}
     out["pay_as_you_go"] = np.zeros((years + 1, paths))
-    shares_cost = policy is not None and policy.member_share is not None
+    shares_cost = opening.shares_cost(study.funding.contribution)
     out["member_contribution"] = (
         liabilities.member_contribution.copy() if shares_cost else liabilities.member_contribution
     )
     investments = None
     if returns is None:
-        investments = Investments(study.portfolio, block, study.valuation_date.year)
-    smoother, payer = Smoother(study.assets, paths), Payer(study)
+        investments = Investments(study.portfolio, block, study.first_year)
+    smoother, payer = Smoother(study.assets, paths), Payer(study, opening)
     determination = Determination(study, opening, paths)
     market = np.full(paths, opening.market_value)
     actuarial = smoother.value(market)
@@ -86,6 +87,8 @@ def roll(
         employer, member = payer.paid(date, due, costs)
         if stress is not None and stress.share_paid is not None:
             employer = employer * stress.share_paid
+        if one_off[date]:
+            employer = employer + one_off[date]
         out["determined_contribution"][date], out["employer_contribution"][date] = due, employer
         if shares_cost:
             out["member_contribution"][date] = member
@@ -121,7 +124,7 @@ def roll(
             smoother.next_value(closing, closing - expected, expected_actuarial),
         )
     out["fund_return"][years] = np.nan
-    return Rolled(out, investments)
+    return Rolled(out, investments, one_off)
 
 
 def mean_invested(market: Array, inflow: Array, paid: Array, study: Study) -> Array:

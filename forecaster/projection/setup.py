@@ -1,9 +1,6 @@
 """From a study to its cases, doing each piece of member-level work once."""
 
-from dataclasses import replace
-
 from forecaster.errors import InputError, Problems
-from forecaster.funding.contributions import Opening
 from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
 from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.economy import read_economy, read_history
@@ -11,7 +8,7 @@ from forecaster.inputs.plan_data import read_plan, reading_for
 from forecaster.projection.cases import Case
 from forecaster.projection.interest_rates import rates_reached
 from forecaster.projection.liability_model import LiabilityModel, build_model
-from forecaster.study.funding import Source
+from forecaster.projection.opening import Totals, opening_under
 from forecaster.study.members import Members
 from forecaster.study.questions import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, Study, origin, with_origin
@@ -26,17 +23,6 @@ _VALUED = {
     **dict.fromkeys(("members", "summary", "published", "tiers", "assumptions", "timing"), True),
     "funding": {"method", "normal_cost", "average_group"},
 }
-
-
-def opening_for(membership: Membership, liability: float) -> Opening:
-    data, assets = membership.data, membership.data.study.assets
-    market = (
-        (assets.funded_ratio or 0) * liability
-        if assets.market_value is None
-        else assets.market_value
-    )
-    closes = data.study.members.closes_in
-    return Opening(market, data.bases, {}, len(data.entrants) > 0 and closes is None)
 
 
 def paths_to_run(study: Study, economy: Economy) -> int:
@@ -63,13 +49,13 @@ class Setup:
     def __init__(self, study: Study) -> None:
         self.study, self.years, self.seed = study, study.projection.years, study.projection.seed
         self.reading, problems = reading_for(study), Problems()
-        self._plans: dict[object, tuple[Plan, float]] = {}
+        self._plans: dict[object, tuple[Plan, Totals]] = {}
         self._models: dict[object, LiabilityModel] = {}
         self._economies: dict[str, Economy] = {}
         self.plans: dict[Case, Plan] = {}
         with problems.collect():
             self.membership = prepared(read_plan(study, self.reading))
-            self.liability = self._plan(self.membership, None)[1]
+            self.totals = self._plan(self.membership, None)[1]
         with problems.collect():
             self.paths = paths_to_run(study, self._economy(study))
             self._series(study)
@@ -93,34 +79,26 @@ class Setup:
         needed += ["long_yield"] if changes and changes.over_long_yield is not None else []
         return (*needed, *(["valuation_rate"] if "valuation_rate" in available else []))
 
-    def _plan(self, membership: Membership, death_rates: float | None) -> tuple[Plan, float]:
+    def _plan(self, membership: Membership, death_rates: float | None) -> tuple[Plan, Totals]:
         key = (membership.data.study.model_dump_json(include=_VALUED), death_rates)  # type: ignore[arg-type]
         if key not in self._plans:
             if death_rates is not None:
                 membership = membership.with_death_rates_times(death_rates)
             plan = build_plan(membership.data, self.years, membership.factors)
-            self._plans[key] = plan, totals_today(plan)["accrued_liability"]
+            self._plans[key] = plan, totals_today(plan)
         return self._plans[key]
 
     def case(self, name: str, study: Study, stress: Stress | None = None) -> Case:
         membership = self.membership if study is self.study else self.membership.under(study)
         death_rates = stress.mortality_multiplier if stress else None
-        plan, liability = self._plan(membership, death_rates)
+        plan, totals = self._plan(membership, death_rates)
         economy = self._economy(study)
         if paths_to_run(study, economy) < self.paths:
             raise InputError(f"{origin(study).label}: economy.file: has fewer paths than the study")
         rates = rates_reached(study, economy, self.years)
         if (id(plan), rates) not in self._models:
             self._models[id(plan), rates] = build_model(plan, rates, self.years)
-        # A change of rules does not change the money in the fund.
-        is_restated = study.assets.funded_ratio != self.study.assets.funded_ratio
-        opening = opening_for(membership, liability if is_restated else self.liability)
-        if liability != self.liability:
-            same_rules = study.model_dump(include={"tiers"}) == self.study.model_dump(
-                include={"tiers"}
-            )
-            source: Source = "assumption_changes" if same_rules else "benefit_changes"
-            opening = replace(opening, changes={source: liability - self.liability})
+        opening = opening_under(membership.data, totals, self.membership.data, self.totals)
         light = study.model_copy(update={"members": Members(), "alternatives": {}})
         light = with_origin(light, origin(study).model_copy(update={"declared": {}}))
         case = Case(
@@ -133,6 +111,11 @@ class Setup:
             stress,
         )
         self.plans[case] = plan
+        if opening.already_set and study is not self.study:
+            self.reading.note(
+                "Alternatives and stresses keep the employer rates that were already set for the "
+                "years of funding.lag."
+            )
         return case
 
     def cases(self) -> list[Case]:

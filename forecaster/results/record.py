@@ -115,6 +115,7 @@ def record(setup: Setup, forecast: Forecast, logo: dict[str, str] | None) -> dic
         "version": version(PRODUCT),
         "name": study.name,
         "valuation_date": study.valuation_date,
+        "first_year": study.first_year,
         "seed": setup.seed,
         "paths": setup.paths,
         "years": setup.years,
@@ -122,7 +123,9 @@ def record(setup: Setup, forecast: Forecast, logo: dict[str, str] | None) -> dic
         "alternatives": [case.name for case in forecast.job.cases],
         "valuation": forecast.valuation.to_dict(),
         "members": control_totals(setup.membership.data),
-        "risks": headline[["measure", "threshold", "value", "standard_error"]].to_dict("records"),
+        "risks": headline[
+            ["measure", "threshold", "value", "standard_error", "funded_basis"]
+        ].to_dict("records"),
         **forecast.facts,
         "study": resolved(study),
         "asset_classes": asset_classes(setup.base),

@@ -21,6 +21,7 @@ from forecaster.projection.setup import Setup
 from forecaster.projection.workers import Workers
 from forecaster.results import folder, tables
 from forecaster.results.record import plain, read_logo, record
+from forecaster.study.questions import SEARCH_PATHS
 from forecaster.study.study import Study
 
 _MOST_ROWS_IN_MEMORY = 10_000_000
@@ -123,6 +124,13 @@ def sized(study: Study, paths: int | None, years: int | None, seed: int | None) 
     )
 
 
+def searched_on(study: Study, paths: int | None) -> Study:
+    """The search uses as many paths as the run, as far as its own limits allow."""
+    if paths is None or study.optimise is None:
+        return study
+    return overridden(study, {"optimise.paths": min(max(paths, SEARCH_PATHS[0]), SEARCH_PATHS[1])})
+
+
 def run(
     study: Study,
     *,
@@ -136,6 +144,7 @@ def run(
     return results_of(sized(study, paths, years, seed), Workers(jobs, scheduler))
 
 
-def optimise(study: Study, *, jobs: int | None = None) -> Results:
+def optimise(study: Study, *, paths: int | None = None, jobs: int | None = None) -> Results:
     """A run, with the frontier that `[optimise]` asks for in `tables["frontier"]`."""
+    study = searched_on(sized(study, paths, None, None), paths)
     return results_of(study, Workers(jobs), searching=True)

@@ -71,6 +71,11 @@ class InterestChanges(Model):
     lowest: Growth | None = Field(None, description="Needed with `over_long_yield`.")
     highest: Growth | None = Field(None, description="Needed with `over_long_yield`.")
 
+    def by_date(self, first_year: int) -> dict[int, float]:
+        """The schedule by date. Date 0 keeps the study's own interest assumption."""
+        years = sorted((self.schedule or {}).items())
+        return {max(year - first_year, 1): rate for year, rate in years}
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if (self.schedule is None) == (self.over_long_yield is None):

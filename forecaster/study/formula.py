@@ -81,6 +81,13 @@ class Formula(Model):
             raise ValueError("the floor is above the cap")
         return self
 
+    @property
+    def is_earned_year_by_year(self) -> bool:
+        """Whether each year has an accrual of its own, on that year's own pay."""
+        if self.kind != "career_average" or self.accrual is None:
+            return False
+        return self.accrual.by in ("service", "age") and len(set(self.accrual.rates.values())) > 1
+
     def dollar_amounts(self) -> list[Dollars]:
         breakpoint_ = self.excess.above if self.excess else None
         parts = (breakpoint_, self.per_year_of_service, self.amount, self.maximum, self.minimum)

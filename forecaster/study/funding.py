@@ -210,6 +210,11 @@ class Funding(Model):
     lag: Lag | None = Field(None, description="A number of years, or the keys below.")
     contribution: Contribution | None = Field(None, description="If not the determined amount.")
 
+    @property
+    def is_statutory(self) -> bool:
+        policy = self.contribution or Contribution()
+        return policy.statutory_rate is not None or bool(policy.statutory_schedule)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         level_dollar = self.normal_cost == "level_dollar"

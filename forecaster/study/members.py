@@ -8,6 +8,7 @@ from forecaster.study.tables import Table
 from forecaster.study.values import Age, CalendarYear, Growth, Model, OneOrMore, Share
 
 Status = Literal["retired", "disabled", "beneficiary", "deferred", "refund"]
+Counting = Literal["nearest", "completed"]
 
 
 class Census(Table):
@@ -17,6 +18,9 @@ class Census(Table):
     female_share: Share | None = Field(None, description="Splits the rows that give no sex.")
     youngest: Age | None = Field(None, description='Where a band like "Under 25" starts.')
     oldest: Age | None = Field(None, description='Where a band like "65+" ends.')
+    ages_are: Counting = Field(
+        "nearest", description='How whole ages are counted. If completed, "40 to 44" averages 42.5.'
+    )
 
 
 class ActiveCensus(Census):
@@ -24,6 +28,9 @@ class ActiveCensus(Census):
 
     layout: Literal["rows", "grid"] | None = Field(
         None, description="A grid has ages down and service across. Recognised if omitted."
+    )
+    service_is: Counting = Field(
+        "nearest", description='How whole years are counted. If completed, "5 to 9" averages 7.5.'
     )
     pay_is: Literal["coming_year", "last_year"] = Field(
         "coming_year", description="Last year's pay is given one assumed raise."

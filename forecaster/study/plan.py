@@ -212,6 +212,14 @@ class Tier(Model):
         None, description="Replace the study's, for this tier."
     )
 
+    def formula_of(self, benefit: Benefit) -> Formula:
+        formula = benefit.formula or self.formula
+        assert formula is not None
+        return formula
+
+    def cola_of(self, benefit: Benefit) -> Cola:
+        return NO_COLA if benefit.form == "lump_sum" else benefit.cola or self.cola
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.formula is None and any(benefit.formula is None for benefit in self.benefits):

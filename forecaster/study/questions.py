@@ -20,6 +20,7 @@ from forecaster.study.values import (
 from scenarios.settings import fraction
 
 MOST_PATHS = 5_000_000
+SEARCH_PATHS = (10, 100_000)
 Paths = Annotated[int, Field(ge=1, le=MOST_PATHS, strict=True)]
 Return = Annotated[float, fraction(lambda size: size >= 1, -0.99, 1)]
 
@@ -100,7 +101,9 @@ class Limit(Model):
     """A line that the board does not want crossed."""
 
     funded_ratio: Ratio | None = Field(None, description="Never below this.")
-    employer_rate: Ratio | None = Field(None, description="Or never above this.")
+    employer_rate: Ratio | None = Field(
+        None, description="Or never above this, with benefits that it pays directly."
+    )
 
     @model_validator(mode="after")
     def _one(self) -> Self:
@@ -115,6 +118,9 @@ class Risks(Model):
     funded_below: Annotated[tuple[Ratio, ...], OneOrMore, Field(min_length=1)] = Field(
         (0.5,), description="The chance of ever falling below each of these funded ratios."
     )
+    funded_basis: Literal["actuarial", "market"] = Field(
+        "actuarial", description="The assets behind every funded ratio in the risks and limits."
+    )
     fully_funded_by: CalendarYear | None = Field(None, description="If omitted, the last year.")
     employer_rate_above: Annotated[tuple[Ratio, ...], OneOrMore] = Field(
         (), description="If omitted, the first year's rate plus 10 points, rounded up to 5."
@@ -124,7 +130,7 @@ class Risks(Model):
         0.05, description="The tail whose mean is reported."
     )
     low_risk_rate: Change | None = Field(
-        None, description="Today's rate for the low-default-risk obligation; else the long yield."
+        None, description="Today's rate for the low-default-risk obligation; else the economy's."
     )
     municipal_rate: Change | None = Field(
         None, description="The 20-year municipal bond rate, for the single discount rate."
@@ -158,7 +164,7 @@ class Optimise(Model):
         "worst_cost", description="What is set against mean cost: the tail mean of one of these."
     )
     limits: Annotated[tuple[ChanceLimit, ...], OneOrMore] = Field((), description="All must hold.")
-    paths: Annotated[int, Field(ge=10, le=100_000, strict=True)] = Field(
+    paths: Annotated[int, Field(ge=SEARCH_PATHS[0], le=SEARCH_PATHS[1], strict=True)] = Field(
         2000, description="For the search, and as many fresh ones for what it reports."
     )
     most_candidates: Annotated[int, Field(ge=10, le=100_000, strict=True)] = Field(

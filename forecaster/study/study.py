@@ -1,7 +1,7 @@
 """The study as a whole."""
 
 import re
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -63,8 +63,25 @@ class Study(Model):
 
     _origin: "Origin" = PrivateAttr()
 
+    @property
+    def first_day(self) -> date:
+        """Of the forecast. A valuation at the end of a month looks at the year from next day."""
+        next_day = self.valuation_date + timedelta(days=1)
+        return next_day if next_day.day == 1 else self.valuation_date
+
+    @property
+    def first_year(self) -> int:
+        """The calendar year in which the forecast's first year starts."""
+        return self.first_day.year
+
+    def anniversary(self, years: int) -> date:
+        """Of the first day; `years` is negative for the past."""
+        return self.first_day.replace(year=self.first_year + years)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if not 1800 <= self.valuation_date.year <= 2300:
+            raise ValueError("valuation_date: should be in the years 1800 to 2300")
         census = self.members.actives or self.members.inactives
         if self.summary is None and not census:
             raise ValueError("members: give actives or inactives, or else a [summary]")
@@ -91,6 +108,7 @@ class Origin(Model):
     folder: Path
     declared: dict[str, Any]
     digest: str | None = None
+    warnings: tuple[str, ...] = ()  # about the overrides that made it
 
 
 def origin(study: Study) -> Origin:

@@ -17,6 +17,7 @@ from forecaster.study.values import (
     Share,
     Shift,
 )
+from scenarios.settings import fraction
 
 
 def _as_frame(rows: Any) -> pd.DataFrame:
@@ -28,9 +29,10 @@ def _as_frame(rows: Any) -> pd.DataFrame:
 
 
 def as_records(rows: pd.DataFrame) -> list[dict[str, str]]:
+    names, cells = list(map(str, rows.columns)), rows.to_numpy(dtype=object)
     return [
-        {str(name): str(cell) for name, cell in row.items() if not pd.isna(cell)}
-        for row in rows.to_dict("records")
+        {name: str(cell) for name, cell, blank in zip(names, *row, strict=True) if not blank}
+        for row in zip(cells.tolist(), pd.isna(cells).tolist(), strict=True)
     ]
 
 
@@ -95,7 +97,11 @@ class RateTable(Table):
     outside: Literal["nearest", "zero"] | None = Field(
         None, description="The rate beyond the table's ends. Without it, a missing age is an error."
     )
-    interpolate: bool = Field(False, description="Join sample ages or years by straight lines.")
+    interpolate: bool | None = Field(
+        None,
+        description="Join sample ages or years by straight lines. Reduction factors are joined "
+        "between one whole age and the next unless this is false, which says that they step.",
+    )
     service_shift: Shift = Field(
         0, description="Added to service before reading: 1 where the first year is numbered 1."
     )
@@ -126,7 +132,9 @@ class Improvement(Table):
     scale: str | int | None = Field(
         None, description='A scale by name, like `"MP-2020"`, or its Society of Actuaries table id.'
     )
-    rate: Rate | None = Field(None, description="One yearly rate at all ages.")
+    rate: Annotated[float, fraction(lambda size: size >= 1, 0, 0.5)] | None = Field(
+        None, description="One yearly rate at all ages."
+    )
     ultimate_only: bool = Field(False, description="Use the scale's last year for every year.")
 
     @classmethod

@@ -1,14 +1,18 @@
 """The kinds of value that a study holds."""
 
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
+from forecaster.arrays import Array
 from scenarios.settings import Change, Growth, Model, Rate, Ratio, Share, Years
 
 __all__ = ["Change", "Growth", "Model", "Rate", "Ratio", "Share", "Years"]
 
 OLDEST_AGE = 120
+LONGEST_PATH = 150  # years for which the as-assumed path may be followed
 CalendarYear = Annotated[int, Field(ge=1900, le=2300)]
 Money = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE, strict=True)]
@@ -44,3 +48,17 @@ class Condition(Model):
 
 
 Conditions = Annotated[tuple[Condition, ...], OneOrMore, Field(min_length=1)]
+
+
+def holds(conditions: Iterable[Condition] | None, age: Any, service: Any) -> Array:
+    """Whether any one condition holds. No conditions at all hold for everyone."""
+    found = np.full(np.broadcast(age, service).shape, conditions is None)
+    for condition in conditions or ():
+        found |= (
+            (age >= (condition.age or 0))
+            & (service >= (condition.service or 0))
+            & (age + service >= (condition.age_plus_service or 0))
+            & (age < (np.inf if condition.below_age is None else condition.below_age))
+            & (service < (np.inf if condition.below_service is None else condition.below_service))
+        )
+    return found

@@ -40,11 +40,15 @@ class Rule:
         if formula is None:
             return values["pay"]
         pay = values.get("pay", np.zeros(1))
-        amount = pay * self.accrued
+        if "yearly_accrual" in values:
+            amount = values["yearly_accrual"] * self.service
+        else:
+            amount = pay * self.accrued
         if formula.excess is not None:
-            assert self.service is not None and self.accrued is not None
+            assert self.accrued is not None and self.service is not None
+            below = _smaller(amount, values["breakpoint"] * self.accrued)
             above = _larger(pay - values["breakpoint"], np.zeros(1))
-            amount = amount + above * (formula.excess.accrual * self.service - self.accrued)
+            amount = below + above * formula.excess.accrual * self.service
         if formula.share_of_pay:
             amount = amount + formula.share_of_pay * pay
         if "per_year_of_service" in values:
@@ -70,19 +74,28 @@ def formula_rule(formula: Formula, cohort: Cohort, study: Study, phase: float) -
     measures = {k: dollars(item, cohort, study, phase) for k, item in amounts.items() if item}
     if formula.kind != "flat_dollar":
         measures["pay"] = average_pay(formula, cohort, study, phase)
+    if formula.accrual is not None and formula.is_earned_year_by_year:
+        measures["yearly_accrual"] = measures["pay"].times(
+            accrual_rates(formula.accrual, cohort, 0)
+        )
     service = np.broadcast_to(cohort.service + phase, cohort.pay.shape)
     accrued = _accrued(formula.accrual, cohort, phase) if formula.accrual else np.zeros(1)
     return Rule(measures, formula, service, np.broadcast_to(accrued, cohort.pay.shape))
 
 
-def _accrued(accrual: Accrual, cohort: Cohort, phase: float) -> Array:
+def accrual_rates(accrual: Accrual, cohort: Cohort, phase: float) -> Array:
+    """The step reached at this time in each year of service. [members, service]"""
     steps = sorted(accrual.rates)
     years = cohort.careers.age if accrual.by.startswith("age") else cohort.service
-    at_exit = accrual.by.endswith("at_exit")
-    step = np.searchsorted(steps, years + phase * at_exit, side="right") - 1
+    step = np.searchsorted(steps, years + phase, side="right") - 1
     rates = np.array([accrual.rates[start] for start in steps])[np.maximum(step, 0)]
-    if at_exit:
-        return np.asarray(rates * (cohort.service + phase))
+    return np.broadcast_to(rates, cohort.pay.shape)
+
+
+def _accrued(accrual: Accrual, cohort: Cohort, phase: float) -> Array:
+    if accrual.by.endswith("at_exit"):
+        return np.asarray(accrual_rates(accrual, cohort, phase) * (cohort.service + phase))
+    rates = accrual_rates(accrual, cohort, 0)
     return np.asarray(np.cumsum(rates, axis=1) - (1 - phase) * rates)
 
 
@@ -93,7 +106,8 @@ def is_kinked(formula: Formula | None) -> bool:
     movers: set[str] = {amount.indexed_to for amount in formula.dollar_amounts()}
     limits = (formula.excess, formula.floor, formula.cap, formula.maximum, formula.minimum)
     compares = any(limit is not None for limit in limits)
-    return compares and len(movers) + (formula.kind != "flat_dollar") > 1
+    measures_of_pay = (formula.kind != "flat_dollar") + formula.is_earned_year_by_year
+    return compares and len(movers) + measures_of_pay > 1
 
 
 def is_linear_in_pay(tier: Tier) -> bool:

@@ -1,27 +1,29 @@
 """Entry age normal and unit credit: how each splits benefits between past and future service."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.study.formula import Formula
+from forecaster.study.formula import Accrual, Formula
 from forecaster.study.study import Study
-from forecaster.valuation.amounts import Amounts, formula_rule, plain
-from forecaster.valuation.awards import REFUND, Award, formula_of
+from forecaster.study.values import holds
+from forecaster.valuation.amounts import Amounts, accrual_rates, formula_rule, plain
+from forecaster.valuation.awards import REFUND, Award
 from forecaster.valuation.claims import Claim, summed
 from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.eligibility import holds, is_eligible
+from forecaster.valuation.eligibility import is_eligible
 from forecaster.valuation.interest import discount, inactive_interest
 from forecaster.valuation.pay import FIXED, WAGES, Measure, pensionable_pay
 
 Claims = dict[str, list[Claim]]
-AwardKey = tuple[int, str, float]
+AwardKey = tuple[int, str, float, str]
 
 
 def key_of(award: Award) -> AwardKey:
-    return award.number, award.exit.cause, award.exit.phase
+    return award.number, award.exit.cause, award.exit.phase, award.group
 
 
 @dataclass(frozen=True)
@@ -149,9 +151,7 @@ class Costing:
         amounts, part = award.amounts, award.part
         if formula is not None:
             amounts, part = self.actives.amounts_for(formula, award.exit.phase), 0
-            if award.amounts.worth is not None:
-                taken = award.amounts.assumed[award.part] > 0
-                unit = unit * taken
+            unit = unit * award.is_taken
         cohort = self.cohort
         claim = Claim(
             amounts, part, cohort.from_entry * unit, "career", np.ones(1), award.exit.cause
@@ -191,18 +191,28 @@ class Costing:
         self, award: Award, benefits: Claim, unit: Array
     ) -> tuple[list[Claim], list[Claim]]:
         """The liability is for the benefit on service and pay so far."""
-        if award.number == REFUND or award.amounts.worth is not None:
+        if award.number == REFUND:
             return self._prorated(award, benefits, unit)
-        accrued = self.actives.amounts_for(formula_of(award.benefit, self.cohort), 0)
-        weights = summed("future", benefits.weights)
-        now = replace(benefits, amounts=accrued, weights=weights, span="this_year")
         factor = benefits.factor / self.pay_discount
-        cost = [
-            replace(now, span="next_year", factor=factor),
-            replace(benefits, span="this_year", factor=factor),
-            replace(now, factor=-factor),
-        ]
-        return cost, [now]
+        cost, liability = [replace(benefits, span="this_year", factor=factor)], []
+        for formula, exits in self._formulas_at_exit(award):
+            accrued = self.actives.amounts_for(formula, 0)
+            weights = summed("future", benefits.weights * exits * award.is_taken)
+            now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
+            cost += [replace(now, span="next_year", factor=factor), replace(now, factor=-factor)]
+            liability.append(now)
+        return cost, liability
+
+    def _formulas_at_exit(self, award: Award) -> Iterator[tuple[Formula, Array | bool]]:
+        """An accrual that the exit settles, as one flat rate for the exits that reach each step."""
+        formula = self.cohort.tier.rules.formula_of(award.benefit)
+        if formula.accrual is None or not formula.accrual.by.endswith("at_exit"):
+            yield formula, True
+            return
+        rates = accrual_rates(formula.accrual, self.cohort, award.exit.phase)
+        for rate in np.unique(rates[award.portion != 0]).tolist():
+            flat = Accrual.model_construct(by="service", rates={0: rate})
+            yield formula.model_copy(update={"accrual": flat}), rates == rate
 
 
 def average_rates(group: Actives) -> dict[AwardKey, float]:

@@ -10,8 +10,8 @@ from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.plan_data import TierData
 from forecaster.study.study import Study
-from forecaster.study.values import OLDEST_AGE
-from forecaster.valuation.eligibility import Unreduced, holds, may_retire, read_grid, refuse_gaps
+from forecaster.study.values import OLDEST_AGE, holds
+from forecaster.valuation.eligibility import Unreduced, may_retire, refuse_gaps
 from forecaster.valuation.interest import PHASES
 
 _ADVICE = 'extend it, or set outside = "nearest" or "zero" (and interpolate, for sample ages)'
@@ -33,15 +33,21 @@ class Careers:
     """
 
     def __init__(self, tier: TierData, sex: Array, entry_age: Array, entry_date: Array, years: int):
-        self.tier, self.unreduced = tier, Unreduced(tier)
+        self.tier = tier
         self.service = np.arange(years)[None, :]
         self.sex, self.entry_age = sex[:, None], entry_age[:, None]
         self.age, self.date = self.entry_age + self.service, entry_date[:, None] + self.service
         self._gaps: list[tuple[str, Array, dict[str, Any], str]] = []
 
     @cached_property
+    def unreduced(self) -> Unreduced:
+        return Unreduced(self.tier)
+
+    @cached_property
     def _years_to_retirement(self) -> Array:
-        opens = np.where(self.unreduced.is_open(self.age, self.service), self.service, 999)
+        opens = np.where(
+            self.unreduced.is_open(self.sex, self.age, self.service), self.service, 999
+        )
         return np.asarray(np.minimum.accumulate(opens[:, ::-1], axis=1)[:, ::-1] - self.service)
 
     def rates(self, name: str, needed: Array | bool = True, phase: float = 0) -> Array:
@@ -54,10 +60,10 @@ class Careers:
             applies = unread & holds(grid.declared.when, age, service)
             if grid.declared.retirement_is:
                 wanted = grid.declared.retirement_is == "unreduced"
-                applies &= self.unreduced.is_open(age, service) == wanted
+                applies &= self.unreduced.is_open(self.sex, age, service) == wanted
             if "years_to_retirement" in grid.axes:
                 axes["years_to_retirement"] = self._years_to_retirement
-            found = read_grid(grid, self.sex, axes)
+            found = grid.at(self.sex, axes)
             self._gap(
                 grid.label, applies & np.isnan(found), {k: axes[k] for k in grid.axes}, _ADVICE
             )

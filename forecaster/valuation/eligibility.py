@@ -1,6 +1,5 @@
 """Who may retire, and on what part of a full pension."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,23 +7,10 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs.plan_data import Grids, TierData
-from forecaster.inputs.rates import SIZE, RateGrid
+from forecaster.inputs.rates import SIZE
 from forecaster.study.plan import Benefit
-from forecaster.study.values import OLDEST_AGE, Condition
-
-
-def holds(conditions: Iterable[Condition] | None, age: Any, service: Any) -> Array:
-    """Whether any one condition holds. No conditions at all hold for everyone."""
-    found = np.full(np.broadcast(age, service).shape, conditions is None)
-    for condition in conditions or ():
-        found |= (
-            (age >= (condition.age or 0))
-            & (service >= (condition.service or 0))
-            & (age + service >= (condition.age_plus_service or 0))
-            & (age < (np.inf if condition.below_age is None else condition.below_age))
-            & (service < (np.inf if condition.below_service is None else condition.below_service))
-        )
-    return found
+from forecaster.study.sizes import MINOR, rough_size
+from forecaster.study.values import holds
 
 
 def is_eligible(benefit: Benefit, age: Any, service: Any) -> Array:
@@ -37,16 +23,6 @@ def may_retire(tier: TierData, age: Any, service: Any) -> Array:
         if benefit.on == "retirement":
             found |= is_eligible(benefit, age, service)
     return found
-
-
-def read_grid(grid: RateGrid, sex: Any, axes: dict[str, Any]) -> Array:
-    """The rates at the completed years of each axis; NaN where the table has none."""
-    table = grid.declared
-    shifts = {"service": table.service_shift}
-    at = [
-        np.clip(axes[axis] + shifts.get(axis, 0), 0, OLDEST_AGE).astype(int) for axis in grid.axes
-    ]
-    return np.asarray(grid.values[(sex, *at)] * table.multiplier + table.plus)
 
 
 def refuse_gaps(label: str, lacking: Array, axes: dict[str, Any], advice: str) -> None:
@@ -80,32 +56,43 @@ def _factors(grids: Grids, sex: Any, age: Any, service: Any) -> Array:
     for grid in reversed(grids):
         if set(grid.axes) - {"age", "service"} or grid.declared.retirement_is:
             raise InputError(f"{grid.label}: reduction factors can be by age and service only")
-        paid = read_grid(grid, sex, {"age": age, "service": service})
+        paid = grid.at(
+            sex, {"age": age, "service": service}, grid.declared.interpolate is not False
+        )
         factor = np.where(holds(grid.declared.when, age, service), paid, factor)
     return factor
 
 
 class Unreduced:
-    """When a full pension is open, tabulated by half years of age and service."""
+    """When a full pension is open, tabulated by sex and by half years of age and service."""
 
     def __init__(self, tier: TierData) -> None:
         halves = np.arange(2 * SIZE + 2) / 2
-        age, service = halves[:, None], halves[None, :]
-        self._open = holds((), age, service)
+        sex, age, service = np.arange(2)[:, None, None], halves[:, None], halves[None, :]
+        # The sizes of the largest benefit, of the largest open in full and of the largest reduced.
+        largest = in_full = reduced = np.full((2, len(halves), len(halves)), -1.0)
         for number, benefit in enumerate(tier.rules.benefits):
             if benefit.on == "retirement":
-                in_full = reduction(tier, number, 0, age, service) >= 1
-                self._open |= is_eligible(benefit, age, service) & in_full
+                size = rough_size(benefit, tier.rules, age, service)
+                size_if_open = np.where(is_eligible(benefit, age, service), size, -1)
+                is_whole = reduction(tier, number, sex, age, service) >= 1 - 1e-12
+                if isinstance(benefit.starts_at_age, int):
+                    is_whole = is_whole & (age >= benefit.starts_at_age)
+                largest = np.maximum(largest, size)
+                in_full = np.maximum(in_full, np.where(is_whole, size_if_open, -1))
+                reduced = np.maximum(reduced, np.where(is_whole, -1, size_if_open))
+        self._open = (in_full > reduced) & (in_full >= MINOR * largest)
         birthdays = np.where(self._open & (age % 1 == 0), age, np.inf)
-        self._next = np.minimum.accumulate(birthdays[::-1])[::-1]
+        self._next = np.minimum.accumulate(birthdays[:, ::-1], axis=1)[:, ::-1]
 
-    def _cells(self, age: Any, service: Any) -> tuple[Array, Array]:
-        last = len(self._open) - 1
-        return np.minimum(2 * age, last).astype(int), np.minimum(2 * service, last).astype(int)
+    def _cells(self, sex: Any, age: Any, service: Any) -> tuple[Array, ...]:
+        last = self._open.shape[1] - 1
+        return sex, *(np.minimum(2 * years, last).astype(int) for years in (age, service))
 
-    def is_open(self, age: Any, service: Any) -> Array:
-        return np.asarray(self._open[self._cells(age, service)])
+    def is_open(self, sex: Any, age: Any, service: Any) -> Array:
+        return np.asarray(self._open[self._cells(sex, age, service)])
 
-    def first_age(self, age: Any, service: Any) -> Array:
+    def first_age(self, sex: Any, age: Any, service: Any) -> Array:
         """With no more service; infinite if never."""
-        return np.where(self.is_open(age, service), age, self._next[self._cells(age, service)])
+        later = self._next[self._cells(sex, age, service)]
+        return np.where(self.is_open(sex, age, service), age, later)

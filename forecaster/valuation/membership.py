@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from forecaster.inputs.plan_data import PlanData, read_plan, reading_for
 from forecaster.study.study import Study
 from forecaster.valuation.calibration import calibrate
-from forecaster.valuation.plan import Factors
+from forecaster.valuation.direct import totals_today
+from forecaster.valuation.interest import inactive_interest
+from forecaster.valuation.plan import Factors, Plan, build_plan
 from forecaster.valuation.stand_in import in_tiers, stand_in
 
 
@@ -28,7 +30,7 @@ class Membership:
             data = in_tiers(replace(data, **census))
         return Membership(data, source.factors)
 
-    def assuming(self, **changes: float) -> "Membership":
+    def assuming(self, **changes: float | None) -> "Membership":
         study = self.data.study
         assumptions = study.assumptions.model_copy(update=changes)
         return replace(
@@ -49,6 +51,22 @@ class Membership:
             for tier in self.data.tiers
         )
         return replace(self, data=replace(self.data, tiers=tiers))
+
+
+def restated_at(plan: Plan, interest: float) -> Plan:
+    """Today's members under another interest assumption; the rate after exit moves with it."""
+    assumed = plan.study.assumptions
+    changes = {"interest": interest}
+    if assumed.inactive_interest is not None:
+        changes["inactive_interest"] = inactive_interest(assumed, interest)
+    return build_plan(Membership(plan.data, plan.factors).assuming(**changes).data, 0, plan.factors)
+
+
+def totals_at(plan: Plan, interest: float) -> dict[str, float]:
+    """Today's totals, as if the study had assumed this interest."""
+    if plan.is_tied_to_interest and interest != plan.study.assumptions.interest:
+        plan = restated_at(plan, interest)
+    return totals_today(plan, interest)
 
 
 def prepared(data: PlanData) -> Membership:

@@ -69,6 +69,11 @@ class Measure:
         revaluation = indexes[self.revalued][dates]
         return np.asarray((yearly / revaluation) @ self.kernel.T * revaluation)
 
+    def times(self, rates: Array) -> "Measure":
+        """Of each year's amount times that year's rate."""
+        limit = self.limit.times(rates) if self.limit else None
+        return replace(self, base=self.base * rates, limit=limit)
+
     def linear_parts(self) -> Iterator[tuple[Array, Index]]:
         """Near the assumed path: the yearly amounts, split by the index that each follows."""
         if self.limit is None:

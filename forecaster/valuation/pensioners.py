@@ -9,7 +9,8 @@ from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs.inactives import STATUSES
 from forecaster.inputs.plan_data import TierData
-from forecaster.study.plan import NO_COLA, Benefit
+from forecaster.study.in_pay import colas_for, main_pensions, service_needed
+from forecaster.study.plan import NO_COLA
 from forecaster.study.study import Study
 from forecaster.valuation.annuities import NEVER, Payouts, Terms, expected_payments
 from forecaster.valuation.cola import assumed_rise
@@ -52,19 +53,13 @@ def build_pensioners(
     return found
 
 
-def _deferred_benefit(tier: TierData) -> Benefit | None:
-    pensions = (b for b in tier.rules.benefits if b.on == "withdrawal" and b.form != "lump_sum")
-    return next(pensions, None)
-
-
-def _deferred_start(tier: TierData, age: Array) -> Array:
-    benefit = _deferred_benefit(tier)
-    if benefit is not None and benefit.starts_at_age != "unreduced":
-        return np.full(len(age), benefit.starts_at_age or 0)
-    if benefit is not None:
+def _deferred_start(tier: TierData, sex: Array, age: Array) -> Array:
+    for benefit in main_pensions(tier.rules, "deferred")[:1]:
+        if benefit.starts_at_age != "unreduced":
+            return np.full(len(age), benefit.starts_at_age or 0)
         # The census gives no service for them, so they are taken to have just enough to vest.
-        vesting = min((condition.service or 0 for condition in benefit.eligible or ()), default=0)
-        if np.isfinite(start := Unreduced(tier).first_age(age, np.array(vesting))).all():
+        start = Unreduced(tier).first_age(sex, age, np.array(service_needed(benefit)))
+        if np.isfinite(start).all():
             return start
     raise InputError(
         f"{tier.place}: no withdrawal benefit says when its deferred members' pensions start; "
@@ -78,7 +73,7 @@ def _of_one_kind(rows: pd.DataFrame, tier: TierData, status: str, study: Study) 
     sex, age = first["sex"].to_numpy(), first["age"].to_numpy()
     start_age = first["starts_at_age"].to_numpy(copy=True)
     if status == "deferred" and (unstated := np.isnan(start_age)).any():
-        start_age[unstated] = _deferred_start(tier, age[unstated])
+        start_age[unstated] = _deferred_start(tier, sex[unstated], age[unstated])
     starts = (2 * (np.fmax(start_age, age) - age)).astype(int)
     usual_spouse_age = age + tier.husband_older_by * (1 - 2 * sex)
     terms = Terms(
@@ -87,15 +82,14 @@ def _of_one_kind(rows: pd.DataFrame, tier: TierData, status: str, study: Study) 
         np.zeros_like(age),
         np.where(first["spouse_age"].isna(), usual_spouse_age, first["spouse_age"]).astype(int),
         starts,
-        np.fmin(2 * (first["ends_at_age"].to_numpy() - age), NEVER).astype(int),
+        np.fmin(np.maximum(2 * (first["ends_at_age"].to_numpy() - age), 0), NEVER).astype(int),
         starts + 2 * first["certain_years"].fillna(0).to_numpy(dtype=int),
         first["survivor_share"].fillna(0).to_numpy(),
     )
     lives = (tier.mortality[_LIVES.get(status, "retired")], tier.mortality["survivor"])
     timing = "lump_sum" if status == "refund" else study.timing.benefits
     paid = expected_payments(terms, lives, "member", 0, timing)
-    own = _deferred_benefit(tier) if status == "deferred" else None
-    cola = NO_COLA if status == "refund" else (own and own.cola) or tier.rules.cola
+    cola = colas_for(tier.rules, status)[0]
     count, benefit = rows["count"].to_numpy(), rows["benefit"].to_numpy()
     parts = [(benefit, cola)]
     if not cola.compound:

@@ -1,22 +1,21 @@
 """The whole plan made ready to value: today's members, future entrants and pensioners."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
-from forecaster.inputs.actives import tier_by_hire_day
+from forecaster.inputs.hiring import days_at, entrants_tiers
 from forecaster.inputs.plan_data import PlanData
 from forecaster.study.plan import Cola
 from forecaster.study.study import Study
+from forecaster.study.values import holds
 from forecaster.valuation.amounts import is_linear_in_pay
 from forecaster.valuation.awards import build_awards
 from forecaster.valuation.cohort import Cohort, build_cohort
 from forecaster.valuation.cost_methods import Actives, average_rates
-from forecaster.valuation.eligibility import holds
 from forecaster.valuation.pensioners import Pensioners, build_pensioners
 
 _CAREER = ["entry_date", "entry_age", "sex", "pay_is_last_year"]
@@ -42,6 +41,12 @@ class Plan:
     @property
     def study(self) -> Study:
         return self.data.study
+
+    @property
+    def is_tied_to_interest(self) -> bool:
+        """Whether leavers' choices or average normal cost rates were settled at today's rate."""
+        chooses = any(award.amounts.worth for group in self.actives for award in group.awards)
+        return chooses or self.study.funding.average_group is not None
 
     @property
     def colas(self) -> list[Cola]:
@@ -154,30 +159,22 @@ def _pay_bands(career: Array, pay: Array) -> tuple[Array, float]:
     return (np.cumsum(is_used) - 1)[cell], width
 
 
-def _anniversary(today: date, years: int) -> date:
-    leap_day = (today.month, today.day) == (2, 29)
-    return date(today.year + years, today.month, today.day - leap_day)
-
-
 def _entrants(data: PlanData, years: int) -> pd.DataFrame:
     study, profile = data.study, data.entrants
-    today, closes = study.valuation_date, study.members.closes_in
-    dates = np.arange(1, (years if closes is None else min(years, closes - today.year - 1)) + 1)
+    if (closes := study.members.closes_in) is not None:
+        years = min(years, closes - study.first_year - 1)
+    dates = np.arange(1, years + 1)
     rows = profile.iloc[np.tile(np.arange(len(profile)), len(dates))]
     if rows.empty:
         return rows
     rows = rows.assign(entry_age=rows["age"], entry_date=np.repeat(dates, len(profile)))
-    days = np.array([_anniversary(today, int(k)).toordinal() for k in dates]).repeat(len(profile))
-    tiers, stated = list(study.tiers.values()), rows["tier"].to_numpy()
-    # A stated tier that has closed by the date of joining gives way to the one then open.
-    shut = np.array([(tier.hired_before or date.max).toordinal() for tier in tiers])
-    by_date = (stated < 0) | (days >= shut[stated])
-    rows["tier"] = np.where(by_date, tier_by_hire_day(study, days), stated)
+    days = days_at(study, rows["entry_date"].to_numpy())
+    rows["tier"] = entrants_tiers(study, rows["tier"].to_numpy(), days)
     if (lost := rows["tier"] < 0).any():
         raise InputError(
             f"{data.reading.place('members.entrants')}: the tier of those who join in "
-            f"{today.year + rows['entry_date'][lost].min()} is not known; give a tier column, or "
-            "give the tiers hired_from and hired_before dates that fit just one"
+            f"{study.first_year + rows['entry_date'][lost].min()} is not known; name a tier "
+            "that is open then, or give the tiers hired_from and hired_before dates that fit one"
         )
     return rows
 

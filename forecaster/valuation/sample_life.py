@@ -49,7 +49,7 @@ def _active(plan: Plan, position: int) -> tuple[pd.DataFrame, pd.DataFrame, pd.D
         {
             "age": cohort.careers.age[0],
             "service": cohort.service[0],
-            "year": plan.study.valuation_date.year + cohort.date[0],
+            "year": plan.study.first_year + cohort.date[0],
             "pay": cohort.pay[0],
             "share_of_pay_counted": cohort.worked[0],
             "survival_from_entry": cohort.from_entry[0],
@@ -158,7 +158,7 @@ def _inactive(plan: Plan, position: int) -> tuple[pd.DataFrame, pd.DataFrame, pd
     years = pd.DataFrame(
         {
             "age": row["age"] + dates,
-            "year": plan.study.valuation_date.year + dates,
+            "year": plan.study.first_year + dates,
             "expected_payments": totals[:, 0],
             "accrued_liability": totals[:, 1],
         }

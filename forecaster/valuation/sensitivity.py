@@ -7,7 +7,7 @@ import pandas as pd
 from forecaster.study.study import Study
 from forecaster.valuation.direct import totals_today
 from forecaster.valuation.interest import net_rate
-from forecaster.valuation.membership import Membership
+from forecaster.valuation.membership import Membership, totals_at
 from forecaster.valuation.plan import build_plan
 
 _SHIFT = 0.02
@@ -33,7 +33,7 @@ def cost_table(membership: Membership, shifts: Sequence[float]) -> pd.DataFrame:
                 "interest": interest,
                 "net_rate": net_rate(interest, growth),
             }
-            rows.append(rates | _costs(totals_today(plan, interest)))
+            rows.append(rates | _costs(totals_at(plan, interest)))
     table = pd.DataFrame(rows)
     base = table[
         (table["wage_growth"] == assumed.wage_growth) & (table["interest"] == assumed.interest)
@@ -77,10 +77,9 @@ def only_the_gap(membership: Membership, today: dict[str, float]) -> str:
 
 def _reasons(study: Study) -> list[str]:
     tiers = study.tiers.values()
-    formulas = [
-        f for tier in tiers for f in (tier.formula, *(b.formula for b in tier.benefits)) if f
-    ]
-    colas = [c for tier in tiers for c in (tier.cola, *(b.cola for b in tier.benefits)) if c]
+    formulas = [tier.formula_of(benefit) for tier in tiers for benefit in tier.benefits]
+    colas = [tier.cola_of(b) for tier in tiers for b in tier.benefits if b.form != "lump_sum"]
+    colas += [tier.cola for tier in tiers if not tier.benefits]
     amounts = [amount for formula in formulas for amount in formula.dollar_amounts()]
     amounts += [tier.pay_limit for tier in tiers if tier.pay_limit]
     found = {

@@ -8,9 +8,11 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs import actives, inactives
-from forecaster.inputs.people import DAYS_IN_YEAR
+from forecaster.inputs.hiring import days_at, tier_by_hire_day
 from forecaster.inputs.plan_data import PlanData
 from forecaster.study.published import Summary
+from forecaster.study.study import Study, origin
+from forecaster.study.values import OLDEST_AGE
 from forecaster.valuation.calibration import Response, checked, normal_cost_factor, response
 from forecaster.valuation.cohort import build_cohort
 from forecaster.valuation.direct import pensioners_today, totals_today
@@ -23,6 +25,7 @@ _PENSION_AGES = np.arange(50, 101)
 _PENSION_AGE_SPREAD = 9
 _USUAL_PENSION_AGES, _POSSIBLE_PENSION_AGES = (66, 76), (62, 100)
 _DEFERRED_AGE, _DEFERRED_UNTIL = 50, 62
+_PENSIONERS_ENTRY_AGE = 30
 
 
 def stand_in(data: PlanData) -> tuple[PlanData, Factors]:
@@ -61,15 +64,16 @@ def _with_workforce(data: PlanData, summary: Summary) -> PlanData:
     """Past entrants thinned by the study's own exit rates, tilted to the stated averages."""
     study = data.study
     joiners = _by_sex(_ENTRY_AGES, summary).assign(service=0, pay=50_000.0, pay_is_last_year=False)
-    cohort = build_cohort(careers_of(joiners), data.tiers[0], study)
-    age, service = cohort.careers.age, cohort.service
+    still_in_service, pay = _past_entrants(joiners, data)
+    service = np.arange(pay.shape[1])[None, :]
+    age = joiners["age"].to_numpy()[:, None] + service
     beyond = joiners["age"].to_numpy() - _ENTRY_AGES[0] + 1
 
     def hires(scale: float) -> Array:
         return np.asarray(joiners["count"] * beyond**1.5 * np.exp(-beyond / scale))
 
     def workforce(scale: float, tilt: float) -> Array:
-        counts = hires(scale)[:, None] * cohort.from_entry * np.exp(-tilt * service)
+        counts = hires(scale)[:, None] * still_in_service * np.exp(-tilt * service)
         return np.asarray(counts / counts.sum())
 
     def tilt_for(scale: float) -> float:
@@ -100,27 +104,65 @@ def _with_workforce(data: PlanData, summary: Summary) -> PlanData:
         age=age[member, year],
         service=year,
         count=summary.actives * counts[member, year],
-        pay=cohort.pay[member, year] / (1 + study.assumptions.wage_growth) ** year,
+        pay=pay[member, year] / (1 + study.assumptions.wage_growth) ** year,
     )
     entrants = joiners.assign(count=hires(scale), tier=-1)
     census = census.reset_index(drop=True).astype(actives.COLUMNS)
     return in_tiers(replace(data, actives=census, entrants=entrants.astype(actives.COLUMNS)))
 
 
+def _past_entrants(joiners: pd.DataFrame, data: PlanData) -> tuple[Array, Array]:
+    """The share still in service, and their pay, by the rules of the tier that they joined.
+
+    Each is [joiners, years since joining].
+    """
+    tiers = _tiers_or_nearest(data.study, np.arange(OLDEST_AGE))
+    in_service, pay = np.zeros((2, len(joiners), OLDEST_AGE))
+    for tier in np.unique(tiers):
+        cohort = build_cohort(careers_of(joiners), data.tiers[tier], data.study)
+        years = np.flatnonzero(tiers[: cohort.pay.shape[1]] == tier)
+        in_service[:, years], pay[:, years] = cohort.from_entry[:, years], cohort.pay[:, years]
+    width = np.flatnonzero(in_service.any(axis=0))[-1] + 1
+    return in_service[:, :width], pay[:, :width]
+
+
+def _tiers_or_nearest(study: Study, years_ago: Array) -> Array:
+    """The tier of those hired so long ago, or else that of the nearest year that has one."""
+    tiers = tier_by_hire_day(study, days_at(study, -np.arange(OLDEST_AGE)))
+    if not len(known := np.flatnonzero(tiers >= 0)):
+        raise _no_tier(study)
+    return np.asarray(tiers[known[np.abs(years_ago[:, None] - known).argmin(axis=1)]])
+
+
+def _no_tier(study: Study) -> InputError:
+    return InputError(
+        f"{origin(study).label}: tiers: in summary mode, give one tier, or hire dates for each"
+    )
+
+
+def _pensioners_in_tiers(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
+    return rows.assign(
+        tier=_tiers_or_nearest(study, rows["age"].to_numpy() - _PENSIONERS_ENTRY_AGE)
+    )
+
+
 def in_tiers(data: PlanData) -> PlanData:
     """Stand-in members have no tier of their own, so the study's hire dates place them."""
-    days = data.study.valuation_date.toordinal() - data.actives["service"].to_numpy() * DAYS_IN_YEAR
-    tiers = actives.tier_by_hire_day(data.study, days)
+    study = data.study
+    tiers = tier_by_hire_day(study, days_at(study, -data.actives["service"].to_numpy()))
     if (tiers < 0).any():
-        place = data.reading.place("tiers")
-        raise InputError(f"{place}: in summary mode, give one tier, or hire dates for each")
-    return replace(data, actives=data.actives.assign(tier=tiers))
+        raise _no_tier(study)
+    pensioners = _pensioners_in_tiers(data.inactives, study)
+    return replace(data, actives=data.actives.assign(tier=tiers), inactives=pensioners)
 
 
 def _unit_values(rows: pd.DataFrame, data: PlanData) -> tuple[Array, Array]:
-    assumptions = data.study.assumptions
-    group = build_pensioners(rows, data.tiers, data.study)[0]
-    return pensioners_today(group, inactive_interest(assumptions, assumptions.interest))
+    """Each row's liability and first year's payments."""
+    assumptions, values = data.study.assumptions, np.zeros((2, len(rows)))
+    interest = inactive_interest(assumptions, assumptions.interest)
+    for group in build_pensioners(rows, data.tiers, data.study):
+        values[:, group.rows] += pensioners_today(group, interest)
+    return values[0], values[1]
 
 
 def _pensioners(
@@ -134,6 +176,7 @@ def _pensioners(
         rows = _by_sex(ages, summary).assign(
             status=inactives.STATUSES.index(status), benefit=1.0, **terms
         )
+        rows = _pensioners_in_tiers(rows, data.study)
         return rows.reindex(columns=list(inactives.COLUMNS)).astype(inactives.COLUMNS)
 
     rows = rows_of(_PENSION_AGES, "retired")

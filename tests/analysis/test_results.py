@@ -9,7 +9,6 @@ import pytest
 import forecaster
 from forecaster.analysis import percentiles
 from forecaster.projection import liability_model
-from forecaster.valuation.cash_flows import PAID, closed_group
 from tests.support import given, one_member, project, rough_paths, small, survival, table
 
 SHORTER = {"alternatives.shorter.funding.amortisation.years": 8}
@@ -192,7 +191,7 @@ def test_disclosures():
         today.unfunded_liability
     )
     assert (found["depletion_year"], found["single_discount_rate"]) == (None, 0.07)
-    paid = closed_group(today._plan)[PAID].to_numpy()
+    paid = today._as_assumed.todays_members().paid[:, :, 0].T
     times = np.arange(len(paid))[:, None] + [0, 0.5, 1]
     assert (paid * 1.07**-times).sum() == pytest.approx(today.present_value_of_benefits)
 

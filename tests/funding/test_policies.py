@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from tests.support import given, one_member, project, rough_paths, small
+from tests.support import given, life_table, one_member, project, rough_paths, small, table
 
 AT_START = {"timing": dict.fromkeys(("decrements", "benefits", "contributions"), "beginning")}
 LEVEL = AT_START | {"funding.amortisation": {"pattern": "level_dollar", "years": 10}}
@@ -144,15 +144,27 @@ def test_members_share_the_cost_up_to_a_limit():
 
 
 def test_the_funding_period_of_a_statutory_rate():
-    def valued(rate):
-        return forecaster.value(small(AT_START | {"funding.contribution.statutory_rate": rate}))
+    """One member replaced each year by another, so that payroll and cost grow steadily."""
+    steady = one_member(64, 0) | {
+        "members.entrants": table("age pay sex", (64, 50_000, "M")),
+        "members.inactives": table(
+            "status age benefit sex starts_at_age", ("deferred", 20, 2e5, "M", 70)
+        ),
+        "assumptions.retirement": {"at_age": 65},
+        "tiers.all.benefits": [{"on": "retirement", "eligible": {"age": 65}, "form": "lump_sum"}],
+        "timing.decrements": "end",
+        "assumptions.mortality": life_table(0),
+        "assets.market_value": 5e4,
+    }
 
-    today, net = valued(0.15), 1.03 / 1.07
-    payment = 0.21 * today.payroll - today.normal_cost
-    assert today.funding_period == np.ceil(
-        np.log(1 - today.unfunded_liability * (1 - net) / payment) / np.log(net)
-    )
-    assert valued(0.05).funding_period is None
+    def valued(rate):
+        return forecaster.value(small(steady | {"funding.contribution.statutory_rate": rate}))
+
+    today, net = valued(0.05), 1.03 / 1.07
+    payment = 0.11 * today.payroll - today.normal_cost
+    years = np.log(1 - today.unfunded_liability * (1 - net) / payment) / np.log(net)
+    assert (today.funding_period, today.never_funded) == (np.ceil(years), False)
+    assert years > 10
 
 
 def test_the_sponsor_pays_what_an_empty_fund_cannot():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import forecaster
-from forecaster.funding.amortisation import funding_period, run_off
+from forecaster.funding import fund
 from forecaster.funding.smoothing import Smoother
 from forecaster.study.funding import Assets
 from tests.support import ROOT, SHARED, agrees, needs_shared
@@ -34,10 +34,13 @@ def test_asset_smoothing_with_offsetting():
 def test_run_off_and_funding_period():
     rows = pd.read_csv(DATA / "published_uaal_runoff_musd.csv")
     payments = rows["net_amortisation"].tolist()
-    ours = run_off(60_575, payments, 0.07, "middle")
+    ours, no_benefits = [60_575], np.zeros(3)
+    for paid in payments:
+        ours.append(fund.rolled(ours[-1], -paid, no_benefits, 0.07, "middle"))
+    ours = np.array(ours[1:])
     # Each printed payment is rounded to a million, and its error earns interest for up to 27 years.
     agrees("Run-off, millions", rows["uaal_boy"][1:28], ours[:27], 0.5 * 1.07**27 * 27**0.5)
-    agrees("Funding period", 28, funding_period(60_575, payments, 0.07, "middle"), 0)
+    agrees("Funding period", 28, np.argmax(ours <= 0) + 1, 0)
 
 
 @needs_shared

@@ -1,0 +1,82 @@
+"""ASOP 4's low-default-risk obligation: the liability at bond yields that suit its payments."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from forecaster.analysis.crossover import payment_times, present_values
+from forecaster.arrays import Array
+from forecaster.projection.interest_rates import Rates
+from forecaster.projection.liabilities import Liabilities
+from forecaster.projection.liability_model import build_model
+from forecaster.valuation.interest import solve
+from forecaster.valuation.membership import Membership
+from forecaster.valuation.plan import build_plan
+from scenarios import Cascade
+from scenarios.curves import short_weight
+from scenarios.paths import Block, Economy
+
+_YIELD_RANGE, _YIELD_NODES = (-0.01, 0.15), 6
+
+
+@dataclass(frozen=True)
+class LowRiskYield:
+    today: float
+    source: Literal["stated", "curve", "ten_year_yield"]
+    later: Array | None  # [years, paths], where the economy has yields
+
+
+def low_risk_yield(
+    stated: float | None, economy: Economy, block: Block, paid: Array
+) -> LowRiskYield | None:
+    """`paid` is the payments to today's members, as [slot, date]."""
+    found = None
+    if isinstance(economy, Cascade):
+        found = _from_curve(economy, block, paid)
+    elif "new_money_rate" in block:
+        today = float(block["new_money_rate"][0].mean())
+        found = LowRiskYield(today, "ten_year_yield", block.get("long_yield"))
+    if stated is None:
+        return found
+    if found is None or found.later is None:
+        return LowRiskYield(stated, "stated", block.get("long_yield"))
+    # The stated rate keeps its distance from the economy's yields.
+    return LowRiskYield(stated, "stated", found.later + (stated - found.today))
+
+
+def _from_curve(economy: Cascade, block: Block, paid: Array) -> LowRiskYield:
+    """The one rate at which the payments are worth what they are on today's zero-coupon curve.
+
+    It then moves as the curve does, with each term weighted by its payments' value times the term.
+    """
+    short, long = economy.opening_yields()
+    times = np.maximum(payment_times(paid), 1e-9)
+    weights = np.vectorize(short_weight)(times)
+    forces = weights * np.log1p(short) + (1 - weights) * np.log1p(long)
+    values = paid * np.exp(-forces * times)
+    if not values.any():
+        return LowRiskYield(long, "ten_year_yield", block["long_yield"])
+    ends = np.expm1([forces.min(), forces.max()])
+    today = solve(lambda rate: present_values(paid, rate).sum(), values.sum(), *ends)
+    weight = np.average(weights, weights=values * times)
+    moves = ((1 + block["short_yield"]) / (1 + short)) ** weight
+    moves *= ((1 + block["long_yield"]) / (1 + long)) ** (1 - weight)
+    return LowRiskYield(float(today), "curve", (1 + today) * moves - 1)
+
+
+def obligation_on_paths(membership: Membership, rates: LowRiskYield, block: Block) -> Array | None:
+    """The liability at each path's yields, interpolated in logarithms among a few rates."""
+    if rates.later is None:
+        return None
+    years, paths = rates.later.shape
+    restated = membership.assuming(interest=rates.today, inactive_interest=None)
+    plan = build_plan(restated.data, years, restated.factors)
+    if any(cola.paid_if for cola in plan.colas):
+        return None
+    nodes = Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
+    model = build_model(plan, nodes, years)
+    yields = np.vstack([np.full(paths, rates.today), rates.later])
+    by_rate = Liabilities(model, plan.study, block, False, keep_by_rate=True).by_rate
+    found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
+    return np.where(by_rate[:, 0] > 1e-6, found, 0)

@@ -1,0 +1,123 @@
+"""Where two options meet and the study does not settle what is meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from forecaster.checks.idle_provisions import Careers, statuses_in
+from forecaster.inputs.inactives import STATUSES
+from forecaster.inputs.plan_data import PlanData, TierData
+from forecaster.study.in_pay import colas_for, main_pensions
+from forecaster.study.keys import keys_set
+from forecaster.study.plan import Cola
+from forecaster.study.sizes import MINOR, rough_size
+from forecaster.study.study import Study
+from forecaster.valuation.cohort import Cohort
+from forecaster.valuation.eligibility import is_eligible, may_retire
+
+_TOO_YOUNG_TO_RETIRE = 45
+
+
+def doubts(data: PlanData, careers: Careers) -> Iterator[str]:
+    yield from _assumed_colas(data.study)
+    yield from _years_just_ended(data.study)
+    for position, tier in enumerate(data.tiers):
+        yield from _colas_in_pay(tier, statuses_in(data, position))
+        rows = data.inactives[data.inactives["tier"] == position]
+        if rows["starts_at_age"][rows["status"] == STATUSES.index("deferred")].isna().any():
+            yield from _deferred_start(tier)
+        for actives in careers[tier.name]:
+            yield from _withdrawal_cut_short(actives.cohort)
+            yield from _retiring_on_a_supplement(actives.cohort)
+
+
+def _assumed_colas(study: Study) -> Iterator[str]:
+    for key, cola in keys_set(study.tiers, "tiers"):
+        if isinstance(cola, Cola) and cola.assumed is not None:
+            least, most = (cola.floor, cola.cap) if cola.rate is None else (cola.rate, cola.rate)
+            if cola.paid_if:
+                least = None
+                most = most and most * max(step.share for step in cola.paid_if)
+            is_below = least is not None and cola.assumed < least
+            if is_below or (most is not None and cola.assumed > most):
+                yield (
+                    f"{key}.assumed is {cola.assumed:.2%}, which this COLA can never pay, so the "
+                    f"liability is too {'low' if is_below else 'high'}."
+                )
+
+
+def _years_just_ended(study: Study) -> Iterator[str]:
+    """A valuation on 31 December starts the next calendar year."""
+    first, policy = study.first_year, study.funding.contribution
+    if policy and min(policy.deposits, default=first) < first:
+        yield (
+            f"funding.contribution.deposits: {first - 1} ended on the valuation date, so its "
+            f"deposit is paid in {first}. Leave it out if the market value already holds it."
+        )
+    changes = study.assumptions.interest_changes
+    if changes and first in (changes.schedule or {}):
+        yield (
+            f"assumptions.interest_changes.schedule: today's valuation is the one for {first}, so "
+            f"that year's rate is first used for {first + 1}."
+        )
+
+
+def _in_words(cola: Cola) -> str:
+    if cola.inflation_share is None:
+        return f"{cola.rate:.2%} a year" if cola.rate else "no COLA"
+    return f"{cola.inflation_share:.0%} of inflation" + (
+        "" if cola.cap is None else f" up to {cola.cap:.2%}"
+    )
+
+
+def _colas_in_pay(tier: TierData, statuses: list[str]) -> Iterator[str]:
+    rules = tier.rules
+    for status in statuses:
+        used, *others = colas_for(rules, status)
+        if "cola" in rules.model_fields_set and status not in ("deferred", "refund"):
+            others += [rules.cola] if rules.cola != used else []
+        if others:
+            yield (
+                f"Tier {tier.name} has more than one COLA that its {status} members in the census "
+                f"might get. They are given {_in_words(used)}, not {_in_words(others[0])}. To say "
+                "otherwise, put them in a tier of their own that states only a cola."
+            )
+
+
+def _deferred_start(tier: TierData) -> Iterator[str]:
+    starts = [benefit.starts_at_age or "once" for benefit in main_pensions(tier.rules, "deferred")]
+    if len(set(starts)) > 1:
+        yield (
+            f"Tier {tier.name}'s withdrawal pensions start at different ages. Its deferred members "
+            f"are taken to start at {starts[0]}; give them starts_at_age to say otherwise."
+        )
+
+
+def _withdrawal_cut_short(cohort: Cohort) -> Iterator[str]:
+    tier, age = cohort.tier, cohort.careers.age
+    retires = sum(exit.probability for exit in cohort.exits if exit.cause == "retirement")
+    is_open = may_retire(tier, age, cohort.service) & cohort.reached
+    stuck = is_open & (retires == 0) & (age < _TOO_YOUNG_TO_RETIRE) & (cohort.service < 15)
+    if "withdrawal" in tier.rates and stuck.any():
+        yield (
+            f"In tier {tier.name} a retirement benefit is open from age {age[stuck].min()}, which "
+            "stops withdrawal, but there is no retirement rate then. Give its eligible an age."
+        )
+
+
+def _retiring_on_a_supplement(cohort: Cohort) -> Iterator[str]:
+    rules = cohort.tier.rules
+    benefits = [b for b in rules.benefits if b.on == "retirement" and b.share > 0]
+    for exit in cohort.exits:
+        if exit.cause == "retirement" and len(benefits) > 1:
+            age, service = cohort.careers.age + exit.phase, cohort.service + exit.phase
+            sizes = np.array([rough_size(b, rules, age, service) for b in benefits])
+            are_open = np.array([is_eligible(b, age, service) for b in benefits])
+            is_minor = (sizes * are_open).max(axis=0) < MINOR * sizes.max(axis=0)
+            cells = is_minor & are_open.any(axis=0) & cohort.reached & (exit.probability > 0)
+            if cells.any():
+                yield (
+                    f"In tier {cohort.tier.name} some members retire with only a supplement, as it "
+                    "opens where the pension does not. Give it the pension's eligible, if they "
+                    "should wait for that."
+                )

@@ -1,0 +1,183 @@
+"""Keys that can change no result, as far as the study alone shows it.
+
+A limit that happens not to bind is not among them: it is still applied.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+
+from forecaster.errors import InputError
+from forecaster.inputs.alternatives import alternatives
+from forecaster.study.funding import Base, Contribution, Lag
+from forecaster.study.keys import keys_set
+from forecaster.study.plan import Benefit, Cola, Reduction
+from forecaster.study.questions import Stress
+from forecaster.study.study import Study
+from forecaster.study.tables import Improvement, LifeTable, RateTable, Table
+
+Idle = Iterator[tuple[str, str]]  # a dotted key, and why it has no effect
+
+
+def each(prefix: str, names: str, reason: str) -> Idle:
+    return ((f"{prefix}.{name}", reason) for name in names.split())
+
+
+def idle_keys(study: Study) -> dict[str, str]:
+    given = list(keys_set(study))
+    found = [*_members(study), *_fund(study), *_contributions(study), *_questions(study)]
+    for key, value in given:
+        found += [*_table(key, value), *_list(key, value), *_provision(key, value, study)]
+    keys = {key for key, _ in given}
+    return {key: reason for key, reason in found if key in keys}
+
+
+def idle_in_every_case(study: Study) -> dict[str, str]:
+    """A key that an alternative puts to use is not idle, and one that it adds in vain is."""
+    found, own = idle_keys(study), dict(keys_set(study))
+    searched = " ".join(study.optimise.settings) if study.optimise else ""
+    # A bad alternative is reported by the commands that run it.
+    with suppress(InputError):
+        for name, changed in alternatives(study).items():
+            theirs, given = idle_keys(changed), dict(keys_set(changed))
+            for key in own.keys() & found.keys() & given.keys() - theirs.keys():
+                del found[key]
+            for key in theirs.keys() - own.keys():
+                found[f'alternatives."{name}".{key}'] = theirs[key]
+    if study.alternatives or study.stresses or study.risks.standard_stresses:
+        found = {key: why for key, why in found.items() if not _is_used_by_a_case(key, study)}
+    return {
+        k: why for k, why in found.items() if k.rpartition(".")[0] not in searched or not searched
+    }
+
+
+def _is_used_by_a_case(key: str, study: Study) -> bool:
+    changed = {name for changes in study.alternatives.values() for name in changes}
+    longer_lives = any(stress.mortality_multiplier for stress in study.stresses.values())
+    if key.endswith("sources.assumption_changes"):
+        revalues = changed - {"assets", "economy", "portfolio"}
+        return bool(revalues) or longer_lives or study.risks.standard_stresses
+    return key.endswith("sources.benefit_changes") and "tiers" in changed
+
+
+def _members(study: Study) -> Idle:
+    members = study.members
+    if not members.entrants and not (study.summary and study.summary.open):
+        yield from each("members", "growth closes_in", "there are no entrants")
+    elif members.closes_in is not None and members.closes_in <= study.first_year + 1:
+        average = study.funding.average_group
+        names = "growth" if average and average.of == "entrants" else "growth entrants"
+        yield from each("members", names, "the plan closes before anyone joins")
+    for key, _ in keys_set(members.entrants, "members.entrants"):
+        if key.endswith((".service_is", ".layout")):
+            yield key, "entrants have no service"
+    if not members.actives and study.summary is None:
+        reason = "there are no active members"
+        yield from each("members", "entrants growth closes_in", reason)
+        yield from each("timing", "decrements exit_year_pay", reason)
+        yield from each("funding", "method normal_cost average_group expenses", reason)
+        yield from each("assumptions", "rates_are married", reason)
+        yield from each("risks", "employer_rate_above employer_rate_rise", reason)
+        rates = "member_share current_rate maximum_rise maximum_fall minimum_rate maximum_rate"
+        yield from each("funding.contribution", rates, "there is no payroll")
+    elif all(timing == "end" for _, timing in study.timing.decrements):
+        yield "timing.exit_year_pay", "everyone leaves at the end of a year"
+
+
+def _fund(study: Study) -> Idle:
+    assets, portfolio, funding = study.assets, study.portfolio, study.funding
+    is_smoothed = assets.smoothing_years > 1 or assets.share_of_gap not in (None, 1)
+    if not is_smoothed and not any(assets.deferred_gains):
+        yield from each("assets", "corridor offset_gains", "assets are not smoothed")
+        yield "risks.funded_basis", "assets are not smoothed"
+    if "book_bonds" not in portfolio.classes():
+        yield "portfolio.book_bonds", "no book_bonds are held"
+    for number, step in enumerate(portfolio.glide_path, 1):
+        if (step.from_year or 0) >= study.first_year + study.projection.years:
+            yield f"portfolio.glide_path[{number}]", "it starts after the forecast's last year"
+    sources = "funding.amortisation.sources"
+    yield f"{sources}.benefit_changes", "no alternative changes a tier"
+    from_file = study.economy is not None and study.economy.file is not None
+    if study.assumptions.interest_changes is None and not from_file:
+        yield f"{sources}.assumption_changes", "no assumption ever changes"
+    elif "assumption_changes" not in funding.amortisation.sources:
+        return
+    has_cases = study.alternatives or study.stresses or study.risks.standard_stresses
+    if {"initial", "gains_and_losses"} <= funding.amortisation.sources.keys() and not has_cases:
+        reason = "sources gives every base its own schedule"
+        yield from each("funding.amortisation", "years ramp_up ramp_down", reason)
+
+
+def _contributions(study: Study) -> Idle:
+    policy, key = study.funding.contribution or Contribution(), "funding.contribution"
+    begun = sorted(year for year in policy.statutory_schedule if year <= study.first_year)
+    if policy.maximum_rise is None and policy.maximum_fall is None:
+        yield f"{key}.current_rate", "there is no maximum_rise or maximum_fall"
+    if begun:
+        yield f"{key}.statutory_rate", f"statutory_schedule has applied since {begun[-1]}"
+    for year in begun[:-1]:
+        yield f"{key}.statutory_schedule.{year}", f"the rate for {begun[-1]} has replaced it"
+    is_level = policy.statutory_rate is not None and not policy.statutory_schedule
+    if is_level and policy.current_rate is None:
+        yield from each(key, "maximum_rise maximum_fall", "the statutory rate never moves")
+    if not study.funding.is_statutory:
+        for year in policy.deposits:
+            if year > study.first_year + study.projection.years:
+                yield f"{key}.deposits.{year}", "it is after the forecast's last year"
+
+
+def _questions(study: Study) -> Idle:
+    if study.economy and study.economy.file and study.optimise is None:
+        yield "projection.seed", "the paths come from a file"
+    if study.optimise and not study.optimise.weights:
+        yield "optimise.step", "no weights are searched"
+
+
+def _table(key: str, table: Any) -> Idle:
+    if not isinstance(table, Table):
+        return
+    if table.file is None and table.rows is None:
+        names = "sheet range columns decimal dates rates_in encoding"
+        if isinstance(table, RateTable):
+            names += " outside interpolate service_shift"
+        yield from each(key, names, "no table is read here")
+    elif table.file is None:
+        yield from each(key, "sheet encoding", "the rows are not in a file")
+    if isinstance(table, Improvement) and table.rate is not None:
+        yield f"{key}.ultimate_only", "the rate is the same in every year"
+    if isinstance(table, LifeTable):
+        if not key.rpartition(".")[2].startswith("blend"):
+            yield f"{key}.share", "the table is not part of a blend"
+        is_part = key.rpartition(".")[2].startswith(("blend", "male", "female"))
+        if table.improvement is None and not is_part:
+            yield f"{key}.base_year", "the table has no improvement"
+        if isinstance(table.table, str):
+            yield from each(key, "fill_from outside", "a table given by name covers every age")
+
+
+def _list(key: str, items: Any) -> Idle:
+    """Of tables or reductions, where the first that holds is used."""
+    if isinstance(items, tuple) and items and isinstance(items[0], RateTable | Reduction):
+        for number, item in enumerate(items, 1):
+            if item.when is None and getattr(item, "retirement_is", None) is None:
+                for later in range(number + 1, len(items) + 1):
+                    yield f"{key}[{later}]", f"entry {number} already applies to everyone"
+                return
+
+
+def _provision(key: str, value: Any, study: Study) -> Idle:
+    if isinstance(value, Cola) and value.rate == 0 and not value.assumed:
+        yield from each(key, "compound paid_if", "the COLA is nil")
+    if isinstance(value, Benefit):
+        if study.funding.method != "entry_age_normal":
+            reason = "the cost method is not entry age normal"
+            yield from each(key, "funding_span normal_cost_formula", reason)
+        is_at_once = value.form == "lump_sum" and value.starts_at_age is None
+        if is_at_once and value.life in ("retired", "disabled"):
+            yield f"{key}.life", "the lump sum is paid at once"
+    if isinstance(value, Base) and value.ramp_up == 1:
+        yield f"{key}.years_paid", "the base has no ramp_up"
+    if isinstance(value, Lag) and value.years == 0:
+        yield from each(key, "projected rates_already_set", "there is no lag")
+    if isinstance(value, Stress) and len(value.fund_return) >= study.projection.years:
+        yield from each(key, "fixed_return return_shift", "fund_return covers every year")

@@ -1,0 +1,210 @@
+"""Provisions and assumptions that no member of this plan ever meets."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from forecaster.checks.idle_keys import Idle, each
+from forecaster.errors import InputError
+from forecaster.inputs.hiring import days_at, entrants_tiers
+from forecaster.inputs.inactives import STATUSES
+from forecaster.inputs.plan_data import PlanData, TierData
+from forecaster.study.in_pay import colas_for, main_pensions
+from forecaster.study.keys import keys_set
+from forecaster.study.values import LONGEST_PATH
+from forecaster.valuation.amounts import is_kinked
+from forecaster.valuation.awards import REFUND, Award
+from forecaster.valuation.cohort import build_cohort
+from forecaster.valuation.cost_methods import Actives
+from forecaster.valuation.eligibility import reduction
+from forecaster.valuation.plan import Factors, Plan, careers_of, with_awards
+
+Careers = dict[str, list[Actives]]  # by tier name
+_LIVES = ("active", "retired", "disabled", "survivor")
+_DECREMENTS = ("retirement", "withdrawal", "disability", "duty_disability", "duty_death")
+_ASSUMPTIONS = (
+    *_DECREMENTS,
+    *("merit", "married", "husband_older_by", "mortality", "duty_share"),
+    *(f"mortality.{life}" for life in _LIVES),
+    *("duty_share.death", "duty_share.disability"),
+)
+_UNUSED = {
+    "married": "no benefit goes to a spouse",
+    "husband_older_by": "no spouse's age is needed",
+    "withdrawal": "a retirement benefit is open wherever its rates are above zero",
+    "retirement": "no retirement benefit is open where its rates are above zero",
+    "mortality.disabled": "nobody draws a disability pension",
+    "mortality.survivor": "nothing is paid on a spouse's or a beneficiary's life",
+    "duty_share.disability": "there are no disability rates",
+}
+
+
+def careers_by_tier(plan: Plan) -> Careers:
+    """Today's members, and one year's entrants in each tier that ever takes any."""
+    data, study = plan.data, plan.study
+    found: Careers = {tier.name: [] for tier in data.tiers}
+    for actives in plan.actives:
+        found[actives.cohort.tier.name].append(actives)
+    closes = study.members.closes_in
+    last = LONGEST_PATH if closes is None else min(closes - study.first_year - 1, LONGEST_PATH)
+    days, stated = days_at(study, np.arange(1, last + 1)), data.entrants["tier"].to_numpy()
+    for position, tier in enumerate(data.tiers if plan.actives else ()):
+        joins = [s for s in set(stated) if position in entrants_tiers(study, days * 0 + s, days)]
+        if len(rows := data.entrants[np.isin(stated, joins)]):
+            # What the study lacks for entrants is reported when they are valued.
+            with suppress(InputError):
+                cohort = build_cohort(careers_of(rows), tier, study)
+                found[tier.name].append(with_awards(cohort, data, Factors(), averaged=False))
+    return found
+
+
+def statuses_in(data: PlanData, position: int) -> list[str]:
+    rows = data.inactives
+    return [STATUSES[status] for status in rows["status"][rows["tier"] == position].unique()]
+
+
+def idle_provisions(data: PlanData, careers: Careers) -> Idle:
+    study = data.study
+    given = {key for key, _ in keys_set(study)}
+    varied = repr((study.alternatives, study.optimise and study.optimise.settings))
+    for key, reason in _idle(data, careers):
+        # An alternative that changes the members or the tiers may put it to use.
+        may_be_used = "members" in varied or "hired_" in varied
+        may_be_used |= "benefits" in varied and key.startswith(("assumptions", "timing"))
+        if key in given and not may_be_used:
+            yield key, reason
+    yield from _census_columns(data)
+
+
+def _idle(data: PlanData, careers: Careers) -> Idle:
+    shared: set[str] = set()
+    wanted: set[str] = set()
+    for position, tier in enumerate(data.tiers):
+        groups, statuses = careers[tier.name], statuses_in(data, position)
+        yield from _in_tier(tier, groups, statuses)
+        used = set(_assumptions_used(data, position, groups))
+        own = tier.rules.assumptions.model_fields_set if tier.rules.assumptions else set()
+        shared |= {name for name in used if name.partition(".")[0] not in own}
+        wanted |= used
+        for name in _ASSUMPTIONS:
+            if name not in used:
+                yield f"tiers.{tier.name}.assumptions.{name}", _reason(name, groups)
+    everyone = [actives for groups in careers.values() for actives in groups]
+    for name in _ASSUMPTIONS:
+        if name not in shared:
+            replaced = "every tier that needs it has its own"
+            yield f"assumptions.{name}", replaced if name in wanted else _reason(name, everyone)
+    causes = {exit.cause for a in everyone for exit in a.cohort.exits if not exit.is_certain}
+    for cause in ("retirement", "withdrawal", "disability", "death"):
+        if not any(name.endswith(cause) for name in causes):
+            yield f"timing.decrements.{cause}", f"nobody leaves by {cause} during a year"
+    if len(causes) < 2:
+        yield "assumptions.rates_are", "no two causes of exit compete"
+    awards = [award for actives in everyone for award in actives.awards]
+    in_pay = data.inactives["status"] != STATUSES.index("refund")
+    if not in_pay.any() and all(award.benefit.form == "lump_sum" for award in awards):
+        yield "timing.benefits", "no pension is ever paid"
+    kinked = [a.amounts.is_kinked or is_kinked(a.benefit.normal_cost_formula) for a in awards]
+    if not any(kinked) and not any(tier.rules.pay_limit for tier in data.tiers):
+        yield "projection.kinks", "no benefit of the study has a kink"
+
+
+def _reason(name: str, groups: list[Actives]) -> str:
+    if not groups and not name.startswith(("mortality.", "husband")):
+        return "no active member is valued on it"
+    return _UNUSED.get(name, "no member meets it")
+
+
+def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle:
+    rules, key = tier.rules, f"tiers.{tier.name}"
+    if not groups and not statuses:
+        yield key, "no member is in it, and no entrant joins it"
+        return
+    awards = [(award, actives) for actives in groups for award in actives.awards]
+    followed = [
+        b for status in statuses if status != "refund" for b in main_pensions(rules, status)
+    ]
+    paid = {award.number for award, _ in awards}
+    for number, benefit in enumerate(rules.benefits):
+        place = f"{key}.benefits[{number + 1}]"
+        mine = [(award, actives) for award, actives in awards if award.number == number]
+        if mine and not any(_is_reduced(award, actives) for award, actives in mine):
+            yield f"{place}.reduction", "nobody starts this benefit early enough"
+        if not mine and not any(benefit is other for other in followed):
+            family = benefit.on.rpartition("_")[2]
+            has_rates = family == "death" or any(family in name for name in tier.rates)
+            yield place, "no member leaves with it" if has_rates else f"there are no {family} rates"
+    valued = [benefit for number, benefit in enumerate(rules.benefits) if number in paid]
+    if all(benefit.formula for benefit in valued):
+        yield f"{key}.formula", "no benefit that is paid uses it"
+    colas = [rules.cola_of(benefit) for benefit in valued if benefit.form != "lump_sum"]
+    colas += [colas_for(rules, status)[0] for status in statuses if status != "refund"]
+    if not any(cola is rules.cola for cola in colas):
+        yield f"{key}.cola", "no pension that is paid uses it"
+    if not groups:
+        yield from each(key, "member_contribution pay_limit", "the tier has no active members")
+    if REFUND not in paid:
+        yield f"{key}.refund", "nobody leaves by the causes that it is paid on"
+    elif rules.refund and not any(
+        b.on.endswith(rules.refund.on) or _covers(b.on, rules.refund.on) for b in valued
+    ):
+        yield f"{key}.refund.elected_by", "these leavers have no other benefit"
+
+
+def _covers(cause: str, others: tuple[str, ...]) -> bool:
+    return any(other.endswith(cause) for other in others)
+
+
+def _is_reduced(award: Award, actives: Actives) -> bool:
+    cohort, start = actives.cohort, award.benefit.starts_at_age
+    if start == "unreduced" or not award.benefit.reduction:
+        return True
+    age = np.maximum(cohort.careers.age + award.exit.phase, start or 0)
+    service = cohort.service + award.exit.phase
+    paid = reduction(cohort.tier, award.number, cohort.careers.sex, age, service)
+    return bool(((paid != 1) & (award.portion != 0)).any())
+
+
+def _assumptions_used(data: PlanData, position: int, groups: list[Actives]) -> Iterator[str]:
+    tier, rows = data.tiers[position], data.inactives[data.inactives["tier"] == position]
+    causes = {exit.cause for actives in groups for exit in actives.cohort.exits}
+    benefits = [award.benefit for actives in groups for award in actives.awards]
+    lives = {"active"} if groups else set()
+    for benefit in benefits:
+        if benefit.form != "lump_sum" or benefit.starts_at_age is not None:
+            member = "disabled" if benefit.on.endswith("disability") else "retired"
+            lives.add({"spouse": "survivor", "joint": member}.get(benefit.paid_on, benefit.paid_on))
+            if benefit.needs_spouse:
+                lives.add("survivor")
+                yield "husband_older_by"
+    by_status = {"disabled": "disabled", "beneficiary": "survivor", "refund": ""}
+    lives |= {by_status.get(status, "retired") for status in statuses_in(data, position)} - {""}
+    if (continues := rows["survivor_share"] > 0).any():
+        lives.add("survivor")
+        if rows["spouse_age"][continues].isna().any():
+            yield "husband_older_by"
+    if any(tier.mortality[life] is tier.mortality["retired"] for life in lives):
+        lives.add("retired")
+    yield from (f"mortality.{life}" for life in lives)
+    if lives:
+        yield "mortality"
+    if groups:
+        yield "merit"
+        if any(benefit.needs_spouse for benefit in tier.rules.benefits):
+            yield "married"
+    yield from (name for name in _DECREMENTS if any(cause.endswith(name) for cause in causes))
+    for family in ("death", "disability"):
+        if any(cause.endswith(family) for cause in causes) and family in (*tier.rates, "death"):
+            yield from ("duty_share", f"duty_share.{family}")
+
+
+def _census_columns(data: PlanData) -> Idle:
+    rows = data.inactives
+    given = rows[rows["original_benefit"].notna()]
+    kinds = set(zip(given["tier"], given["status"], strict=True))
+    colas = [colas_for(data.tiers[tier].rules, STATUSES[status])[0] for tier, status in kinds]
+    if colas and all(cola.compound for cola in colas):
+        yield "The census's original_benefit", "these members have no simple COLA"
+    if rows["spouse_age"].notna().any() and not (rows["survivor_share"] > 0).any():
+        yield "The census's spouse_age", "no row has a survivor_share"

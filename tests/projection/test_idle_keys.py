@@ -1,0 +1,192 @@
+"""Identity 9: every key that a study sets changes some result, or a warning names it."""
+
+import copy
+import random
+import re
+
+import pytest
+
+import forecaster
+from tests.every_key import draw_study
+from tests.support import given, one_member, project, rough_paths, small, table
+
+SECTIONS = ("members", "tiers", "assumptions", "timing", "assets", "funding")
+# A limit or a condition is applied even where nobody meets it, and a name is only a label.
+MAY_NOT_BIND = {
+    *("eligible", "unless", "when", "until", "paid_if", "hired_from", "hired_before", "statuses"),
+    *("floor", "cap", "minimum", "maximum", "excess", "pay_limit", "corridor", "rates", "name"),
+    *("minimum_rate", "maximum_rate", "maximum_rise", "maximum_fall", "member_share", "surplus"),
+    *("outside", "fill_from", "shortest_years", "youngest_entry_age"),
+}
+OTHER_WORDS = [
+    ("beginning", "middle", "end"),
+    ("nearest", "completed"),
+    ("fixed", "prices", "wages"),
+    ("last_exit", "first_eligible"),
+    ("last_eligible", "first_eligible"),
+    ("retired", "disabled", "spouse"),
+    ("male", "female"),
+    ("level_percent", "level_dollar"),
+    ("probabilities", "absolute"),
+    ("coming_year", "last_year"),
+    ("year", "month"),
+    ("earned", "full"),
+    ("entry_age_normal", "unit_credit"),
+    ("layered", "open"),
+    ("life", "lump_sum"),
+    ("old", "new"),
+]
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict):
+        for name, part in value.items():
+            if name != "rows" and name not in MAY_NOT_BIND:
+                yield from leaves(part, (*path, name))
+    elif isinstance(value, list) and isinstance(value[0], dict):
+        for number, part in enumerate(value):
+            yield from leaves(part, (*path, number))
+    else:
+        yield path, value
+
+
+def dotted(path):
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+
+
+def other_values(value):
+    """None removes the key."""
+    if isinstance(value, bool):
+        return [not value]
+    if isinstance(value, int | float):
+        step = 1 if isinstance(value, int) else value / 2 + 0.001
+        return [value - step, value + step, None, value + 8 * step]
+    return [None, *(word for words in OTHER_WORDS if value in words for word in words)]
+
+
+def with_value(study, path, value):
+    changed = part = copy.deepcopy(study)
+    for name in path[:-1]:
+        part = part[name]
+    if value is None:
+        del part[path[-1]]
+    else:
+        part[path[-1]] = value
+    return changed
+
+
+def results(study):
+    """Today's figures, then those of rough paths; the second costs more, so it comes when asked."""
+    today = forecaster.value(forecaster.load(study))
+    yield today.breakdown.round(4).to_numpy().tolist(), round(today.determined_contribution, 4)
+    series = rough_paths(1, 6) | {"long_yield": [0.01, 0.01, 0.02, 0.07, 0.08, 0.08]}
+    found = project(forecaster.load(study | {"portfolio": {}}, given(6, **series)))
+    names = ("accrued_liability", "determined_contribution", "employer_cost", "actuarial_assets")
+    yield [found[name].round(3).tolist() for name in names]
+
+
+def plain_study(seed):
+    study = draw_study(seed)
+    return {k: study[k] for k in study if k in (*SECTIONS, "format", "name", "valuation_date")}
+
+
+def idle_keys_named(study):
+    warnings = forecaster.value(forecaster.load(study, {"projection.years": 6})).warnings
+    return [match[1] for text in warnings if (match := re.match(r"(\S+) has no effect, as ", text))]
+
+
+def changes_a_result(study, before, path, value):
+    for other in other_values(value):
+        if other != value:
+            try:
+                after = results(with_value(study, path, other))
+                if any(old != new for old, new in zip(before, after, strict=True)):
+                    return True
+            except forecaster.InputError:
+                continue
+    return False
+
+
+def is_named(path, idle):
+    return any(re.match(rf"{re.escape(key)}($|[.\[])", dotted(path)) for key in idle)
+
+
+@pytest.mark.parametrize("seed", range(0, 60, 6))
+def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
+    study, draw = plain_study(seed), random.Random(seed)
+    idle, before = idle_keys_named(study), list(results(study))
+    keys = [leaf for leaf in leaves(study) if leaf[0][0] in SECTIONS]
+    for path, value in draw.sample([leaf for leaf in keys if not is_named(leaf[0], idle)], 5):
+        assert changes_a_result(study, before, path, value), dotted(path)
+    # A benefit's cause, for one, could be changed to another that does occur.
+    named = [leaf for leaf in keys if dotted(leaf[0]) in idle]
+    for path, value in draw.sample(named, min(len(named), 1)):
+        assert not changes_a_result(study, before, path, value), dotted(path)
+
+
+CLOSED = {"members.entrants": None}
+PENSIONER = table("status age benefit sex original_benefit", ("retired", 70, 9e3, "F", 8e3))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "others", "reason"),
+    [
+        ("assets.corridor", [0.8, 1.2], {}, "not smoothed"),
+        ("risks.funded_basis", "market", {}, "not smoothed"),
+        ("members.growth", "1%", CLOSED, "no entrants"),
+        ("members.closes_in", 2030, CLOSED, "no entrants"),
+        ("members.actives.female_share", 0.5, {}, "every row gives a sex"),
+        ("members.actives.dates", "day_first", {}, "no dates"),
+        ("members.entrants.service_is", "completed", {}, "no service"),
+        ("assumptions.married", 0.8, {}, "no benefit goes to a spouse"),
+        ("assumptions.mortality.disabled", "PubG-2010", one_member(), "disability pension"),
+        ("assumptions.mortality.base_year", 2010, {}, "no improvement"),
+        ("assumptions.merit", "2%", {"tiers.all.assumptions.merit": 0}, "has its own"),
+        ("funding.contribution.current_rate", 0.1, {}, "no maximum_rise"),
+        ("funding.contribution.deposits.2070", 1e6, {}, "after the forecast"),
+        (
+            "tiers.all.benefits[1].funding_span",
+            "first_eligible",
+            {"funding.method": "unit_credit"},
+            "not entry age",
+        ),
+        (
+            "tiers.all.benefits[2].reduction",
+            {"per_year": 0.01, "before_age": 60},
+            {},
+            "early enough",
+        ),
+        ("tiers.all.refund", {"interest": 0, "on": "disability"}, {}, "nobody leaves"),
+        (
+            "tiers.spare",
+            {"member_contribution": 0.1},
+            {"members.inactives.tier": "all"},
+            "no member",
+        ),
+        ("projection.seed", 2, given(2), "from a file"),
+    ],
+)
+def test_an_idle_key_is_named_with_its_reason(key, value, others, reason):
+    (warning,) = [
+        text
+        for text in forecaster.value(small(others | {key: value})).warnings
+        if text.startswith(f"{key} has no effect")
+    ]
+    assert reason in warning
+
+
+def test_a_plain_study_and_a_key_that_an_alternative_uses_draw_no_warning():
+    smoothed = {"assets.corridor": [0.8, 1.2], "alternatives.smooth.assets.smoothing_years": 5}
+    assert forecaster.value(small(smoothed)).warnings == []
+
+
+def test_an_original_benefit_under_a_compound_cola():
+    (warning,) = forecaster.value(small({"members.inactives": PENSIONER})).warnings
+    assert "original_benefit has no effect" in warning
+
+
+def test_an_id_in_two_files():
+    (warning,) = forecaster.value(
+        small({"members.inactives": PENSIONER[:1].drop(columns="original_benefit").assign(id="c")})
+    ).warnings
+    assert "share 1 id(s), such as c" in warning
