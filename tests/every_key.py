@@ -70,6 +70,8 @@ def _meet_needs(study):
         status = census.get("statuses", {}).get(person["status"], person["status"])
         if status == "deferred" and not has_start:
             person["starts_at_age"] = 63
+    if study["funding"].get("average_group") == {"of": "entrants"} and len(tiers) > 1:
+        members["entrants"].pop("tier", None)
     if "average_group" in study["funding"] and "tier" not in members["actives"]:
         # Each tier needs someone in the group.
         members["actives"]["rows"][0]["tier"] = list(tiers)[-1]

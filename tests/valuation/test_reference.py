@@ -2,10 +2,12 @@
 
 from typing import Literal, get_args, get_origin
 
+import pytest
 from pydantic import BaseModel
 
 import forecaster
-from tests.every_key import SEEDS, draw_study, draw_summary_study
+from tests.every_key import SEEDS, draw_study, draw_summary_study, rows
+from tests.reference import valuation as reference
 
 READING = "only says how a file is read"
 GENERATOR = "only says how the economy is generated"
@@ -76,3 +78,60 @@ def test_the_draws_use_every_key_and_every_choice():
     mappings = [draw_study(seed) for seed in SEEDS] + [draw_summary_study(n) for n in range(6)]
     drawn = {entry for mapping in mappings for entry in used(forecaster.load(mapping))}
     assert sorted(set(offered(forecaster.Study, set())) - drawn) == []
+
+
+def assert_agrees(study):
+    expected = reference.value(study)
+    valuation = forecaster.value(forecaster.load(study))
+    found = {name: getattr(valuation, name) for name in expected}
+    # The millionth of a dollar is for results that should be nil.
+    assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_valuation_agrees_with_the_reference(seed):
+    study = draw_study(seed)
+    study.pop("published", None)  # the reference does not calibrate
+    assert_agrees(study)
+
+
+def plain_study(*benefits, **terms):
+    """One new member, one disabled pensioner, and a pension of 2% a year at 65."""
+    tier = {
+        "member_contribution": 0.07,
+        "formula": {"kind": "final_pay", "accrual": 0.02},
+        "benefits": [{"on": "retirement", "eligible": {"age": 65}}, *benefits],
+    }
+    disabled = rows("status age benefit sex count tier", ("disabled", 60, 20_000, "M", 1, "all"))
+    assumptions = {"interest": 0.07, "inflation": 0.025, "wage_growth": 0.03, "married": 0.8}
+    assumptions |= {"withdrawal": 0.1, "retirement": {"at_age": 65}, "mortality": {"table": 833}}
+    return {
+        "format": 1,
+        "name": "Plain",
+        "valuation_date": "2026-01-01",
+        "members": {
+            "actives": rows("age service pay sex count", (22, 0, 50_000, "M", 1)),
+            "inactives": disabled,
+        },
+        "tiers": {"all": tier | terms},
+        "assumptions": assumptions,
+        "assets": {"funded_ratio": 1.0},
+        "funding": {"amortisation": {}},
+    }
+
+
+def test_leavers_take_the_refund_when_their_pension_is_reduced_to_nothing():
+    at_once = {"on": "withdrawal", "reduction": {"per_year": 0.05, "before_age": 65}}
+    assert_agrees(plain_study(at_once, refund={"interest": 0.04, "elected_by": 0.3}))
+
+
+def test_a_normal_cost_formula_also_decides_between_refund_and_pension():
+    deferred = {"on": "withdrawal", "starts_at_age": 50}
+    deferred["normal_cost_formula"] = {"kind": "final_pay", "accrual": 0.005}
+    assert_agrees(plain_study(deferred, refund={"interest": 0.04}))
+
+
+def test_restating_the_tiers_cola_on_a_pension_does_not_give_it_to_the_disabled():
+    study = plain_study({"on": "disability", "cola": {"rate": 0.0}}, cola={"rate": 0.03})
+    study["tiers"]["all"]["benefits"][0]["cola"] = {"rate": 0.03}
+    assert_agrees(study)

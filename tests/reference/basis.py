@@ -1,0 +1,72 @@
+"""The assumptions that apply to one tier: interest, timing and survival."""
+
+import math
+
+from tests.reference.census import first_day
+from tests.reference.tables import OLDEST, death_rate
+
+TIME_IN_YEAR = {"beginning": 0.0, "middle": 0.5, "continuous": 0.5, "end": 1.0}
+YOUNGEST = 10
+
+
+def contribution_discount(study, interest):
+    """The value at a year's start of a dollar paid when contributions are."""
+    timing = study.get("timing", {}).get("contributions", "middle")
+    if timing == "continuous":
+        return (1 - 1 / (1 + interest)) / math.log(1 + interest)
+    return (1 + interest) ** -TIME_IN_YEAR[timing]
+
+
+class Basis:
+    def __init__(self, study, tier):
+        self.study = study
+        self.assumptions = study["assumptions"] | tier.get("assumptions", {})
+        self.timing = study.get("timing", {})
+        self.year = first_day(study).year
+        self.interest = self.assumptions["interest"]
+        self.interest_after_exit = self.assumptions.get("inactive_interest", self.interest)
+        self.married = self.assumptions.get("married")
+        self._survivors = {}
+
+    def exit_time(self, family):
+        timing = self.timing.get("decrements", "middle")
+        return TIME_IN_YEAR[timing.get(family, "middle") if isinstance(timing, dict) else timing]
+
+    def growth(self, index):
+        """The yearly move of something that follows prices, wages, a rate or nothing."""
+        rates = {"prices": self.assumptions["inflation"], "wages": self.assumptions["wage_growth"]}
+        return (rates | {"fixed": 0.0, None: 0.0}).get(index, index)
+
+    def dollars(self, amount, date):
+        if not isinstance(amount, dict):
+            return amount
+        return amount["amount"] * (1 + self.growth(amount.get("indexed_to"))) ** math.floor(date)
+
+    def assumed_cola(self, cola):
+        if "assumed" in cola or "rate" in cola:
+            return cola.get("assumed", cola.get("rate"))
+        rise = cola["inflation_share"] * self.assumptions["inflation"]
+        return min(max(rise, cola.get("floor", -1)), cola.get("cap", 1))
+
+    def death_rate(self, life, sex, age, date):
+        table = self.assumptions["mortality"]
+        if "retired" in table:
+            table = table.get(life, table["retired"])
+        return death_rate(table, sex, age, self.year + date)
+
+    def survivors(self, life, sex, age):
+        """The number living at each whole and half date, of those of this age at date 0."""
+        if (life, sex, age) not in self._survivors:
+            living, alive = {}, 1.0
+            for date in range(YOUNGEST - age, OLDEST + 2 - age):
+                rate = self.death_rate(life, sex, age + date, date) if alive else 1
+                living[date], living[date + 0.5] = alive, alive * (1 - rate / 2)
+                alive *= 1 - rate
+            self._survivors[life, sex, age] = living
+        return self._survivors[life, sex, age]
+
+    def spouse_survivors(self, sex, age, spouse_age=None):
+        gap = self.assumptions.get("husband_older_by", 3)
+        if spouse_age is None:
+            spouse_age = age - gap if sex == "M" else age + gap
+        return self.survivors("survivor", "F" if sex == "M" else "M", spouse_age)

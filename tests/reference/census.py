@@ -1,0 +1,96 @@
+"""Census rows as members of one sex, tier, whole age and whole service."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from tests.reference.tables import OLDEST, band
+
+
+@dataclass
+class Active:
+    id: str
+    tier: str
+    sex: str
+    age: int
+    service: int
+    pay: float
+    pay_is_last_year: bool
+    count: float
+
+
+def first_day(study):
+    """A valuation on a month's last day is one at the start of the next."""
+    day = date.fromisoformat(study["valuation_date"])
+    next_day = day + timedelta(days=1)
+    return next_day if next_day.day == 1 else day
+
+
+def _sexes(census, row):
+    if "sex" in row:
+        return [(row["sex"], 1.0)]
+    return [("F", census["female_share"]), ("M", 1 - census["female_share"])]
+
+
+def _ages(census, row):
+    return band(row["age"], census.get("youngest", 0), census.get("oldest", OLDEST))
+
+
+def _halves(census):
+    """Years added to age and to service, and the part of the row that gets them."""
+    older = int(census.get("ages_are") == "completed")
+    longer = int(census.get("service_is") == "completed")
+    return [(0, 0, 0.5), (older, longer, 0.5)] if older or longer else [(0, 0, 1.0)]
+
+
+def _tier_hired_into(study, years_ago):
+    day = (first_day(study) - timedelta(days=round(365.25 * years_ago))).isoformat()
+    for name, tier in study["tiers"].items():
+        if tier.get("hired_from", "0") <= day < tier.get("hired_before", "9"):
+            return name
+    raise AssertionError(f"no tier takes those hired on {day}")
+
+
+def actives(study, key="actives", unstated_tier=None):
+    census = study["members"][key]
+    periods = 12 if census.get("pay_per") == "month" else 1
+    is_last_year = census.get("pay_is") == "last_year"
+    half_year = 0.5 if census.get("service_is") == "completed" else 0
+    for row in census["rows"]:
+        ages, services = _ages(census, row), band(row.get("service", 0))
+        entry_age = min(census.get("youngest_entry_age", 18), ages[-1] - services[0])
+        cells = [(age, years) for age in ages for years in services if age - years >= entry_age]
+        count = row.get("count", row.get("share")) / len(cells)
+        for age, service in cells:
+            tier = census.get("tier") or row.get("tier") or unstated_tier
+            tier = tier or _tier_hired_into(study, service + half_year)
+            for sex, sex_share in _sexes(census, row):
+                for older, longer, half in _halves(census):
+                    yield Active(
+                        id=row.get("id"),
+                        tier=tier,
+                        sex=sex,
+                        age=age + older,
+                        service=service + longer,
+                        pay=row["pay"] * periods,
+                        pay_is_last_year=is_last_year,
+                        count=count * sex_share * half,
+                    )
+
+
+def inactives(study):
+    census = study["members"]["inactives"]
+    for row in census["rows"]:
+        status = census.get("statuses", {}).get(row["status"], row["status"])
+        periods = 12 if census.get("benefit_per") == "month" and status != "refund" else 1
+        person = row | {"status": status, "tier": census.get("tier") or row["tier"]}
+        person["benefit"] = row["benefit"] * periods
+        person["original_benefit"] = row.get("original_benefit", row["benefit"]) * periods
+        ages = _ages(census, row)
+        for age in ages:
+            for sex, sex_share in _sexes(census, row):
+                for older, _, half in _halves(census):
+                    count = row["count"] * sex_share * half / len(ages)
+                    one = person | {"age": age + older, "sex": sex, "count": count}
+                    if "spouse_age" in row:
+                        one["spouse_age"] += older
+                    yield one

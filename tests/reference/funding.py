@@ -1,0 +1,80 @@
+"""Smoothed assets and the first year's contributions."""
+
+import math
+
+from tests.reference.basis import contribution_discount
+from tests.reference.census import first_day
+
+
+def _actuarial_assets(assets, liability):
+    market = assets.get("market_value", assets.get("funded_ratio", 0) * liability)
+    least, most = assets.get("corridor", (-math.inf, math.inf))
+    smoothed = market - sum(assets.get("deferred_gains", []))
+    return max(min(max(smoothed, least * market), most * market), 0)
+
+
+def _payment(study, balance, schedule):
+    """This year's payment on a base."""
+    policy, interest = study["funding"]["amortisation"], study["assumptions"]["interest"]
+    growth = policy.get("growth", study["assumptions"]["wage_growth"])
+    if policy.get("pattern") == "level_dollar":
+        growth = 0
+    years, paid = schedule["years"], schedule.get("years_paid", 0)
+    up, down = schedule.get("ramp_up", 1), schedule.get("ramp_down", 1)
+    steps = [min(1, (paid + n + 1) / up, (years - n) / down) for n in range(years)]
+    annuity = sum(step * ((1 + growth) / (1 + interest)) ** n for n, step in enumerate(steps))
+    return balance * steps[0] / annuity / contribution_discount(study, interest)
+
+
+def _amortisation(study, unfunded):
+    funding = study["funding"]
+    policy = {"years": 20} | funding["amortisation"]
+    bases = [*funding.get("bases", []), *funding.get("bases_table", {}).get("rows", [])]
+    surplus = policy.get("surplus", "amortise")
+    if unfunded <= 0 and surplus == "normal_cost":
+        return 0.0
+    if unfunded <= 0 and surplus == "clear_bases":
+        bases = []
+    schedule = policy.get("sources", {}).get("initial", policy)
+    schedule = schedule if isinstance(schedule, dict) else {"years": schedule}
+    new_base = unfunded - sum(base["balance"] for base in bases)
+    older = sum(_payment(study, base["balance"], base) for base in bases)
+    return older + _payment(study, new_base, schedule)
+
+
+def _paid(policy, due, payroll, year):
+    rate = policy.get("statutory_rate", due / payroll)
+    for start, scheduled in sorted(policy.get("statutory_schedule", {}).items()):
+        rate = scheduled if int(start) <= year else rate
+    if "current_rate" in policy:
+        rate = min(rate, policy["current_rate"] + policy.get("maximum_rise", math.inf))
+        rate = max(rate, policy["current_rate"] - policy.get("maximum_fall", math.inf))
+    rate = min(max(rate, policy.get("minimum_rate", 0)), policy.get("maximum_rate", math.inf))
+    return rate * payroll * policy.get("share_paid", 1) + policy.get("deposits", {}).get(
+        str(year), 0
+    )
+
+
+def first_year(study, totals):
+    funding, payroll = study["funding"], totals["payroll"]
+    policy = funding.get("contribution", {})
+    assets = _actuarial_assets(study["assets"], totals["accrued_liability"])
+    cost = totals["normal_cost"] + funding.get("expenses", 0) * payroll
+    cost += _amortisation(study, totals["accrued_liability"] - assets)
+    members = totals["member_contribution"]
+    determined = max(cost - members, 0)
+    if "rates_already_set" in funding.get("lag", {}):
+        determined = funding["lag"]["rates_already_set"][0] * payroll
+    due = determined
+    if "member_share" in policy:
+        sharing = policy["member_share"]
+        added = sharing["share"] * (determined / payroll - sharing["above"])
+        added = min(max(added, -sharing.get("most_removed", 0)), sharing["most_added"])
+        added = max(added * payroll, -members)
+        members, due = members + added, due - added
+    return {
+        "actuarial_assets": assets,
+        "member_contribution": members,
+        "determined_contribution": determined,
+        "employer_contribution": _paid(policy, due, payroll, first_day(study).year),
+    }
