@@ -121,8 +121,12 @@ class Rules:
         paid_in = self.tier["member_contribution"] * LEVEL_PAY[0] * service
         return not benefits or sum(self.size(b, age, service) for b in benefits) < paid_in / 10
 
-    def main_pension(self, family):
-        pensions = [b for b in self.benefits if b["on"].endswith(family) and is_pension(b)]
+    def pensions(self):
+        least = max(map(self.size, self.benefits)) / 100
+        return [b for b in self.benefits if is_pension(b) and self.size(b) >= least]
+
+    def main_pension(self, family=""):
+        pensions = [benefit for benefit in self.pensions() if benefit["on"].endswith(family)]
 
         def rank(benefit):
             """Of two that are as large, one for a whole family of causes covers more people."""
@@ -135,7 +139,8 @@ class Rules:
 
     def cola_after_leaving(self, family):
         own = self.tier.get("cola")
-        is_unused = own and not any(self.cola(b) == own for b in self.benefits if is_pension(b))
+        is_unused = own and not any(self.cola(b) == own for b in self.pensions())
         if is_unused and not (family == "withdrawal" and self.main_pension(family)):
             return own
-        return self.cola(self.main_pension(family) or self.main_pension("retirement") or {})
+        main = self.main_pension(family) or self.main_pension("retirement") or self.main_pension()
+        return self.cola(main or {})
