@@ -1,7 +1,9 @@
 """Provisions and assumptions that no member of this plan ever meets."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 
@@ -17,7 +19,8 @@ from forecaster.valuation.amounts import is_kinked
 from forecaster.valuation.awards import REFUND, Award
 from forecaster.valuation.cohort import build_cohort
 from forecaster.valuation.cost_methods import Actives
-from forecaster.valuation.eligibility import reduction
+from forecaster.valuation.eligibility import may_retire, reduction
+from forecaster.valuation.interest import SLOTS
 from forecaster.valuation.plan import Factors, Plan, careers_of, with_awards
 
 Careers = dict[str, list[Actives]]  # by tier name
@@ -80,25 +83,35 @@ def idle_provisions(data: PlanData, careers: Careers) -> Idle:
 def _idle(data: PlanData, careers: Careers) -> Idle:
     shared: set[str] = set()
     wanted: set[str] = set()
+    names = list(_ASSUMPTIONS)
     for position, tier in enumerate(data.tiers):
         groups, statuses = careers[tier.name], statuses_in(data, position)
         yield from _in_tier(tier, groups, statuses)
         used = set(_assumptions_used(data, position, groups))
         own = tier.rules.assumptions.model_fields_set if tier.rules.assumptions else set()
-        shared |= {name for name in used if name.partition(".")[0] not in own}
+        for name, number in _tables_used(tier, groups):
+            used.add(f"{name}[{number}]")
+        for name in _DECREMENTS:
+            count = len(tier.rates.get(name, ()))
+            listed = [f"{name}[{number}]" for number in range(1, count + 1) if count > 1]
+            names += [entry for entry in listed if entry not in names]
+        shared |= {name for name in used if re.split(r"[.\[]", name)[0] not in own}
         wanted |= used
-        for name in _ASSUMPTIONS:
+        for name in names:
             if name not in used:
                 yield f"tiers.{tier.name}.assumptions.{name}", _reason(name, groups)
     everyone = [actives for groups in careers.values() for actives in groups]
-    for name in _ASSUMPTIONS:
+    for name in names:
         if name not in shared:
             replaced = "every tier that needs it has its own"
-            yield f"assumptions.{name}", replaced if name in wanted else _reason(name, everyone)
+            yield (
+                f"assumptions.{name}",
+                replaced if name in wanted and "[" not in name else _reason(name, everyone),
+            )
     causes = {exit.cause for a in everyone for exit in a.cohort.exits if not exit.is_certain}
-    for cause in ("retirement", "withdrawal", "disability", "death"):
+    for cause in ("withdrawal", "disability", "death"):
         if not any(name.endswith(cause) for name in causes):
-            yield f"timing.decrements.{cause}", f"nobody leaves by {cause} during a year"
+            yield f"timing.decrements.{cause}", f"nobody leaves by {cause}"
     if len(causes) < 2:
         yield "assumptions.rates_are", "no two causes of exit compete"
     awards = [award for actives in everyone for award in actives.awards]
@@ -108,6 +121,21 @@ def _idle(data: PlanData, careers: Careers) -> Idle:
     kinked = [a.amounts.is_kinked or is_kinked(a.benefit.normal_cost_formula) for a in awards]
     if not any(kinked) and not any(tier.rules.pay_limit for tier in data.tiers):
         yield "projection.kinks", "no benefit of the study has a kink"
+
+
+def _tables_used(tier: TierData, groups: list[Actives]) -> Iterator[tuple[str, int]]:
+    """The entries of each list of rates that apply to someone, at some time of the year."""
+    for actives, name, phase in product(groups, _DECREMENTS, SLOTS):
+        careers, unread = actives.cohort.careers, actives.cohort.reached
+        age, service = careers.age + phase, careers.service + phase
+        grids = tier.rates.get(name, ())
+        if name == "retirement" and len(grids) > 1:
+            unread = unread & may_retire(tier, age, service)
+        for number, grid in enumerate(grids if len(grids) > 1 else (), 1):
+            applies = unread & careers.meet(grid.declared, age, service)
+            unread = unread & ~applies
+            if applies.any():
+                yield name, number
 
 
 def _reason(name: str, groups: list[Actives]) -> str:
@@ -140,7 +168,7 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
         yield f"{key}.formula", "no benefit that is paid uses it"
     colas = [rules.cola_of(benefit) for benefit in valued if benefit.form != "lump_sum"]
     colas += [colas_for(rules, status)[0] for status in statuses if status != "refund"]
-    if not any(cola is rules.cola for cola in colas):
+    if rules.cola not in colas:
         yield f"{key}.cola", "no pension that is paid uses it"
     if not groups:
         yield from each(key, "member_contribution pay_limit", "the tier has no active members")

@@ -65,6 +65,8 @@ def _rates(
     rates = rates[:, np.clip(ages, 0, OLDEST_AGE)]
     if table.fill_from is not None:
         spare = _rates(table.fill_from, life, f"{key}.fill_from", years, reading)[0]
+        if table.use_sex is not None:
+            spare = spare[[int(table.use_sex == "male")] * 2]
         rates = np.where(np.isnan(rates), spare, rates)
     if table.outside:
         _fill_from_nearest(rates)

@@ -67,6 +67,9 @@ def read_rates(
             reading.note(
                 f"Past a table's last row of {axis.replace('_', ' ')}, that row's rate holds."
             )
+    inner = np.isnan(given) & ~np.isnan(values)
+    if table.interpolate and not inner.any() and "reduction" not in key:
+        sheet.idle("interpolate", "the table has no gaps")
     slopes = _slopes(sheet, given, values) if axes[0] == "age" else 0.0
     return RateGrid(f"{label} ({table.file})" if table.file else label, axes, values, table, slopes)
 

@@ -26,10 +26,11 @@ def main_pensions(tier: Tier, status: str | None) -> list[Benefit]:
     pensions = [b for b in _pensions(tier) if status is None or b.on.endswith(_CAUSES[status])]
     largest = max((typical_size(benefit, tier) for benefit in pensions), default=0)
 
-    def rank(benefit: Benefit) -> tuple[float, int, str, str]:
+    def rank(benefit: Benefit) -> tuple[bool, float, int, str, str]:
         # The last two settle a tie, so that the order of the benefits never does.
         terms = (str(benefit.starts_at_age), tier.cola_of(benefit).model_dump_json())
-        return -round(typical_size(benefit, tier), 6), service_needed(benefit), *terms
+        size = round(typical_size(benefit, tier), 6)
+        return benefit.on.startswith("duty"), -size, service_needed(benefit), *terms
 
     return sorted((b for b in pensions if typical_size(b, tier) >= MINOR * largest), key=rank)
 
@@ -39,7 +40,9 @@ def colas_for(tier: Tier, status: str) -> list[Cola]:
     if status == "refund":
         return [NO_COLA]
     pensions = main_pensions(tier, status)
-    is_for_census = "cola" in tier.model_fields_set and all(b.cola for b in _pensions(tier))
+    is_for_census = "cola" in tier.model_fields_set and tier.cola not in map(
+        tier.cola_of, _pensions(tier)
+    )
     if is_for_census and not (status == "deferred" and pensions):
         return [tier.cola]
     pensions = pensions or main_pensions(tier, "retired") or main_pensions(tier, None)

@@ -128,8 +128,10 @@ def _with_refund(
     if rules.refund.elected_by is None:
         return _with_choice([*others, cash], study)
     age, service = cohort.careers.age + phase, cohort.service + phase
+    # An award's portion holds its share, its eligibility and its reduction.
     size = sum(
-        rough_size(award.benefit, rules, age, service) * is_eligible(award.benefit, age, service)
+        rough_size(award.benefit.model_copy(update={"share": 1}), rules, age, service)
+        * award.portion
         for award in others
     )
     has_other = happens & (size > MINOR * rules.member_contribution * LEVEL_PAY * service)

@@ -53,6 +53,25 @@ class Actives:
             self._amounts[key] = Amounts((formula_rule(formula, self.cohort, self.study, phase),))
         return self._amounts[key]
 
+    def amounts_at_entry(self, award: Award) -> Amounts:
+        """By the normal cost's own formulas, on which any choice of refund is then made too."""
+        together = [award]
+        if award.amounts.worth is not None:
+            together = [other for other in self.awards if other.amounts is award.amounts]
+        formulas = [other.benefit.normal_cost_formula for other in together]
+        if not any(formulas):
+            return award.amounts
+        if award.amounts.worth is None:
+            assert formulas[0] is not None
+            return self.amounts_for(formulas[0], award.exit.phase)
+        if award.amounts not in self._amounts:
+            rules = tuple(
+                self.amounts_for(formula, award.exit.phase).rules[0] if formula else rule
+                for formula, rule in zip(formulas, award.amounts.rules, strict=True)
+            )
+            self._amounts[award.amounts] = Amounts(rules, award.amounts.worth)
+        return self._amounts[award.amounts]
+
     @cached_property
     def pay_claims(self) -> Claims:
         """The results that do not depend on interest."""
@@ -147,11 +166,7 @@ class Costing:
 
     def at_entry(self, award: Award, unit: Array) -> tuple[Claim, Array, Array]:
         """The benefit's value at entry, the yearly base of its cost, and that base's value."""
-        formula = award.benefit.normal_cost_formula
-        amounts, part = award.amounts, award.part
-        if formula is not None:
-            amounts, part = self.actives.amounts_for(formula, award.exit.phase), 0
-            unit = unit * award.is_taken
+        amounts, part = self.actives.amounts_at_entry(award), award.part
         cohort = self.cohort
         claim = Claim(
             amounts, part, cohort.from_entry * unit, "career", np.ones(1), award.exit.cause

@@ -10,6 +10,7 @@ from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.plan_data import TierData
 from forecaster.study.study import Study
+from forecaster.study.tables import RateTable
 from forecaster.study.values import OLDEST_AGE, holds
 from forecaster.valuation.eligibility import Unreduced, may_retire, refuse_gaps
 from forecaster.valuation.interest import PHASES
@@ -50,6 +51,14 @@ class Careers:
         )
         return np.asarray(np.minimum.accumulate(opens[:, ::-1], axis=1)[:, ::-1] - self.service)
 
+    def meet(self, table: RateTable, age: Array, service: Array) -> Array:
+        """Where the table's conditions hold."""
+        found = holds(table.when, age, service)
+        if table.retirement_is:
+            wanted = table.retirement_is == "unreduced"
+            found &= self.unreduced.is_open(self.sex, age, service) == wanted
+        return found
+
     def rates(self, name: str, needed: Array | bool = True, phase: float = 0) -> Array:
         age, service = self.age + phase, self.service + phase
         axes = {"age": age, "service": service, "entry_age": self.entry_age}
@@ -57,10 +66,7 @@ class Careers:
         unread = np.broadcast_to(needed, rates.shape) & (self.age <= OLDEST_AGE)
         grids = self.tier.rates.get(name, ())
         for grid in grids:
-            applies = unread & holds(grid.declared.when, age, service)
-            if grid.declared.retirement_is:
-                wanted = grid.declared.retirement_is == "unreduced"
-                applies &= self.unreduced.is_open(self.sex, age, service) == wanted
+            applies = unread & self.meet(grid.declared, age, service)
             if "years_to_retirement" in grid.axes:
                 axes["years_to_retirement"] = self._years_to_retirement
             found = grid.at(self.sex, axes)

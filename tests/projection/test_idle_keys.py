@@ -16,10 +16,15 @@ MAY_NOT_BIND = {
     *("eligible", "unless", "when", "until", "paid_if", "hired_from", "hired_before", "statuses"),
     *("floor", "cap", "minimum", "maximum", "excess", "pay_limit", "corridor", "rates", "name"),
     *("minimum_rate", "maximum_rate", "maximum_rise", "maximum_fall", "member_share", "surplus"),
-    *("outside", "fill_from", "shortest_years", "youngest_entry_age"),
+    *("outside", "fill_from", "shortest_years", "youngest_entry_age", "highest", "lowest", "tier"),
+    *("use_sex", "male", "female", "amount", "per_year_of_service", "ends"),
 }
+# These cannot be changed alone: other keys must change with them.
+TIED = {"kind", "on", "form", "blend", "rates_already_set", "method", "style", "pattern"}
 OTHER_WORDS = [
     ("beginning", "middle", "end"),
+    ("monthly", "continuous", "beginning"),
+    ("age", "service", "age_at_exit", "service_at_exit"),
     ("nearest", "completed"),
     ("fixed", "prices", "wages"),
     ("last_exit", "first_eligible"),
@@ -33,7 +38,6 @@ OTHER_WORDS = [
     ("earned", "full"),
     ("entry_age_normal", "unit_credit"),
     ("layered", "open"),
-    ("life", "lump_sum"),
     ("old", "new"),
 ]
 
@@ -41,7 +45,7 @@ OTHER_WORDS = [
 def leaves(value, path=()):
     if isinstance(value, dict):
         for name, part in value.items():
-            if name != "rows" and name not in MAY_NOT_BIND:
+            if name != "rows" and name not in MAY_NOT_BIND | TIED:
                 yield from leaves(part, (*path, name))
     elif isinstance(value, list) and isinstance(value[0], dict):
         for number, part in enumerate(value):
@@ -68,6 +72,8 @@ def with_value(study, path, value):
     changed = part = copy.deepcopy(study)
     for name in path[:-1]:
         part = part[name]
+    if path[-2:] == ("lag", "years"):
+        part.pop("rates_already_set", None)
     if value is None:
         del part[path[-1]]
     else:
@@ -78,15 +84,23 @@ def with_value(study, path, value):
 def results(study):
     """Today's figures, then those of rough paths; the second costs more, so it comes when asked."""
     today = forecaster.value(forecaster.load(study))
-    yield today.breakdown.round(4).to_numpy().tolist(), round(today.determined_contribution, 4)
+    yield (
+        today.breakdown.round(4).to_numpy().tolist(),
+        today.amortisation_bases.round(4).to_numpy().tolist(),
+    )
     series = rough_paths(1, 6) | {"long_yield": [0.01, 0.01, 0.02, 0.07, 0.08, 0.08]}
-    found = project(forecaster.load(study | {"portfolio": {}}, given(6, **series)))
+    found = project(
+        forecaster.load(study | {"portfolio": {}, "projection": {"paths": 1}}, given(6, **series))
+    )
     names = ("accrued_liability", "determined_contribution", "employer_cost", "actuarial_assets")
     yield [found[name].round(3).tolist() for name in names]
 
 
 def plain_study(seed):
     study = draw_study(seed)
+    # In surplus, a contribution of nil would hide the funding keys.
+    study["assets"] = {k: v for k, v in study["assets"].items() if k != "market_value"}
+    study["assets"]["funded_ratio"] = 0.5
     return {k: study[k] for k in study if k in (*SECTIONS, "format", "name", "valuation_date")}
 
 
@@ -96,6 +110,7 @@ def idle_keys_named(study):
 
 
 def changes_a_result(study, before, path, value):
+    """A switch without which the study is refused also counts."""
     for other in other_values(value):
         if other != value:
             try:
@@ -103,7 +118,8 @@ def changes_a_result(study, before, path, value):
                 if any(old != new for old, new in zip(before, after, strict=True)):
                     return True
             except forecaster.InputError:
-                continue
+                if other is False:
+                    return True
     return False
 
 

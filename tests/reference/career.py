@@ -169,9 +169,9 @@ class Career:
         age, refund = self.entry_age + service, self.tier["refund"]
         # Nobody gives up a refund for a pension that is reduced to nothing.
         others = [self.rules.benefits[position] for position, _, value, _ in offers if value > 0]
-        if self.rules.are_trifling(others, age, service):
-            return 1.0
         if "elected_by" in refund:
+            if self.rules.are_trifling(others, age, service):
+                return 1.0
             return self.rules.rate(refund["elected_by"], age, service)
         return float(balance > sum(amount * value for _, amount, value, _ in offers))
 

@@ -118,8 +118,14 @@ class Rules:
 
     def are_trifling(self, benefits, age, service):
         """Whether a leaver with only these benefits counts as having none."""
+
+        def reduced_size(benefit):
+            start = self.starting_age(benefit, age, service)
+            share = share_after_reduction(benefit, self.sex, start, service)
+            return self.size(benefit, age, service) * share
+
         paid_in = self.tier["member_contribution"] * LEVEL_PAY[0] * service
-        return not benefits or sum(self.size(b, age, service) for b in benefits) < paid_in / 10
+        return not benefits or sum(map(reduced_size, benefits)) <= paid_in / 10
 
     def pensions(self):
         least = max(map(self.size, self.benefits)) / 100
@@ -129,10 +135,11 @@ class Rules:
         pensions = [benefit for benefit in self.pensions() if benefit["on"].endswith(family)]
 
         def rank(benefit):
-            """Of two that are as large, one for a whole family of causes covers more people."""
-            return self.size(benefit), -self.vesting(benefit), benefit["on"] == family
+            """Few have a duty pension, however large it is."""
+            return not benefit["on"].startswith("duty"), self.size(benefit), -self.vesting(benefit)
 
-        return max(pensions, key=rank, default=None)
+        least = max(map(self.size, pensions), default=0) / 10
+        return max((b for b in pensions if self.size(b) >= least), key=rank, default=None)
 
     def vesting(self, benefit):
         return min((each.get("service", 0) for each in listed(benefit.get("eligible"))), default=0)
