@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forecaster.checks.idle_provisions import Careers, statuses_in
+from forecaster.funding.contributions import statutory_rate
 from forecaster.inputs.inactives import STATUSES
 from forecaster.inputs.plan_data import PlanData, TierData
 from forecaster.study.in_pay import colas_for, main_pensions
@@ -21,6 +22,7 @@ _TOO_YOUNG_TO_RETIRE = 45
 def doubts(data: PlanData, careers: Careers) -> Iterator[str]:
     yield from _assumed_colas(data.study)
     yield from _years_just_ended(data.study)
+    yield from _not_paid_in_the_forecast(data.study)
     for position, tier in enumerate(data.tiers):
         yield from _colas_in_pay(tier, statuses_in(data, position))
         rows = data.inactives[data.inactives["tier"] == position]
@@ -59,6 +61,24 @@ def _years_just_ended(study: Study) -> Iterator[str]:
         yield (
             f"assumptions.interest_changes.schedule: today's valuation is the one for {first}, so "
             f"that year's rate is first used for {first + 1}."
+        )
+
+
+def _not_paid_in_the_forecast(study: Study) -> Iterator[str]:
+    policy, lag = study.funding.contribution, study.funding.lag
+    if policy is None:
+        return
+    for year in policy.deposits:
+        if year > study.first_year + study.projection.years:
+            yield (
+                f"funding.contribution.deposits.{year} has no effect on the forecast, as it is"
+                " after the forecast's last year. The funding period and the disclosures do"
+                " count it."
+            )
+    if lag and lag.rates_already_set and statutory_rate(policy, study.first_year) is not None:
+        yield (
+            "funding.lag.rates_already_set has no effect on what is paid, as the statutory rate "
+            "applies in those years."
         )
 
 

@@ -120,10 +120,6 @@ def _contributions(study: Study) -> Idle:
     is_level = policy.statutory_rate is not None and not policy.statutory_schedule
     if is_level and policy.current_rate is None:
         yield from each(key, "maximum_rise maximum_fall", "the statutory rate never moves")
-    if not study.funding.is_statutory:
-        for year in policy.deposits:
-            if year > study.first_year + study.projection.years:
-                yield f"{key}.deposits.{year}", "it is after the forecast's last year"
 
 
 def _questions(study: Study) -> Idle:

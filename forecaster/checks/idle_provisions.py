@@ -159,7 +159,10 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
         mine = [(award, actives) for award, actives in awards if award.number == number]
         if mine and not any(_is_reduced(award, actives) for award, actives in mine):
             yield f"{place}.reduction", "nobody starts this benefit early enough"
-        if not mine and not any(benefit is other for other in followed):
+        if not mine and any(benefit is other for other in followed):
+            terms = "reduction certain_years survivor_share life funding_span normal_cost_formula"
+            yield from each(place, terms, "only members who have already left follow this benefit")
+        elif not mine:
             family = benefit.on.rpartition("_")[2]
             has_rates = family == "death" or any(family in name for name in tier.rates)
             yield place, "no member leaves with it" if has_rates else f"there are no {family} rates"

@@ -11,7 +11,7 @@ from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.cells import read_cells
 from forecaster.inputs.grids import grid_as_rows, is_grid
-from forecaster.inputs.hiring import days_at, tier_by_hire_day
+from forecaster.inputs.hiring import tier_by_hire_day, tier_by_service
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet, listed
 from forecaster.study.members import ActiveCensus
@@ -66,23 +66,26 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
     if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
         reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
     sheet.finish()
-    older = people.are_completed(sheet, "age", age, "ages_are", census.ages_are)
-    longer = people.are_completed(sheet, "service", service, "service_is", census.service_is)
+    rows["older"] = people.are_completed(sheet, "age", age, "ages_are", census.ages_are)
+    rows["longer"] = people.are_completed(
+        sheet, "service", service, "service_is", census.service_is
+    )
     rows["hire_day"] = np.rint(today.toordinal() - hired * people.DAYS_IN_YEAR)
     rows["served"] = np.where(service[0] == service[1], service[0], np.nan)
     rows = _spread(sheet, census, rows, age, service)
     if (stated := rows["tier"].to_numpy()).min(initial=0) < 0:
         # Where only a band of service is known, each whole year stands for its own hire date.
-        served = rows["served"].fillna(rows["service"]).to_numpy() + longer / 2
-        hire_day = np.where(rows["hire_day"].isna(), days_at(study, -served), rows["hire_day"])
-        rows["tier"] = np.where(stated >= 0, stated, tier_by_hire_day(study, hire_day))
+        served = rows["served"].fillna(rows["service"]).to_numpy() + rows["longer"].to_numpy() / 2
+        by_day = tier_by_hire_day(study, rows["hire_day"].to_numpy())
+        found = np.where(rows["hire_day"].isna(), tier_by_service(study, served), by_day)
+        rows["tier"] = np.where(stated >= 0, stated, found)
     if (lost := rows["tier"] < 0).any():
         raise InputError(
             f"{sheet.label}: {listed(rows['row'][lost].unique())}: the tier is not known; give a "
             "tier column, or give the tiers hired_from and hired_before dates that fit just one"
         )
-    rows = people.half_a_year_on(rows[list(COLUMNS)], {"age": older, "service": longer})
-    return people.split_sexes(rows, census)
+    rows = people.half_a_year_on(rows, {"age": "older", "service": "longer"})
+    return people.split_sexes(rows[list(COLUMNS)], census)
 
 
 def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
@@ -95,10 +98,10 @@ def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading
         raise InputError(f"{sheet.label}: the shares add up to zero")
     if "share" in sheet and abs(total - 1) > 1e-6:
         reading.note(f"{sheet.label}: the shares add up to {total:g}, and are used in proportion.")
-    rows = _spread(sheet, census, rows, age, (np.zeros(len(sheet)),) * 2)
     name = sheet.one_of("age", "entry_age")
-    older = people.are_completed(sheet, name, age, "ages_are", census.ages_are)
-    return people.split_sexes(people.half_a_year_on(rows[list(COLUMNS)], {"age": older}), census)
+    rows["older"] = people.are_completed(sheet, name, age, "ages_are", census.ages_are)
+    rows = _spread(sheet, census, rows, age, (np.zeros(len(sheet)),) * 2)
+    return people.split_sexes(people.half_a_year_on(rows, {"age": "older"})[list(COLUMNS)], census)
 
 
 def _service(sheet: Sheet) -> tuple[Array, Array]:

@@ -23,6 +23,13 @@ def is_open(tier: Tier, days: Array) -> Array:
     return np.asarray((days >= opens) & (days < closes))
 
 
+def tier_by_service(study: Study, served: Array) -> Array:
+    """A member with no service is already here, so is in no tier that opens on the first day."""
+    days = days_at(study, -served)
+    before = tier_by_hire_day(study, np.minimum(days, study.first_day.toordinal() - 1))
+    return np.where(before >= 0, before, tier_by_hire_day(study, days))
+
+
 def entrants_tiers(study: Study, stated: Array, days: Array) -> Array:
     """A stated tier that is not open on the day of joining gives way to the one that is."""
     stated = stated.astype(int)

@@ -65,12 +65,12 @@ def read_inactives(
         rows["survivor_share"] = sheet.rates("survivor_share", needed=False)
     _check(sheet, rows, low)
     sheet.finish()
-    older = people.are_completed(sheet, "age", (low, high), "ages_are", census.ages_are)
+    rows["older"] = people.are_completed(sheet, "age", (low, high), "ages_are", census.ages_are)
     low, high = people.whole_years(sheet, low), people.whole_years(sheet, high)
     source, ages = people.spread(low, high)
     rows = rows.iloc[source].assign(age=ages).reset_index(drop=True)
     rows["count"] /= (high - low + 1)[source]
-    rows = people.half_a_year_on(rows[rows["count"] > 0], {"age": older, "spouse_age": older})
+    rows = people.half_a_year_on(rows[rows["count"] > 0], {"age": "older", "spouse_age": "older"})
     rows = people.split_sexes(rows, census)
     return rows[list(COLUMNS)].astype(COLUMNS)
 

@@ -158,12 +158,13 @@ def whole_years(sheet: Sheet, values: Array) -> Array:
 
 def are_completed(
     sheet: Sheet, name: str, span: tuple[Array, Array], key: str, counting: Counting
-) -> bool:
-    """Whether this column is to be read in completed years. Dates and fractions are exact."""
+) -> Array:
+    """The rows to read in completed years. A fraction is exact, as is a column of mostly them."""
     low, high = span
-    if name not in sheet or (low != np.floor(low)).any():
+    is_whole = low == np.floor(low)
+    if name not in sheet or is_whole.mean() < 0.5:
         sheet.idle(key, f"the table gives each {name} exactly")
-        return False
+        return np.zeros(len(low), dtype=bool)
     subject = "service is" if name == "service" else "ages are"
     if counting == "completed":
         text = f'{subject} taken to be in completed years ({key} = "completed")'
@@ -173,17 +174,23 @@ def are_completed(
         if (low < high).any() and key not in sheet.table.model_fields_set:
             text += f' Reports count bands in completed years; if so here, set {key} = "completed".'
     sheet.reading.note(f"{sheet.label}: {text}")
-    return counting == "completed"
+    return np.asarray(is_whole & (counting == "completed"))
 
 
-def half_a_year_on(rows: pd.DataFrame, columns: dict[str, bool]) -> pd.DataFrame:
-    """Half of each row moves on a year in the columns marked, which adds a half to their means."""
-    if not any(columns.values()):
+def half_a_year_on(rows: pd.DataFrame, columns: dict[str, str]) -> pd.DataFrame:
+    """Half of each row moves on a year, which adds a half to the mean.
+
+    `columns` gives, for each column that may move, the one that marks the rows where it does.
+    """
+    splits = rows[list(columns.values())].any(axis=1).to_numpy()
+    if not splits.any():
         return rows
-    rows = rows.iloc[np.arange(2 * len(rows)) // 2].reset_index(drop=True)
-    rows["count"] /= 2
-    for name, moves in columns.items():
-        rows[name] = np.minimum(rows[name] + moves * (rows.index % 2), OLDEST_AGE)
+    source = np.repeat(np.arange(len(rows)), 1 + splits)
+    is_second = np.diff(source, prepend=-1) == 0
+    rows = rows.iloc[source].reset_index(drop=True)
+    rows["count"] /= 1 + splits[source]
+    for name, marks in columns.items():
+        rows[name] = np.minimum(rows[name] + (rows[marks] & is_second), OLDEST_AGE)
     if "service" in columns:
         rows["service"] = np.minimum(rows["service"], rows["age"])
     return rows

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -127,6 +128,12 @@ def _census(
         with problems.collect():
             parts.append(
                 _once(reading, census, context, partial(read, census, key, study, reading))
+            )
+    for (first, one), (second, other) in combinations(enumerate(parts, 1), 2):
+        if len(one) and (one is other or one.equals(other)):
+            reading.warn(
+                f"members.{name}[{first}] and [{second}] hold the same members, who are valued"
+                " twice."
             )
     return pd.concat(parts, ignore_index=True) if len(parts) > 1 else next(iter(parts), empty)
 

@@ -77,7 +77,17 @@ def overridden(study: Study, overrides: Mapping[str, Any]) -> Study:
 
 def _overridden(start: Origin, overrides: Mapping[str, Any]) -> Study:
     changes = [nested(key, value) for key, value in overrides.items()]
-    return _validated(_changed(start, changes, start.label))
+    changed = _changed(start, changes, start.label)
+    touched = {name for change in changes for name in change}
+    valued = sorted(touched & {"tiers", "assumptions", "timing", "members"})
+    if valued and "published" in start.declared and "published" not in touched:
+        warning = (
+            f"The study is calibrated afresh after the change to {' and '.join(valued)}, so its "
+            "liability still matches the published one. To see what the change costs, make it an "
+            "alternative."
+        )
+        changed = changed.model_copy(update={"warnings": (*changed.warnings, warning)})
+    return _validated(changed)
 
 
 def _changed(start: Origin, changes: list[dict[str, Any]], label: str) -> Origin:

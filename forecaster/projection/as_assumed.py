@@ -7,6 +7,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.funding.contributions import Opening
+from forecaster.inputs.hiring import days_at, is_open
 from forecaster.projection.interest_rates import interest_path, rates_reached
 from forecaster.projection.liabilities import Liabilities
 from forecaster.projection.liability_model import build_model
@@ -55,12 +56,25 @@ class AsAssumed:
         """The core measures, for these years or more. Each is [dates]."""
         if self._measures is None or years > self._years:
             study = self.plan.study
-            liabilities = _liabilities(build_plan(self.plan.data, years, self.plan.factors), years)
+            liabilities = _liabilities(self._with_entrants(years), years)
             block, returns = assumed_economy(study, years)
             rolled = roll(study, self.opening, liabilities, block, returns=returns)
             found = core_measures(liabilities, rolled) | {"valuation_rate": liabilities.interest}
             self._years, self._measures = years, {k: values[:, 0] for k, values in found.items()}
         return self._measures
+
+    def _with_entrants(self, years: int) -> Plan:
+        """Nobody joins once every tier has closed."""
+        data, tiers = self.plan.data, self.plan.study.tiers.values()
+        days = days_at(data.study, np.arange(1, years + 1))
+        some_open = np.any([is_open(tier, days) for tier in tiers], axis=0)
+        hiring = int(np.flatnonzero(some_open).max(initial=-1)) + 1
+        if hiring < years and len(data.entrants):
+            data.reading.note(
+                f"No tier is open from {data.study.first_year + hiring + 1}, so the funding period "
+                "and the disclosures take nobody to join from then."
+            )
+        return build_plan(data, hiring, self.plan.factors)
 
     def until(self, is_settled: Callable[[Block], bool]) -> Block:
         """A path that is long enough to settle a question, or else the longest."""

@@ -7,7 +7,7 @@ import numpy as np
 from forecaster.funding.contributions import Costs, Opening, first_years
 from forecaster.funding.smoothing import Smoother
 from forecaster.inputs.plan_data import PlanData
-from forecaster.study.funding import Source
+from forecaster.study.funding import Contribution, Source
 from forecaster.study.study import Study
 
 Totals = dict[str, float]
@@ -37,6 +37,11 @@ def _fund(data: PlanData, liability: float) -> Opening:
 def _with_first_years(opening: Opening, study: Study, totals: Totals) -> Opening:
     already_set = first_years(study, opening, costs_today(study, totals, opening.market_value))
     policy = study.funding.contribution if already_set else None
+    if policy is not None and _stated_rates(study):
+        # A rate that is stated has already been through any sharing or limit.
+        policy = Contribution.model_construct(
+            statutory_rate=policy.statutory_rate, statutory_schedule=policy.statutory_schedule
+        )
     return replace(opening, already_set=already_set, set_under=policy)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs import actives, inactives
-from forecaster.inputs.hiring import days_at, tier_by_hire_day
+from forecaster.inputs.hiring import tier_by_service
 from forecaster.inputs.plan_data import PlanData
 from forecaster.study.published import Summary
 from forecaster.study.study import Study, origin
@@ -128,7 +128,7 @@ def _past_entrants(joiners: pd.DataFrame, data: PlanData) -> tuple[Array, Array]
 
 def _tiers_or_nearest(study: Study, years_ago: Array) -> Array:
     """The tier of those hired so long ago, or else that of the nearest year that has one."""
-    tiers = tier_by_hire_day(study, days_at(study, -np.arange(OLDEST_AGE)))
+    tiers = tier_by_service(study, np.arange(OLDEST_AGE))
     if not len(known := np.flatnonzero(tiers >= 0)):
         raise _no_tier(study)
     return np.asarray(tiers[known[np.abs(years_ago[:, None] - known).argmin(axis=1)]])
@@ -149,7 +149,7 @@ def _pensioners_in_tiers(rows: pd.DataFrame, study: Study) -> pd.DataFrame:
 def in_tiers(data: PlanData) -> PlanData:
     """Stand-in members have no tier of their own, so the study's hire dates place them."""
     study = data.study
-    tiers = tier_by_hire_day(study, days_at(study, -data.actives["service"].to_numpy()))
+    tiers = tier_by_service(study, data.actives["service"].to_numpy())
     if (tiers < 0).any():
         raise _no_tier(study)
     pensioners = _pensioners_in_tiers(data.inactives, study)

@@ -44,11 +44,21 @@ def test_a_schedule_that_never_pays_off_says_so():
     assert (found.funding_period, found.never_funded) == (None, True)
 
 
-def test_today_is_still_valued_where_later_entrants_have_no_tier():
-    overrides = {"funding.contribution.statutory_rate": 0, "tiers.all.hired_before": "2050-01-01"}
+def test_nobody_joins_once_the_last_tier_has_closed():
+    policy = {"funding.contribution.statutory_rate": "14%"}
+    dated, closed = (
+        forecaster.value(small(policy | end)).funding_period
+        for end in ({"tiers.all.hired_before": "2040-01-01"}, {"members.closes_in": 2040})
+    )
+    assert dated == closed > 14
+
+
+def test_today_is_still_valued_where_later_entrants_have_no_one_tier():
+    overrides = {"funding.contribution.statutory_rate": 0, "tiers.new.hired_from": "2050-01-01"}
+    overrides["members.inactives.tier"] = "all"
     found = forecaster.value(small(overrides))
     assert (found.funding_period, found.never_funded) == (None, False)
-    assert "those who join in 2050" in found.warnings[0]
+    assert "those who join in 2050" in found.warnings[-1]
 
 
 def test_negative_amortisation_is_counted_past_the_horizon():

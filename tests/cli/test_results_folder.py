@@ -12,10 +12,10 @@ import reports
 from forecaster.errors import WorkerError
 from forecaster.projection.workers import Workers
 from forecaster.results import tables
-from reports.saved import ResultsError, read_results
+from reports.saved import FORMAT, ResultsError, read_results
 from tests.support import ROOT, command, small
 
-SAMPLE = ROOT / "tests" / "saved" / "format_1"
+SAVED = ROOT / "tests" / "saved"
 
 
 @pytest.fixture(scope="module")
@@ -88,12 +88,14 @@ def test_a_changed_table_is_refused(results, tmp_path):
         reports.figures(tmp_path)
 
 
-def test_the_saved_samples_of_format_1_still_open(tmp_path):
-    shutil.copytree(SAMPLE / "results", tmp_path / "results")
+@pytest.mark.parametrize("number", range(1, FORMAT + 1))
+def test_the_saved_sample_of_each_format_still_opens(tmp_path, number):
+    shutil.copytree(SAVED / f"format_{number}" / "results", tmp_path / "results")
     assert command("report", tmp_path / "results").returncode == 0
     saved = read_results(tmp_path / "results")
-    assert saved.summary["name"] in (tmp_path / "results" / "report.html").read_text(
-        encoding="utf-8"
-    )
-    today = forecaster.value(forecaster.load(SAMPLE))
+    page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
+    assert saved.summary["format"] == number
+    assert saved.summary["name"] in page
+    assert ("from an earlier release" in page) == (number < FORMAT)
+    today = forecaster.value(forecaster.load(SAVED / "format_1"))
     assert today.accrued_liability == pytest.approx(saved.valuation["accrued_liability"])

@@ -17,7 +17,8 @@ MAY_NOT_BIND = {
     *("floor", "cap", "minimum", "maximum", "excess", "pay_limit", "corridor", "rates", "name"),
     *("minimum_rate", "maximum_rate", "maximum_rise", "maximum_fall", "member_share", "surplus"),
     *("outside", "fill_from", "shortest_years", "youngest_entry_age", "highest", "lowest", "tier"),
-    *("use_sex", "male", "female", "amount", "per_year_of_service", "ends"),
+    *("use_sex", "male", "female", "amount", "per_year_of_service", "ends", "ends_at_age"),
+    "service_shift",
 }
 # These cannot be changed alone: other keys must change with them.
 TIED = {"kind", "on", "form", "blend", "rates_already_set", "method", "style", "pattern"}
@@ -31,6 +32,7 @@ OTHER_WORDS = [
     ("last_eligible", "first_eligible"),
     ("retired", "disabled", "spouse"),
     ("male", "female"),
+    ("reduced", "unreduced"),
     ("level_percent", "level_dollar"),
     ("probabilities", "absolute"),
     ("coming_year", "last_year"),

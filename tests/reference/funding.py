@@ -65,6 +65,8 @@ def first_year(study, totals):
     determined = max(cost - members, 0)
     if "rates_already_set" in funding.get("lag", {}):
         determined = funding["lag"]["rates_already_set"][0] * payroll
+        kept = ("statutory_rate", "statutory_schedule", "share_paid", "deposits")
+        policy = {key: policy[key] for key in kept if key in policy}
     due = determined
     if "member_share" in policy:
         sharing = policy["member_share"]

@@ -58,7 +58,7 @@ def test_page_one_quotes_the_saved_results(folder):
     liability = read_results(folder).valuation["accrued_liability"]
     assert 0.01 < below < 0.99
     for page in (pdf_text(folder)[0], (folder / "report.html").read_text(encoding="utf-8")):
-        assert f"contribution is {rates['p50']:.1%} of payroll" in page
+        assert f"the employer pays is {rates['p50']:.1%} of payroll" in page
         assert f"between {rates['p10']:.1%} and {rates['p90']:.1%}" in page
         assert f"by 2038 is {below:.0%}" in page
         assert f"valued at ${liability / 1e6:.1f} million" in page
@@ -75,7 +75,7 @@ def test_the_workbook_holds_the_saved_numbers_and_no_formulas(folder):
     assert [cell.value for cell in cells] == pytest.approx(medians.tolist(), rel=1e-12)
     assert cells[0].number_format == "0%"
     rows = {row[0]: row for row in book["Risks over time"].iter_rows(values_only=True)}
-    assert rows["Fully funded"][2] == pytest.approx(
+    assert rows["Fully funded at market value"][2] == pytest.approx(
         read_results(folder).risk("fully_funded")["value"]
     )
     assert book["Summary"]["A1"].value == HOSTILE

@@ -317,3 +317,40 @@ def test_past_benefits_and_the_liability_are_what_past_normal_costs_have_paid_fo
 def test_an_improvement_rate_is_never_capped():
     with pytest.raises(forecaster.InputError, match="60% is outside 0% to 50%"):
         small({"assumptions.mortality": {"improvement": "60%", "base_year": 2020}})
+
+
+@pytest.mark.parametrize("day", ["2025-12-31", "2026-01-01"])
+def test_a_new_member_is_not_in_a_tier_for_future_hires(day):
+    overrides = one_member(30, 0) | {
+        "valuation_date": day,
+        "tiers.all.hired_before": "2026-01-01",
+        "tiers.new": TIER | {"hired_from": "2026-01-01"},
+    }
+    assert valued(overrides).members()["tier"].tolist() == ["all"]
+
+
+def test_one_exact_figure_leaves_the_others_in_completed_years():
+    rows = table("age service pay sex", (25, 0.4, 4e4, "M"), *[(40, 10, 5e4, "M")] * 2)
+    members = valued({"members.actives": {"rows": rows, "service_is": "completed"}}).members()
+    assert members["service"].fillna(0) @ members["count"] == pytest.approx(21)
+
+
+def test_stated_rates_are_paid_as_they_stand():
+    policy = {
+        "maximum_rate": "8%",
+        "member_share": {"share": 0.5, "above": 0.05, "most_added": 0.05},
+    }
+    lag = {"years": 2, "rates_already_set": ["10%", "11%"]}
+    found = project(small({"funding": {"lag": lag, "contribution": policy}} | given(2)))
+    assert found["employer_rate"][:, 0] == pytest.approx([0.1, 0.11, 0.08])
+
+
+def test_a_change_that_calibration_hides_is_a_warning():
+    study = SMALL | {"published": {"accrued_liability": 22e6}}
+    found = forecaster.value(forecaster.load(study, {"assumptions.interest": "6.9%"}))
+    assert "make it an alternative" in found.warnings[0]
+
+
+def test_one_table_given_twice_is_a_warning():
+    twice = {"members.actives": [SMALL["members"]["actives"]] * 2}
+    assert any("valued twice" in text for text in valued(twice).warnings)
