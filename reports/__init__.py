@@ -1,10 +1,12 @@
 """Saved results into charts, HTML, PDF and a workbook."""
 
+import os
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reports.saved import Saved, read_results
+from reports import keeping
+from reports.saved import REPORTS, Saved, read_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,7 +18,11 @@ def write_reports(folder: str | PathLike[str]) -> None:
     """Write report.html, report.pdf and results.xlsx in a results folder."""
     from reports.writing import render
 
-    render(read_results(folder), Path(folder))
+    place = Path(os.path.expanduser(folder))  # noqa: PTH111
+    saved, record = read_results(place), keeping.read_record(place)
+    keeping.set_aside_changed(place, REPORTS, record)
+    render(saved, place)
+    keeping.write_record(place, keeping.with_digests(record, place, REPORTS))
 
 
 def figures(results: Any, alternative: str = "base", real: bool = False) -> "dict[str, Figure]":

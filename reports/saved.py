@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import zipfile
 from dataclasses import dataclass
 from os import PathLike
@@ -119,8 +120,20 @@ class Saved:
         return next(iter(rows.to_dict("records")), {})
 
 
+def _read_table(file: Path) -> pd.DataFrame:
+    """A name such as "None" or "2030" stays text."""
+    texts = dict.fromkeys(_TEXT_COLUMNS, str)
+    table = pd.read_csv(
+        file, dtype=texts, keep_default_na=False, na_values=[""], float_precision="round_trip"
+    )
+    for name in set(_TEXT_COLUMNS) & set(table.columns):
+        table[name] = table[name].fillna("").map(_as_given)
+    return table
+
+
 def read_results(folder: str | PathLike[str]) -> Saved:
-    record = Path(folder) / "run.json"
+    folder = Path(os.path.expanduser(folder))  # noqa: PTH111
+    record = folder / "run.json"
     try:
         summary = json.loads(record.read_text(encoding="utf-8"))
         number, files = summary["format"], summary["files"]
@@ -135,9 +148,8 @@ def read_results(folder: str | PathLike[str]) -> Saved:
     tables = {}
     for name, digest in files.items():
         if digest is not None:
-            file = Path(folder) / Path(name).name
+            file = folder / Path(name).name
             if not file.is_file() or hashlib.sha256(file.read_bytes()).hexdigest() != digest:
                 raise ResultsError(f"{file}: is missing, or has changed since the run")
-            texts = dict.fromkeys(_TEXT_COLUMNS, _as_given)
-            tables[file.stem] = pd.read_csv(file, converters=texts, float_precision="round_trip")
+            tables[file.stem] = _read_table(file)
     return Saved(*from_format_1(summary, tables)) if number == 1 else Saved(summary, tables)

@@ -12,6 +12,7 @@ from forecaster.funding import amortisation
 from forecaster.funding.contributions import Determination, Opening, Payer, deposits
 from forecaster.funding.smoothing import Smoother
 from forecaster.inputs.plan_data import read_plan, reading_for
+from forecaster.inputs.study_file import StudySource, as_study
 from forecaster.projection.as_assumed import AsAssumed, first_fully_funded
 from forecaster.projection.opening import costs_today, opening_for
 from forecaster.study.funding import Base
@@ -25,7 +26,7 @@ from forecaster.valuation.sample_life import SampleLife, sample_life
 from forecaster.valuation.sensitivity import cost_table, only_the_gap
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Valuation:
     """Dollars, with rates and ratios as fractions. One with no denominator is None."""
 
@@ -61,6 +62,17 @@ class Valuation:
     _plan: Plan = field(repr=False)
     _as_assumed: AsAssumed = field(repr=False)
 
+    def __repr__(self) -> str:
+        study = self._plan.study
+        dollars = ("accrued_liability", "market_assets", "normal_cost", "employer_contribution")
+        lines = [f"{name}: {getattr(self, name):,.0f}" for name in dollars]
+        for name in ("funded_ratio", "employer_rate"):
+            lines += [
+                f"{name}: {ratio:.1%}" for ratio in [getattr(self, name)] if ratio is not None
+            ]
+        lines += [f"{len(self.warnings)} warning(s): see .warnings"] * bool(self.warnings)
+        return "\n  ".join([f"Valuation of {study.name!r} at {study.valuation_date}", *lines])
+
     def to_dict(self) -> dict[str, Any]:
         """What `forecaster value --json` prints."""
         found = {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
@@ -86,8 +98,9 @@ class Valuation:
         )
 
 
-def value(study: Study) -> Valuation:
+def value(study: StudySource) -> Valuation:
     """The valuation at date 0. It needs no economy."""
+    study = as_study(study)
     return value_members(prepared(read_plan(study, reading_for(study))))
 
 
@@ -102,13 +115,7 @@ def value_members(membership: Membership) -> Valuation:
     liability, payroll = float(totals["accrued_liability"]), float(totals["payroll"])
     benefits = float(table["present_value_of_benefits"].sum())
     opening = opening_for(plan.data, totals)
-    if 0 < opening.market_value < liability / 500:
-        plan.data.reading.warn(
-            "assets.market_value is tiny beside the liability; it should be in whole dollars."
-        )
-    if 0 < study.assumptions.interest < 0.005:
-        plan.data.reading.warn(f"assumptions.interest is only {study.assumptions.interest:.2%}.")
-    warn_about(plan)
+    warn_about(plan, liability)
     costs = costs_today(study, totals, opening.market_value)
     actuarial = float(Smoother(study.assets, 1).value(np.array([opening.market_value]))[0])
     determination = Determination(study, opening, 1)

@@ -133,7 +133,7 @@ def _table(key: str, table: Any) -> Idle:
     if not isinstance(table, Table):
         return
     if table.file is None and table.rows is None:
-        names = "sheet range columns decimal dates rates_in encoding"
+        names = "sheet range columns decimal dates rates_in encoding select ignore hidden_rows year"
         if isinstance(table, RateTable):
             names += " outside interpolate service_shift"
         yield from each(key, names, "no table is read here")

@@ -1,7 +1,9 @@
 """Thin commands."""
 
 import io
+import signal
 import sys
+import warnings
 
 import typer
 
@@ -43,6 +45,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for names that the terminal cannot show
+    # Being told to stop is an interrupt, so that the run clears up after itself.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     try:
         app(prog_name="forecaster")
     except SystemExit as stop:

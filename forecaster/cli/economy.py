@@ -1,5 +1,6 @@
 """`scenarios` and `calibrate`."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -20,7 +21,8 @@ from forecaster.cli.terminal import (
     warn,
 )
 from forecaster.errors import InputError
-from forecaster.inputs.economy import read_economy, read_history
+from forecaster.inputs.economy import read_economy
+from forecaster.inputs.history import read_history
 from forecaster.inputs.plan_data import own_files, reading_for
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.study_file import explain, merged, nested, parse_setting
@@ -58,7 +60,12 @@ def scenarios(
 
 
 def calibrate(
-    history: Annotated[Path, typer.Argument(help="A table with year, inflation and other series.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="HISTORY...", help="Tables of inflation and other series, by year or date."
+        ),
+    ],
     settings: Annotated[
         list[str] | None,
         typer.Option(
@@ -69,7 +76,8 @@ def calibrate(
     ] = None,
 ) -> None:
     """Fit the cascade model to a history, and print an [economy] section."""
-    declared, reading = {"file": str(history)}, Reading(Path.cwd(), "calibrate")
+    history, reading = files[0], Reading(Path.cwd(), "calibrate")
+    declared = {"file": str(history), "join": [str(file) for file in files[1:]]}
     for setting in settings or []:
         declared = merged(declared, nested(*parse_setting(setting)), "--set")
     try:
@@ -81,7 +89,9 @@ def calibrate(
         raise InputError(*explain(error, str(history))) from None
     except ValueError as error:
         raise InputError(f"{history}: {error}") from None
-    warn([*reading.notes, *reading.warnings])
+    for note in reading.notes:
+        print(f"Note: {note}", file=sys.stderr)
+    warn(reading.warnings)
     print(
         f"# Fitted to {table['year'].min()}-{table['year'].max()}. Remove a mean to centre on the"
         " study's assumption."

@@ -11,11 +11,13 @@ import typer
 from forecaster.cli import terminal
 from forecaster.cli.terminal import Jobs, Out, Paths, Seed, Settings, StudyFile, Years
 from forecaster.errors import InputError
+from forecaster.places import at_home
 from forecaster.projection.workers import Workers
 from forecaster.results import folder
 from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
+from reports import keeping
 from reports.answers import answers
 from reports.saved import REPORTS, Saved, read_results
 
@@ -34,7 +36,8 @@ def run_one(
     save_paths: PathFormat | None = None,
     searching: bool = False,
 ) -> Results:
-    folder.check_destination(out, (folder.RECORD, "percentiles.csv", *(REPORTS if report else ())))
+    out = at_home(out)
+    folder.check_destination(out, (keeping.RECORD, "percentiles.csv", *(REPORTS if report else ())))
     with terminal.progress_bar() as progress:
         results = results_of(study, workers, progress, searching)
         progress("Writing the results", 0, 0)
@@ -76,6 +79,7 @@ def run(
         study = sized(terminal.study_from(file, settings), paths, years, seed)
         return run_one(study, place, Workers(jobs, scheduler), not no_report, save_paths)
 
+    out = at_home(out)
     if len(files) == 1:
         one(files[0], out)
         return
@@ -176,7 +180,11 @@ def report(
     """Rebuild the reports from saved results."""
     from reports.writing import render
 
+    results = at_home(results)
     saved = read_results(results)
     with folder.staged(results, replaces_run=False) as stage:
         render(saved, stage)
+        keeping.write_record(
+            stage, keeping.with_digests(keeping.read_record(results), stage, REPORTS)
+        )
     print(f"Report: {results / 'report.html'}")

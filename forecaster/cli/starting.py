@@ -8,6 +8,7 @@ import typer
 from forecaster import examples
 from forecaster.cli.running import run_one
 from forecaster.cli.terminal import Jobs, Out, Paths, Settings, study_from
+from forecaster.places import at_home
 from forecaster.projection.workers import Workers
 from forecaster.results.run import sized
 
@@ -33,6 +34,7 @@ def init(
     """Write a commented study to start from. It never overwrites."""
     if summary and demo:
         raise typer.BadParameter("choose --summary or --demo, not both")
+    folder = at_home(folder)
     names = examples.copy("summary" if summary else "demo" if demo else "starter", folder)
     print(f"Wrote {', '.join(names)} in {folder}. Its figures are invented; put in your own, then:")
     for command in ("check", "run"):

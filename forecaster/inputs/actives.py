@@ -9,19 +9,32 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs import people
-from forecaster.inputs.cells import read_cells
-from forecaster.inputs.grids import grid_as_rows, is_grid
+from forecaster.inputs.amounts import each_members, periods_in_year
+from forecaster.inputs.cells import listed
+from forecaster.inputs.grids import census_sheet
 from forecaster.inputs.hiring import tier_by_hire_day, tier_by_service
 from forecaster.inputs.reading import Reading
-from forecaster.inputs.sheet import Sheet, listed
+from forecaster.inputs.sheet import Sheet
+from forecaster.inputs.statuses import keep_actives
 from forecaster.study.members import ActiveCensus
 from forecaster.study.study import Study
 
 _PAY = ("pay", "monthly_pay", "total_pay")
-_ACTIVES = ("age", "service", *_PAY, "sex", "count", "id", "tier", "birth_date", "hire_date")
+_ACTIVES = (
+    "age",
+    "service",
+    *_PAY,
+    "sex",
+    "count",
+    "id",
+    "tier",
+    "birth_date",
+    "hire_date",
+    "status",
+    "frequency",
+)
 _ENTRANTS = ("age", *_PAY, "sex", "share", "count", "id", "tier", "entry_age")
-_ACTIVE_WORDS = ("", "a", "act", "active", "actives", "employee", "employed", "contributing")
-_IMPLAUSIBLY_YOUNG = 14
+_IMPLAUSIBLY_YOUNG, _IMPLAUSIBLY_OLD = 14, 90
 COLUMNS: dict[str, Any] = {
     "id": "string[pyarrow]",
     "tier": int,
@@ -39,15 +52,8 @@ def no_actives() -> pd.DataFrame:
 
 
 def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
-    cells = read_cells(census, key, reading)
-    if census.layout == "grid" or (census.layout is None and is_grid(cells)):
-        cells = grid_as_rows(cells, census, reading)
-    sheet = Sheet(census, key, reading, (*_ACTIVES, "status"), cells)
-    if "status" in sheet and "status" in (
-        sheet.headings[sheet.positions["status"]].lower().split() + list(census.columns)
-    ):
-        inactive = ~sheet.text("status").str.lower().isin(_ACTIVE_WORDS).to_numpy(dtype=bool)
-        sheet.refuse(inactive, "status", "is not active; move it to members.inactives")
+    sheet = census_sheet(census, key, reading, _ACTIVES, "pay")
+    keep_actives(sheet, census, study.members)
     today = study.first_day
     age = service = (np.full(len(sheet), np.nan),) * 2
     hired = np.full(len(sheet), np.nan)
@@ -61,10 +67,24 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
     name = "service" if "service" in sheet else "hire_date"
     entry_age = age[1] - service[0]
     count = people.counts(sheet, "count")
-    sheet.refuse((entry_age < 0) & (count != 0), name, "the service is more than the age")
+    sheet.refuse(
+        (entry_age < 0) & (count != 0),
+        name,
+        "the service is more than the age; is it in months, or are the columns swapped?",
+    )
     rows = _rows(sheet, census, study, count)
     if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
         reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
+    if (old := (age[0] > _IMPLAUSIBLY_OLD) & (count > 0)).any():
+        reading.warn(
+            f"{sheet.label}: {listed(sheet.rows[old])}: still active past {_IMPLAUSIBLY_OLD}."
+        )
+    gaps = (service[0] - hired)[~np.isnan(service[0] - hired)]
+    if len(gaps) > 4 and abs(gap := float(np.median(gaps))) > 5:
+        reading.warn(
+            f"{sheet.label}: service is typically {abs(gap):.0f} years from the time since"
+            " hire; is it in years, and are the dates read rightly?"
+        )
     sheet.finish()
     rows["older"] = people.are_completed(sheet, "age", age, "ages_are", census.ages_are)
     rows["longer"] = people.are_completed(
@@ -91,6 +111,8 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
 def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
     """`count` holds each row's weight. A tier of -1 is decided by the date of joining."""
     sheet = Sheet(census, key, reading, _ENTRANTS)
+    for name in ("statuses", "service_bands"):
+        sheet.idle(name, "entrants have no status or service")
     age = people.ages(sheet, census, study.first_day, "age", "entry_age")
     rows = _rows(sheet, census, study, people.counts(sheet, "share", "count"))
     sheet.finish()
@@ -119,17 +141,8 @@ def _service(sheet: Sheet) -> tuple[Array, Array]:
 def _rows(sheet: Sheet, census: ActiveCensus, study: Study, count: Array) -> pd.DataFrame:
     pay = np.full(len(sheet), np.nan)
     with sheet.problems.collect():
-        name = sheet.one_of(*_PAY)
-        pay = sheet.numbers(name, 0, 1e13)
-        if "count" not in sheet:
-            sheet.check_total(name, pay)
-        if name == "total_pay":
-            pay = np.divide(pay, count, out=np.zeros_like(pay), where=count > 0)
-        if name == "monthly_pay":
-            sheet.idle("pay_per", "the column's heading says that pay is monthly")
-        if name == "monthly_pay" or census.pay_per == "month":
-            sheet.reading.note(f"{sheet.label}: pay is monthly, and is multiplied by 12.")
-            pay = pay * 12
+        name, pay = each_members(sheet, census, "pay", count)
+        pay = pay * periods_in_year(sheet, name, "pay", census.pay_per, pay)
         _warn_of_odd_pay(sheet, pay, count > 0)
     return pd.DataFrame(
         {
@@ -153,10 +166,16 @@ def _warn_of_odd_pay(sheet: Sheet, pay: Array, occupied: Array) -> None:
         return
     typical = float(np.median(pay[paid]))
     if typical < 12_000:
-        looks = (
-            "in thousands, or hourly" if typical < 700 else 'monthly; if so set pay_per = "month"'
+        looks = 'monthly; if so set pay_per = "month"' + ', or "two_weeks" or "week"' * (
+            typical < 4000
         )
+        if typical < 700:
+            looks = 'in thousands, or hourly; for thousands set amounts_in = "thousands"'
         warn(f"{sheet.label}: typical pay is {typical:,.0f} a year, which looks {looks}.")
+    if typical > 500_000:
+        warn(
+            f"{sheet.label}: typical pay is {typical:,.0f} a year; is it in cents, or not monthly?"
+        )
     if (far := paid & ((pay > 20 * typical) | (pay < typical / 10))).any():
         warn(f"{sheet.label}: {listed(sheet.rows[far])}: pay is far from the usual {typical:,.0f}.")
 

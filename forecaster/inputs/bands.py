@@ -6,24 +6,28 @@ from math import inf
 
 Band = tuple[float, float]  # both ends included; an open end is infinite
 
-_UNITS = re.compile(r"\b(ages?|years?|yrs?)\b\.?|\bof service\b")
+_UNITS = re.compile(r"\b(age[sd]?|years?|yrs?|yos)\b\.?|\b(of )?(credited )?service\b:?")
 _CLOSED = re.compile(r"(\d+)\s*(?:-|\u2013|\u2014|to|through|thru)\s*(under|<)?\s*(\d+)(?:\.9+)?")
 _BELOW = re.compile(r"(?:under|below|less than|younger than|<)\s*(\d+)")
 _UP_TO = re.compile(
     r"(?:up to|<=|≤)\s*(\d+)|(\d+)\s*(?:&|and|or)\s*(?:under|below|less|younger|fewer)"
 )
 _FROM = re.compile(
-    r"(\d+)\s*(?:\+|plus|(?:&|and|or)\s*(?:up|over|above|more|older))|(?:>=|≥)\s*(\d+)"
+    r"(\d+)\s*(?:\+|plus|(?:&|and|or)\s*(?:up|over|above|more|older|greater|later))|(?:>=|≥|at"
+    r" least)\s*(\d+)"
 )
 _ABOVE = re.compile(r"(?:over|above|more than|older than|>)\s*(\d+)")
+_JOINT = re.compile(r",? (?:and|but|to|&) |, ")  # as in "15 or more but less than 30"
 
 
 def _plain(label: str) -> str:
-    return _UNITS.sub("", label.lower()).strip()
+    return " ".join(_UNITS.sub("", label.lower()).split())
 
 
 def band(label: str) -> Band | None:
     """The label read alone, or None if it is not a band. A whole number is a band of one."""
+    if len(label) > 100:
+        return None
     text = _plain(label)
     if re.fullmatch(r"\d{1,3}", text):
         return int(text), int(text)
@@ -38,6 +42,10 @@ def band(label: str) -> Band | None:
         return int(match[1] or match[2]), inf
     if match := _ABOVE.fullmatch(text):
         return int(match[1]) + 1, inf
+    for joint in _JOINT.finditer(text):
+        lower, upper = band(text[: joint.start()]), band(text[joint.end() :])
+        if lower and upper and upper[0] == -inf and lower[1] in (inf, lower[0]):
+            return (lower[0], upper[1]) if lower[0] <= upper[1] else None
     return None
 
 

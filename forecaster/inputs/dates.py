@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from datetime import date, timedelta
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _TIME = re.compile(r"[T ]\d{1,2}:\d\d.*$")
 _NUMERIC = re.compile(r"(\d{1,2})[-/. ](\d{1,2})[-/. ](\d{4}|\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d{1,2})[-/.](\d{1,2})|(\d{4})(\d\d)(\d\d)")
@@ -43,10 +43,10 @@ def parse_date(text: str, order: str | None, latest: date) -> date:
             )
         if order == "day_first" or (order is None and int(month) > 12):
             month, day = day, month
-    elif (match := _DAY_NAME.fullmatch(plain)) and match[2] in _MONTHS:
-        day, month, year = match[1], str(_MONTHS.index(match[2]) + 1), match[3]
-    elif (match := _NAME_DAY.fullmatch(plain)) and match[1] in _MONTHS:
-        day, month, year = match[2], str(_MONTHS.index(match[1]) + 1), match[3]
+    elif (match := _DAY_NAME.fullmatch(plain)) and match[2] in MONTHS:
+        day, month, year = match[1], str(MONTHS.index(match[2]) + 1), match[3]
+    elif (match := _NAME_DAY.fullmatch(plain)) and match[1] in MONTHS:
+        day, month, year = match[2], str(MONTHS.index(match[1]) + 1), match[3]
     elif (match := re.fullmatch(r"(\d{4,5})([.,]\d*)?", plain)) and int(match[1]) > 2300:
         return _SERIAL_ZERO + timedelta(days=int(match[1]))
     else:

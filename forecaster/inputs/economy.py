@@ -8,19 +8,19 @@ from pydantic import ValidationError
 
 from forecaster.errors import InputError
 from forecaster.inputs.headings import plain_heading
+from forecaster.inputs.history import read_history
 from forecaster.inputs.reading import Reading
-from forecaster.inputs.sheet import Sheet, listed
+from forecaster.inputs.scenario_files import read_scenarios
+from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.study_file import explain
-from forecaster.study.economy import Economy, History
+from forecaster.study.assumptions import Assumptions
+from forecaster.study.economy import Economy
 from forecaster.study.study import Study
-from forecaster.study.tables import Table
 from scenarios import Bootstrap, Cascade, Lognormal, paths
 from scenarios.diagnostics import misses
-from scenarios.given import GivenPaths
 from scenarios.parameters import CascadeSettings
 from scenarios.settings import suggest
 
-_SERIES = ("inflation", "wage_growth", "fund_return", "valuation_rate", *paths.YIELDS)
 _MARKET = ("asset", "mean", "volatility")
 
 
@@ -30,14 +30,16 @@ def read_economy(study: Study, reading: Reading) -> paths.Economy:
     if economy is None:
         raise InputError(f'{place}: is missing; add [economy] with model = "cascade" or a file')
     if economy.file is not None:
-        return read_scenarios(economy.file, reading)
+        return read_scenarios(economy.file, assumed, study.first_year, reading)
     try:
         if economy.model == "lognormal":
             stated = economy.model_dump(include={"mean", "volatility", "returns_are"})
             return Lognormal(**stated, inflation=assumed.inflation, wage_growth=assumed.wage_growth)
         if economy.history is not None:
             history = read_history(economy.history, "economy.history", reading)
-            return Bootstrap(history, economy.block_years, economy.recentre)
+            return Bootstrap(
+                _with_wages(history, assumed, reading), economy.block_years, economy.recentre
+            )
         model = Cascade(assumed.inflation, assumed.wage_growth, **_settings(economy, reading))
     except InputError:
         raise
@@ -50,77 +52,15 @@ def read_economy(study: Study, reading: Reading) -> paths.Economy:
     return model
 
 
-def _series(sheet: Sheet, name: str, needed: bool = True) -> Any:
-    if name == "valuation_rate":
-        return sheet.rates(name, -0.1, 0.3, needed)
-    if name in ("inflation", "wage_growth", *paths.YIELDS):
-        return sheet.rates(name, -0.9, 5, needed)
-    return sheet.rates(name, -1, 200, needed)
-
-
-def read_scenarios(table: Table, reading: Reading) -> GivenPaths:
-    sheet = Sheet(table, "economy.file", reading, ("path", "year", *_SERIES))
-    names = ["inflation", "wage_growth", *(name for name in _SERIES[2:] if name in sheet)]
-    names += sheet.adopt_others(only_numbers=True)
-    path, year = sheet.whole_numbers("path", 0, 10**9), sheet.whole_numbers("year", 0, 3000)
-    if not set(names) - set(paths.NOT_ASSETS):
-        sheet.one_of("fund_return", "asset class")
-    values = {}
-    for name in names:
-        with sheet.problems.collect():
-            values[name] = _series(sheet, name)
-    sheet.refuse((year == 0) | (year > 200), "year", "years count from 1, the year after date 0")
-    sheet.finish()
-    numbers, column = np.unique(path, return_inverse=True)
-    years = int(year.max())
-    cell = (year.astype(int) - 1) * len(numbers) + column
-    sheet.refuse(pd.Index(cell).duplicated(), "year", "is a duplicate of an earlier path and year")
-    if len(gaps := np.flatnonzero(np.bincount(cell, minlength=years * len(numbers)) == 0)):
-        first_year, first_path = divmod(int(gaps[0]), len(numbers))
-        more = f" ({len(gaps):,} rows are missing in all)" if len(gaps) > 1 else ""
-        sheet.problems.add(
-            f"{sheet.label}: a gap: path {numbers[first_path]:.0f} has no year"
-            f" {first_year + 1}{more}"
-        )
-    sheet.problems.raise_any()
-    if numbers[0] != 1 or numbers[-1] != len(numbers):
-        reading.warn(f"{sheet.label}: the paths are numbered afresh from 1, in their order.")
-    order = np.argsort(cell)
-    return GivenPaths({name: row[order].reshape(years, -1) for name, row in values.items()})
-
-
-def read_history(table: History, key: str, reading: Reading) -> pd.DataFrame:
-    """Consecutive years. With `columns`, only those and the series that we know are kept."""
-    names = dict.fromkeys(("year", *_SERIES, *(table.columns or ("us_equity", "core_bonds"))))
-    sheet = Sheet(table, key, reading, list(names))
-    kept = [name for name in names if name in sheet and name != "year"]
-    if not table.columns:
-        kept += [
-            name for name in sheet.adopt_others(only_numbers=True) if not name.endswith("_avg")
-        ]
-    for name in kept:
-        if (heading := sheet.headings[sheet.positions[name]]) != name:
-            reading.note(f"{sheet.label}: column {heading} is read as {name}.")
-    years = sheet.whole_numbers("year", 1, 3000)
-    sheet.one_of("inflation")
-    frame = pd.DataFrame({name: _series(sheet, name, needed=False) for name in kept})
-    sheet.refuse(pd.Index(years).duplicated(), "year", "is a duplicate")
-    sheet.finish()
-    frame = frame.assign(year=years.astype(int), row=sheet.rows).sort_values("year")
-    complete = frame["year"][frame.notna().all(axis=1)]
-    if complete.empty:
-        raise InputError(f"{sheet.label}: no year has a value in every column")
-    first, last = table.first_year or complete.min(), table.last_year or complete.max()
-    if len(part := frame[frame["year"].between(first, last)]) < len(frame):
-        reading.note(f"{sheet.label}: the years {first} to {last} are used.")
-    if absent := sorted({first, *range(first, last + 1)} - set(part["year"])):
-        raise InputError(f"{sheet.label}: a gap: it has no year {absent[0]}")
-    for name in kept:
-        if (blank := part[name].isna()).any():
-            raise InputError(
-                f"{sheet.label}: {listed(part['row'][blank].tolist())}: {name} is blank"
-            )
-    return part[["year", *kept]].reset_index(drop=True)
+def _with_wages(history: pd.DataFrame, assumed: Assumptions, reading: Reading) -> pd.DataFrame:
+    if "wage_growth" in history:
+        return history
+    reading.warn(
+        "economy.history has no wage_growth, so wages keep their assumed lead over each year's "
+        "inflation."
+    )
+    lead = (1 + assumed.wage_growth) / (1 + assumed.inflation)
+    return history.assign(wage_growth=(1 + history["inflation"]) * lead - 1)
 
 
 def _settings(economy: Economy, reading: Reading) -> dict[str, Any]:

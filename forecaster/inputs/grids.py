@@ -1,172 +1,263 @@
 """Age-by-service grids, as valuation reports print them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from forecaster.errors import InputError, Problems
+from forecaster.inputs import people
 from forecaster.inputs.bands import band
-from forecaster.inputs.cells import Cells, column_letters
+from forecaster.inputs.cells import TEXT, Cells
+from forecaster.inputs.files import read_cells
+from forecaster.inputs.grid_lines import Cell, Line, Row, lines_of, rows_of, service_bands
+from forecaster.inputs.headings import in_thousands, match_headings
 from forecaster.inputs.numbers import decimal_marks, is_number, parse_number
 from forecaster.inputs.reading import Reading
-from forecaster.study.tables import Table
+from forecaster.inputs.sheet import Sheet
+from forecaster.study.members import Census
 
 _MOST_ROWS = 1000
 _NOTHING = re.compile(r"[$\s]*[-\u2013\u2014]*")
-_TOTAL = re.compile(r"(?i)(grand )?(total|all\b|av(era)?g)")
-_PAYROLL = re.compile(r"(?i)(total |annual |valuation )*payroll")
-_DATE = re.compile(r"\d{1,2}-[A-Za-z]{3}(-\d+)?|[A-Za-z]{3}-\d{1,2}|\d+[-/]\d+[-/]\d+")
-_PAY = re.compile(r"(?i)pay|salar|comp|earning")
+_LARGEST_AVERAGE = 1_000_000
+Figures = dict[object, float]  # by band of service
 
 
-@dataclass(frozen=True)
-class _Line:
-    row: int
-    age: str
-    cells: dict[str, tuple[int, str]]  # by service band: its column and text
-    says_pay: bool
-    payroll: str = ""  # of the age band, where the grid prints it
+def census_sheet(
+    census: Census, key: str, reading: Reading, names: Sequence[str], amount: str
+) -> Sheet:
+    """A census in rows, however it is printed. `amount` is "pay" or "benefit"."""
+    cells = read_cells(census, key, reading)
+    may_be_grid = cells.typed is None and len(cells.text) <= _MOST_ROWS and census.layout != "rows"
+    if census.layout == "grid" or may_be_grid:
+        rows = rows_of(cells)
+        if census.layout == "grid" or census.service_bands or _is_grid(rows, names):
+            cells = _Grid(cells, census, reading, amount).as_rows(rows)
+        elif _lacks_headings(rows, names):
+            raise _no_headings(cells, key)
+    sheet = Sheet(census, key, reading, names, cells)
+    people.drop_false_count(sheet)
+    return sheet
 
 
-def _service_bands(row: list[str], before: dict[int, str]) -> dict[int, str]:
-    """The service bands by column, if this is a row of them."""
-    found = {at: text for at, text in enumerate(row) if text and band(text)}
-    ends = [band(text) or (0, 0) for text in found.values()]
-    if len(ends) < 2 or ends != sorted(set(ends)) or ends[0][0] > 1:
-        return {}
-    if all(low == high for low, high in ends):
-        counts_up = [low - ends[0][0] for low, _ in ends] == list(range(len(ends)))
-        labelled = any(text.lower().endswith("age") or "age/" in text.lower() for text in row)
-        return found if counts_up and (labelled or found == before) else {}
-    return found
-
-
-def is_grid(cells: Cells) -> bool:
-    if cells.typed is not None or len(cells.text) > _MOST_ROWS:
-        return False
-    for row in cells.text.to_numpy().tolist():
-        labels = _service_bands(row, {}).values()
+def _is_grid(rows: dict[int, Row], names: Sequence[str]) -> bool:
+    for row in rows.values():
+        texts, labels = [cell.text for cell in row], service_bands(row, {}).values()
+        if len(match_headings(texts, list(names), {})) > 2 and not labels:
+            return False
         if len(labels) > 2 and sum(not text.isdigit() for text in labels) not in (1, 2):
             return True
-        if len(labels) > 5 or (labels and not any(map(is_number, row))):
-            return not any(text.lower() in ("m", "f", "male", "female") for text in row)
+        if len(labels) > 5 or (labels and not any(map(is_number, texts))):
+            return not any(text.lower() in ("m", "f", "male", "female") for text in texts)
     return False
 
 
-def _lines(cells: Cells, problems: Problems) -> tuple[list[_Line], list[_Line]]:
-    """The rows of figures, and the rows of totals that follow the first block."""
-    services: dict[int, str] = {}
-    lines: list[_Line] = []
-    totals: list[_Line] = []
-    in_totals, payroll_at = False, None
-    for number, row in zip(cells.text.index, cells.text.to_numpy().tolist(), strict=True):
-        payroll_at = next(
-            (at for at, text in enumerate(row) if _PAYROLL.fullmatch(text)), payroll_at
+def _lacks_headings(rows: dict[int, Row], names: Sequence[str]) -> bool:
+    texts = [[cell.text for cell in row if cell.text] for row in rows.values()]
+    lines = [row for row in texts if len(row) > 2 and band(row[0]) and all(map(is_number, row[1:]))]
+    ages = [band(row[0]) for row in lines]
+    has_headings = any(len(match_headings(row, list(names), {})) > 1 for row in texts)
+    return len(ages) > len(set(ages)) > 1 and not has_headings
+
+
+def _no_headings(cells: Cells, key: str) -> InputError:
+    return InputError(
+        f"{cells.label}: looks like a grid with ages down, but its service headings are missing. "
+        f'In {key}, give one for each column of figures, like service_bands = ["Under 5", "5 to'
+        ' 9", '
+        f'"10 and up"].\n{cells.glimpse()}'
+    )
+
+
+@dataclass
+class _Grid:
+    cells: Cells
+    census: Census
+    reading: Reading
+    amount: str
+    holds_totals: bool = False  # rather than averages
+
+    def __post_init__(self) -> None:
+        self.label, self.problems = self.cells.label, Problems()
+        texts = self.cells.text.to_numpy().ravel().tolist()
+        marks = decimal_marks(texts)
+        self.mark = self.census.decimal or (marks.pop() if len(marks) == 1 else None)
+        if self.mark is None and any("$" in text for text in texts):
+            self.mark = "."
+        self.words = " ".join(text for text in texts if re.search(r"[^\W\d]{3}", text))
+
+    def number(self, cell: Cell | None) -> float:
+        if cell is None or _NOTHING.fullmatch(cell.text):
+            return 0.0
+        try:
+            cells = self.cells
+            return parse_number(
+                cell.text, self.mark, cells.point_is_decimal, cells.comma_is_thousands
+            )[0]
+        except ValueError as error:
+            self.problems.add(f"{self.label}: cell {cell.place}: {error}")
+            return float("nan")
+
+    def figures(self, line: Line) -> Figures:
+        return {band(label): self.number(cell) for label, cell in line.cells.items()}
+
+    def as_rows(self, rows: dict[int, Row]) -> Cells:
+        """One row for each occupied cell."""
+        stated = self.census.service_bands
+        if unknown := [label for label in stated if not band(label)]:
+            raise InputError(
+                f'{self.label}: service_bands: "{unknown[0]}" is not a band like "5 to 9"'
+            )
+        lines, totals = lines_of(self.label, rows, stated, self.problems, self.reading)
+        by_age: dict[object, list[Line]] = {}
+        for line in lines:
+            by_age.setdefault(band(line.age), []).append(line)
+        if not by_age:
+            self.problems.raise_any()
+            raise InputError(
+                f"{self.label}: no grid was found, with bands of service one way and of ages the "
+                f"other; set range or service_bands.\n{self.cells.glimpse()}"
+            )
+        sizes = [0.0] * max(map(len, by_age.values()))
+        for group in by_age.values():
+            for at, line in enumerate(group):
+                sizes[at] += sum(self.figures(line).values())
+        self.problems.raise_any()
+        if len(sizes) > 3:
+            raise self._several(lines)
+        order = sorted(range(len(sizes)), key=lambda at: sizes[at])
+        if in_thousands(self.words) or self.census.amounts_in == "thousands":
+            order = self._counts_first(next(iter(by_age.values())), order)
+        pairs = [(g[order[0]], g[order[1]]) for g in by_age.values() if len(g) == len(order) == 2]
+        self.holds_totals = bool(pairs) and self._are_totals(pairs)
+        found = [row for group in by_age.values() for row in self._age_band(group, order)]
+        self.problems.raise_any()
+        frame = pd.DataFrame([row[1:] for row in found], index=[row[0] for row in found])
+        self._check_totals(totals, frame)
+        self.reading.note(
+            f"{self.label}: read as an age-by-service grid of counts and {self.amount}."
         )
-        if found := _service_bands(row, services):
-            services, in_totals = found, False
-            for at, text in enumerate(row):
-                is_inside = min(found) < at < max(found) and at not in found and text
-                if is_inside or _DATE.fullmatch(text):
-                    problems.add(
-                        f"{cells.label}: row {number}, column"
-                        f" {column_letters(int(cells.text.columns[at]))}: "
-                        f'"{text}" is not a band of service; a spreadsheet may have turned one '
-                        "like 5-9 into a date"
-                    )
-            continue
-        labels = [text for text in row[: min(services, default=0)] if text]
-        figures = {label: (at, row[at]) for at, label in services.items()}
-        has_figures = any(is_number(text) for _, text in figures.values())
-        says_pay = any(_PAY.search(text) for text in labels)
-        if age := next((text for text in labels if band(text)), None):
-            lines.append(
-                _Line(number, age, figures, says_pay, row[payroll_at] if payroll_at else "")
+        is_monthly = re.search(r"(?i)monthly (pay|salar|comp|ben|pension|allow|annuit)", self.words)
+        heading = f"average {'monthly ' * bool(is_monthly)}{self.amount}"
+        heading += " (thousands)" * in_thousands(self.words)
+        if self.amount == "benefit":
+            frame[1] = ""
+        headings = ["age", "service" * (self.amount == "pay"), "count", heading]
+        text = pd.DataFrame([headings], dtype=TEXT)
+        return replace(
+            self.cells,
+            text=text,
+            typed=frame,
+            merged=(),
+            hidden_rows=(),
+            title=f"{self.cells.title} {self.words}",
+        )
+
+    def _counts_first(self, group: list[Line], order: list[int]) -> list[int]:
+        """In thousands, size cannot tell pay from counts."""
+        named = [
+            at for at, line in enumerate(group) if re.search(r"(?i)count|num|no\.", line.labels)
+        ]
+        first = named[0] if named else 0
+        return [first, *(at for at in order if at != first)]
+
+    def _several(self, lines: list[Line]) -> InputError:
+        starts = [line.row for line in lines if band(line.age) == band(lines[0].age)]
+        return InputError(
+            f'{self.label}: ages "{lines[0].age}" come {len(starts)} times, in rows '
+            f"{', '.join(map(str, starts))}, so it holds more than one grid. Set range to one"
+            " grid's "
+            "counts and amounts, with their headings, and list the file once for each grid"
+        )
+
+    def _age_band(
+        self, group: list[Line], order: list[int]
+    ) -> list[tuple[int, str, str, float, float]]:
+        """An age band has counts, and averages, totals or both; or else one amount at its side."""
+        if len(group) != len(order):
+            if any(self.figures(group[0]).values()):
+                self.problems.add(
+                    f'{self.label}: row {group[0].row}: ages "{group[0].age}" come {len(group)} '
+                    f"time(s), and the others {len(order)}; set range to one grid"
+                )
+            return []
+        line = group[order[0]]
+        counts = self.figures(line)
+        self._check_margin(line, sum(counts.values()))
+        amounts = self._averages(line, counts, [group[at] for at in order[1:]])
+        rows = []
+        for label in line.cells:
+            count, amount = counts[band(label)], amounts.get(band(label), 0.0)
+            if (count == 0) != (amount == 0):
+                lacking = (
+                    f"a count but no {self.amount}" if count else f"{self.amount} but no count"
+                )
+                place = f'cell {line.cells[label].place}: ages "{line.age}", service "{label}"'
+                self.problems.add(f"{self.label}: {place}: has {lacking}")
+            rows.append((line.row, line.age, label, count, amount))
+        return rows
+
+    def _averages(self, line: Line, counts: Figures, others: list[Line]) -> Figures:
+        members, payroll = sum(counts.values()), self.number(line.margins.get("payroll"))
+        if not others:
+            each = (
+                payroll / members
+                if payroll and members
+                else self.number(line.margins.get("average"))
             )
-            in_totals = False
-        elif not has_figures:
-            in_totals |= any(_TOTAL.match(text) for text in labels)
-        elif lines and not in_totals and lines[-1].row == number - 1 and not _is_total(labels):
-            lines.append(_Line(number, lines[-1].age, figures, says_pay))
-        elif in_totals or _is_total(labels):
-            totals.append(_Line(number, "", figures, says_pay))
-            in_totals = True
-        else:
-            problems.add(f"{cells.label}: row {number}: has figures but no age band")
-    return lines, totals
-
-
-def _is_total(labels: list[str]) -> bool:
-    # "Average pay" labels the second of two alternating rows; "Average" alone is a total.
-    text = " ".join(labels)
-    return bool(_TOTAL.match(text)) and not (text.lower().startswith("av") and _PAY.search(text))
-
-
-def grid_as_rows(cells: Cells, table: Table, reading: Reading) -> Cells:
-    """One row for each occupied cell. An age band comes twice: counts, and average pay."""
-    problems = Problems()
-    lines, totals = _lines(cells, problems)
-    marks = decimal_marks(cells.text.to_numpy().ravel().tolist())
-    mark = table.decimal or (marks.pop() if len(marks) == 1 else None)
-    if mark is None and any("$" in text for text in cells.text.to_numpy().ravel()):
-        mark = "."
-
-    def figures(line: _Line) -> dict[str, float]:
-        values = dict.fromkeys(line.cells, 0.0)
-        for service, (at, text) in line.cells.items():
-            try:
-                if not _NOTHING.fullmatch(text):
-                    values[service] = parse_number(text, mark, cells.point_is_decimal)[0]
-            except ValueError as error:
-                place = f"row {line.row}, column {column_letters(int(cells.text.columns[at]))}"
-                problems.add(f"{cells.label}: {place}: {error}")
-        return values
-
-    by_age: dict[object, list[_Line]] = {}
-    for line in lines:
-        by_age.setdefault(band(line.age), []).append(line)
-    if not by_age:
-        raise InputError(f"{cells.label}: no grid was found, with service across and ages down")
-    pairs = []
-    for found in by_age.values():
-        if len(found) == 2:
-            pairs.append((found[0], figures(found[0]), figures(found[1])))
-        elif len(found) > 2 or any(figures(found[0]).values()):
-            problems.add(
-                f'{cells.label}: row {found[0].row}: ages "{found[0].age}" should come twice, for '
-                f"counts and for average pay, not {len(found)} time(s); set range to one grid"
-            )
-    if sum(sum(first.values()) - sum(second.values()) for _, first, second in pairs) > 0:
-        pairs = [(line, second, first) for line, first, second in pairs]
-        totals = []
-    rows, numbers = [], []
-    for line, counts, pays in pairs:
-        pay_by_band = {band(label): value for label, value in pays.items()}
-        added = sum(count * pay_by_band.get(band(label), 0) for label, count in counts.items())
-        printed = figures(replace(line, cells={"": (0, line.payroll)}))[""]
+            if members and not each:
+                raise InputError(
+                    f'{self.label}: ages "{line.age}" should come twice, for counts and for average'
+                    f" {self.amount}, or have a payroll beside them.\n{self.cells.glimpse()}"
+                )
+            self.reading.note(f"{self.label}: {self.amount} is by age alone.")
+            return {service: each * bool(count) for service, count in counts.items()}
+        amounts = self.figures(others[0])
+        if self.holds_totals:
+            self.reading.note(f"{self.label}: each cell's {self.amount} is its total.")
+            return {k: total / (counts.get(k) or 1) for k, total in amounts.items()}
+        added = sum(count * amounts.get(service, 0) for service, count in counts.items())
         # Averages are printed rounded, and payroll is not.
-        scale = printed / added if added and abs(printed / added - 1) < 0.005 else 1
+        scale = payroll / added if added and abs(payroll / added - 1) < 0.005 else 1
         if scale != 1:
-            reading.note(f"{cells.label}: pay is scaled, by under 0.5%, to each printed payroll.")
-        elif printed and abs(printed - added) > 1:
-            reading.warn(f"{cells.label}: row {line.row}: the cells do not add up to its payroll.")
-        for service, count in counts.items():
-            pay = pay_by_band.get(band(service), 0.0)
-            if (count == 0) != (pay == 0):
-                lacking = "a count but no pay" if count else "pay but no count"
-                place = f'row {line.row}: ages "{line.age}", service "{service}"'
-                problems.add(f"{cells.label}: {place}: has {lacking}")
-            rows.append((line.age, service, count, pay * scale))
-            numbers.append(line.row)
-    problems.raise_any()
-    frame = pd.DataFrame(rows, index=numbers, columns=range(4))
-    reading.note(f"{cells.label}: read as an age-by-service grid of counts and average pay.")
-    if totals and not totals[0].says_pay:
-        printed, added = sum(figures(totals[0]).values()), frame[2].sum()
-        if abs(printed - added) > 0.5:
-            reading.warn(
-                f"{cells.label}: row {totals[0].row} totals {printed:,.0f} members, but the "
-                f"cells add up to {added:,.0f}."
+            self.reading.note(
+                f"{self.label}: pay is scaled, by under 0.5%, to each printed payroll."
             )
-    return Cells(cells.label, pd.DataFrame([["age", "service", "count", "pay"]]), True, frame)
+        elif payroll and abs(payroll - added) > 1:
+            self.reading.warn(
+                f"{self.label}: row {line.row}: the cells do not add up to its payroll."
+            )
+        return {service: amount * scale for service, amount in amounts.items()}
+
+    def _are_totals(self, pairs: list[tuple[Line, Line]]) -> bool:
+        """Of the amounts: by the totals at their side, their labels or their size."""
+        largest = 0.0
+        for _, line in pairs:
+            printed, amounts = self.number(line.margins.get("total")), self.figures(line).values()
+            largest = max(largest, *amounts)
+            if printed and sum(map(bool, amounts)) > 1:
+                return abs(printed - sum(amounts)) <= len(amounts)
+        says_total = re.search(r"(?i)total (annual )?(pay\b|salar|comp|ben|pension)", self.words)
+        return largest > _LARGEST_AVERAGE or bool(
+            says_total and not re.search(r"(?i)av(era)?g", self.words)
+        )
+
+    def _check_margin(self, line: Line, added: float) -> None:
+        printed = self.number(line.margins.get("total"))
+        if printed and abs(printed - added) > 0.5:
+            self.reading.warn(
+                f"{self.label}: row {line.row} totals {printed:,.0f} members, but its cells add up"
+                f" to {added:,.0f}."
+            )
+
+    def _check_totals(self, totals: list[Line], frame: pd.DataFrame) -> None:
+        added = frame[2].sum()
+        printed = {line.row: sum(self.figures(line).values()) for line in totals}
+        # Of the lines of totals, the one for counts is the nearest.
+        row = min(printed, key=lambda row: abs(printed[row] - added), default=None)
+        if row is not None and 0.5 < abs(printed[row] - added) < 10 * added:
+            self.reading.warn(
+                f"{self.label}: row {row} totals {printed[row]:,.0f} members, but the cells add up "
+                f"to {added:,.0f}."
+            )

@@ -1,5 +1,6 @@
 """The census of pensioners, beneficiaries, deferred members and refunds due."""
 
+import re
 from typing import Any, get_args
 
 import numpy as np
@@ -7,25 +8,40 @@ import pandas as pd
 
 from forecaster.arrays import Array
 from forecaster.inputs import people
-from forecaster.inputs.headings import plain_heading
+from forecaster.inputs.amounts import dollars_in_unit, each_members, periods_in_year
+from forecaster.inputs.cells import listed
+from forecaster.inputs.grids import census_sheet
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
+from forecaster.inputs.statuses import keep_inactives
 from forecaster.study.members import InactiveCensus, Status
 from forecaster.study.study import Study
 from forecaster.study.values import OLDEST_AGE
 
 STATUSES: tuple[str, ...] = get_args(Status)
-_STATUS_WORDS = {
-    "retired": "retiree retirees pensioner service_retirement service_retiree retirement in_pay",
-    "disabled": "disability disabled_retiree disability_retirement",
-    "beneficiary": "survivor beneficiaries survivors widow widower",
-    "deferred": "terminated_vested vested_terminated term_vested deferred_vested inactive_vested",
-    "refund": "refund_due nonvested non_vested",
+_TITLE_WORDS = {
+    "disab": "disabled",
+    "benefic": "beneficiary",
+    "surviv": "beneficiary",
+    "deferred": "deferred",
+    "vested": "deferred",
 }
+_USUAL_AGES = {"retired": (35, 115), "disabled": (18, 110), "deferred": (18, 85)}
 _BENEFIT = ("benefit", "monthly_benefit", "total_benefit")
 _AGES = ("starts_at_age", "ends_at_age", "certain_years", "spouse_age")
 _TERMS = (*_AGES, "survivor_share", "original_benefit")
-_NAMES = ("status", "age", *_BENEFIT, "sex", "count", "id", "tier", "birth_date", *_TERMS)
+_NAMES = (
+    "status",
+    "age",
+    *_BENEFIT,
+    "sex",
+    "count",
+    "id",
+    "tier",
+    "birth_date",
+    "frequency",
+    *_TERMS,
+)
 COLUMNS: dict[str, Any] = {
     "id": "string[pyarrow]",
     **dict.fromkeys(("tier", "sex", "status", "age"), int),
@@ -41,21 +57,22 @@ def read_inactives(
     census: InactiveCensus, key: str, study: Study, reading: Reading
 ) -> pd.DataFrame:
     """`status` is a position in STATUSES. Terms that a row does not give are NaN."""
-    sheet = Sheet(census, key, reading, _NAMES)
+    sheet = census_sheet(census, key, reading, _NAMES, "benefit")
+    statuses = _statuses(sheet, census, study)
     rows = pd.DataFrame(
         {
             "id": people.ids(sheet),
             "tier": people.stated_tiers(sheet, census, list(study.tiers)),
             "sex": people.sexes(sheet, census),
             "count": people.counts(sheet, "count"),
-            **dict.fromkeys(("status", "benefit", *_TERMS), np.nan),
+            "status": statuses,
+            **dict.fromkeys(("benefit", *_TERMS), np.nan),
         }
     )
     low = high = np.full(len(sheet), np.nan)
+    adults = statuses != STATUSES.index("beneficiary")
     with sheet.problems.collect():
-        rows["status"] = _statuses(sheet, census)
-    with sheet.problems.collect():
-        low, high = people.ages(sheet, census, study.first_day, "age")
+        low, high = people.ages(sheet, census, study.first_day, "age", adults=adults)
     with sheet.problems.collect():
         _benefits(sheet, census, rows)
     for name in _AGES:
@@ -63,7 +80,7 @@ def read_inactives(
             rows[name] = np.floor(sheet.numbers(name, 0, OLDEST_AGE, needed=False) + 0.5)
     if "survivor_share" in sheet:
         rows["survivor_share"] = sheet.rates("survivor_share", needed=False)
-    _check(sheet, rows, low)
+    _check(sheet, rows, low, high)
     sheet.finish()
     rows["older"] = people.are_completed(sheet, "age", (low, high), "ages_are", census.ages_are)
     low, high = people.whole_years(sheet, low), people.whole_years(sheet, high)
@@ -75,57 +92,70 @@ def read_inactives(
     return rows[list(COLUMNS)].astype(COLUMNS)
 
 
-def _statuses(sheet: Sheet, census: InactiveCensus) -> Array:
-    words = {word: name for name, more in _STATUS_WORDS.items() for word in [name, *more.split()]}
-    words |= {plain_heading(word): name for word, name in census.statuses.items()}
-
-    def position(text: str) -> float:
-        if plain_heading(text) not in words:
-            raise ValueError(
-                f'"{text[:40]}" is not a status; use {", ".join(STATUSES)}, or set statuses to '
-                "say which it is"
-            )
-        return STATUSES.index(words[plain_heading(text)])
-
-    return sheet.each("status", position, np.nan, True)
+def _statuses(sheet: Sheet, census: InactiveCensus, study: Study) -> Array:
+    """By position in STATUSES, once any rows that belong elsewhere are left out."""
+    if census.status is None and "status" in sheet:
+        names = keep_inactives(sheet, census, study.members)
+        return np.asarray(
+            pd.Series(names).map({name: at for at, name in enumerate(STATUSES)}), float
+        )
+    sheet.idle("statuses", "no status column is read")
+    status = census.status
+    if status is None:
+        named = (name for word, name in _TITLE_WORDS.items() if word in sheet.title.lower())
+        guess = (
+            "retired"
+            if re.search(r"(?i)retirees and|retired.* and", sheet.title)
+            else next(named, "retired")
+        )
+        advice = f'in {sheet.key}, set status = "{guess}" if that is true of every row'
+        if "count" not in sheet:
+            sheet.problems.add(f"{sheet.label}: has no status column; add one, or {advice}")
+            return np.full(len(sheet), np.nan)
+        sheet.reading.warn(
+            f"{sheet.label}: gives no status, so all are valued as {guess}; {advice}."
+        )
+        return np.full(len(sheet), float(STATUSES.index(guess)))
+    return np.full(len(sheet), float(STATUSES.index(status)))
 
 
 def _benefits(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
-    name, count = sheet.one_of(*_BENEFIT), rows["count"].to_numpy()
-    benefit = sheet.numbers(name, 0, 1e13)
-    if "count" not in sheet:
-        sheet.check_total(name, benefit)
-    if name == "total_benefit":
-        sheet.refuse((count == 0) & (benefit > 0), name, "has a benefit but no members")
-        benefit = np.divide(benefit, count, out=np.zeros_like(benefit), where=count > 0)
+    name, benefit = each_members(sheet, census, "benefit", rows["count"].to_numpy())
     is_pension = rows["status"].to_numpy() != STATUSES.index("refund")
-    periods = np.ones(len(sheet))
-    if name == "monthly_benefit":
-        sheet.idle("benefit_per", "the column's heading says that benefits are monthly")
-    if name == "monthly_benefit" or census.benefit_per == "month":
-        sheet.reading.note(f"{sheet.label}: pensions are monthly, and are multiplied by 12.")
-        periods[is_pension] = 12
+    periods = periods_in_year(sheet, name, "benefit", census.benefit_per, benefit * is_pension)
+    periods = np.where(is_pension, periods, 1)
     rows["benefit"] = benefit = benefit * periods
     if "original_benefit" in sheet:
-        rows["original_benefit"] = sheet.numbers("original_benefit", 0, 1e13, False) * periods
+        original = sheet.numbers("original_benefit", 0, 1e13, False) * periods
+        rows["original_benefit"] = original * dollars_in_unit(sheet, census, "original_benefit")
     paid = benefit[is_pension & (benefit > 0)]
-    if len(paid) and (typical := np.median(paid)) > 250_000:
+    typical = np.median(paid) if len(paid) else np.nan
+    start = f"{sheet.label}: the typical pension is {typical:,.0f} a year"
+    if typical > 250_000:
+        sheet.reading.warn(f"{start}, which looks high.")
+    if typical < 100:
         sheet.reading.warn(
-            f"{sheet.label}: the typical pension is {typical:,.0f} a year, which looks high."
+            f'{start}; if the figures are in thousands, set amounts_in = "thousands".'
         )
-    if len(paid) and (typical := np.median(paid)) < 4_000:
-        sheet.reading.warn(
-            f"{sheet.label}: the typical pension is {typical:,.0f} a year; if the figures are "
-            'monthly, set benefit_per = "month".'
-        )
+    elif typical < 4_000 and (periods == 1).all():
+        sheet.reading.warn(f'{start}; if the figures are monthly, set benefit_per = "month".')
 
 
-def _check(sheet: Sheet, rows: pd.DataFrame, age: Array) -> None:
+def _check(sheet: Sheet, rows: pd.DataFrame, age: Array, oldest_in_band: Array) -> None:
     status, start, end = (rows[name].to_numpy() for name in ("status", *_AGES[:2]))
     unstated = rows["tier"].to_numpy() < 0
     if "tier" in sheet:
         unstated &= (sheet.text("tier") == "").to_numpy(dtype=bool)
     sheet.refuse(unstated, "tier", "no tier is given; add a tier column, or set tier")
+    for name, (youngest, oldest) in _USUAL_AGES.items():
+        odd = (status == STATUSES.index(name)) & ((oldest_in_band < youngest) | (age > oldest))
+        # A report's youngest bands hold survivors too.
+        odd &= (rows["count"].to_numpy() > 0) & ((age == oldest_in_band) | (odd.mean() > 0.5))
+        if odd.any():
+            sheet.reading.warn(
+                f"{sheet.label}: {listed(sheet.rows[odd])}: a {name} member aged {age[odd][0]:.0f}"
+                " is unusual; the age or the status may be wrong."
+            )
     in_pay = (status != STATUSES.index("deferred")) & ~np.isnan(status)
     sheet.refuse(in_pay & (start > age), "starts_at_age", "is in the future; mark it deferred")
     sheet.refuse(end <= np.fmax(age, start), "ends_at_age", "is not after the age and the start")

@@ -1,39 +1,45 @@
-"""Life tables: read, shifted, improved, blended and filled."""
+"""Life tables: shifted, improved, blended and filled."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs import named_tables
-from forecaster.inputs.people import parse_sex
-from forecaster.inputs.rates import SIZE, rate_columns, tabulate
+from forecaster.inputs.life_files import Source, read_life_file, select_and_ultimate
+from forecaster.inputs.people import SEXES
+from forecaster.inputs.rate_layouts import SIZE
 from forecaster.inputs.reading import Reading
-from forecaster.inputs.sheet import Sheet
-from forecaster.study.tables import Improvement, LifeTable
+from forecaster.inputs.scales import YEARS, fill_from_nearest, read_scale
+from forecaster.inputs.words import sex_in
+from forecaster.study.tables import LifeTable
 from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 
 FIRST_DATE, LAST_DATE = -OLDEST_AGE, LONGEST_PATH + OLDEST_AGE
-_YEARS = np.arange(1650, 2600)
 _CLOSING = 0.99999  # GAM-1971 closes with 0.999999
+_ULTIMATE = OLDEST_AGE
 
 
 @dataclass(frozen=True)
 class DeathRates:
     label: str
-    values: Array  # [sex, age, date - FIRST_DATE], or one date if static; NaN where there is none
+    # [sex, age, years since selection, date - FIRST_DATE]; NaN where there is none. The last entry
+    # of each of the last two axes holds from there on, so a plain table has one of each.
+    values: Array
+    misfits: tuple[tuple[int, str], ...] = ()  # a sex, and why these rates may not be for it
 
     @property
     def is_generational(self) -> bool:
-        return bool(self.values.shape[2] > 1)
+        return bool(self.values.shape[3] > 1)
 
-    def at(self, sex: Array, age: Array, date: Array) -> Array:
-        column = np.clip(date - FIRST_DATE, 0, self.values.shape[2] - 1)
-        return np.asarray(self.values[sex, np.clip(age, 0, OLDEST_AGE), column])
+    def at(self, sex: Array, age: Array, date: Array, duration: Array | int = _ULTIMATE) -> Array:
+        column = np.clip(date - FIRST_DATE, 0, self.values.shape[3] - 1)
+        select = np.minimum(duration, self.values.shape[2] - 1) if self.values.shape[2] > 1 else 0
+        return np.asarray(self.values[sex, np.clip(age, 0, OLDEST_AGE), select, column])
 
     def times(self, multiplier: float) -> "DeathRates":
-        return DeathRates(self.label, _scaled(self.values, multiplier))
+        return replace(self, values=_scaled(self.values, multiplier))
 
 
 def _scaled(rates: Array, multiplier: Array | float) -> Array:
@@ -43,166 +49,141 @@ def _scaled(rates: Array, multiplier: Array | float) -> Array:
 def read_mortality(
     table: LifeTable, life: str, key: str, first_year: int, reading: Reading
 ) -> DeathRates:
-    years = first_year + np.arange(FIRST_DATE, LAST_DATE + 1)
-    rates = _rates(table, life, key, years, reading)[0]
+    reader = _Reader(life, first_year + np.arange(FIRST_DATE, LAST_DATE + 1), reading, [])
+    rates = reader.rates(table, key, (0, 1)).rates
     rates[:, OLDEST_AGE] = 1
     source = table.file or table.table
-    return DeathRates(reading.place(key) + (f" ({source})" if source else ""), rates)
+    label = reading.place(key) + (f" ({source})" if source else "")
+    return DeathRates(label, rates, tuple(reader.misfits))
 
 
-def _rates(
-    table: LifeTable, life: str, key: str, years: Array, reading: Reading
-) -> tuple[Array, int | None]:
-    rates, base_year = _source(table, life, key, years, reading)
-    if table.use_sex is not None:
-        rates = rates[[int(table.use_sex == "male")] * 2]
-    rates = np.where(rates >= _CLOSING, 1, rates)
-    for line in rates:
-        known = np.flatnonzero(~np.isnan(line[:, 0]))
-        if len(known) and (table.outside or line[known[-1], 0] == 1):
-            line[known[-1] :] = line[known[-1]]
-    ages = np.arange(SIZE) + table.age_shift
-    rates = rates[:, np.clip(ages, 0, OLDEST_AGE)]
-    if table.fill_from is not None:
-        spare = _rates(table.fill_from, life, f"{key}.fill_from", years, reading)[0]
-        if table.use_sex is not None:
-            spare = spare[[int(table.use_sex == "male")] * 2]
-        rates = np.where(np.isnan(rates), spare, rates)
-    if table.outside:
-        _fill_from_nearest(rates)
-    rates = _scaled(rates, table.multiplier)
-    base_year = table.base_year or base_year
-    if table.improvement is not None:
-        if base_year is None or rates.shape[2] > 1:
-            cause = "is improved twice" if rates.shape[2] > 1 else "needs base_year to be improved"
-            raise InputError(f"{reading.place(key)}: {cause}")
-        yearly = _improvement(table.improvement, f"{key}.improvement", reading)
-        if table.use_sex is not None:
-            yearly = yearly[[int(table.use_sex == "male")] * 2]
-        since = np.cumsum(np.log1p(-yearly), axis=2)
-        columns = np.clip(years - _YEARS[0], 0, len(_YEARS) - 1)
-        change = since[:, :, columns] - since[:, :, [base_year - _YEARS[0]]]
-        rates = _scaled(rates, np.exp(np.minimum(change, 50)))
-    return np.maximum(rates, table.minimum or 0), base_year
+@dataclass(frozen=True)
+class _Reader:
+    life: str
+    years: Array
+    reading: Reading
+    misfits: list[tuple[int, str]]
+
+    def rates(self, table: LifeTable, key: str, sexes: tuple[int, ...]) -> Source:
+        """`sexes` are those that the table serves; none, where the study has said whose to use."""
+        sexes = () if table.use_sex else sexes
+        source = self._source(table, key, sexes)
+        if not table.age_shift:  # a set-back is the usual way to use one sex's table for the other
+            advice = f'or set use_sex = "{source.one_sex}" to confirm'
+            self._check_sex(source.one_sex, table.file or table.table, sexes, advice)
+        rates = _of_one_sex(np.where(source.rates >= _CLOSING, 1, source.rates), table)
+        for line in rates:
+            known = np.flatnonzero(~np.isnan(line[:, -1, -1]))
+            if len(known) and (table.outside or line[known[-1], -1, -1] == 1):
+                line[known[-1] :] = line[known[-1]]
+        rates = rates[:, np.clip(np.arange(SIZE) + table.age_shift, 0, OLDEST_AGE)]
+        if table.fill_from is not None:
+            spare = self.rates(table.fill_from, f"{key}.fill_from", sexes).rates
+            rates, spare = _alike(rates, _of_one_sex(spare, table))
+            rates = np.where(np.isnan(rates), spare, rates)
+        if table.outside:
+            fill_from_nearest(rates)
+        rates, base_year = _scaled(rates, table.multiplier), table.base_year or source.base_year
+        if table.improvement is not None:
+            if base_year is None or rates.shape[3] > 1:
+                cause = (
+                    "is improved twice" if rates.shape[3] > 1 else "needs base_year to be improved"
+                )
+                raise InputError(f"{self.reading.place(key)}: {cause}")
+            yearly, one_sex = read_scale(table.improvement, f"{key}.improvement", self.reading)
+            advice = (
+                "or leave out sheet, if the file has one for each sex"
+                if table.improvement.sheet
+                else "each with its own improvement"
+            )
+            self._check_sex(
+                one_sex, table.improvement.file or table.improvement.scale, sexes, advice
+            )
+            since = np.cumsum(np.log1p(-_of_one_sex(yearly, table)), axis=2)
+            columns = np.clip(self.years - YEARS[0], 0, len(YEARS) - 1)
+            change = since[:, :, columns] - since[:, :, [base_year - YEARS[0]]]
+            rates = _scaled(rates, np.exp(np.minimum(change, 50))[:, :, None])
+        return Source(np.maximum(rates, table.minimum or 0), base_year)
+
+    def _check_sex(
+        self, one_sex: str | None, name: object, sexes: tuple[int, ...], advice: str
+    ) -> None:
+        for sex in sexes:
+            if one_sex not in (None, SEXES[sex]):
+                doubt = (
+                    f"The {one_sex} rates of {name} are used for {SEXES[sex]} lives too. Give each"
+                    f" sex its own table under male and female, {advice}."
+                )
+                self.misfits.append((sex, doubt))
+
+    def _source(self, table: LifeTable, key: str, sexes: tuple[int, ...]) -> Source:
+        place = self.reading.place(key)
+        if table.male is not None and table.female is not None:
+            parts = [
+                self.rates(part, f"{key}.{SEXES[sex]}", (sex,) if sex in sexes else ())
+                for sex, part in enumerate((table.female, table.male))
+            ]
+            female, male = _alike(parts[0].rates, parts[1].rates)
+            return Source(np.array([female[0], male[1]]), _common_year(parts))
+        if table.blend is not None:
+            # A blend may mix the sexes on purpose.
+            numbered = enumerate(table.blend, 1)
+            parts = [self.rates(part, f"{key}.blend[{number}]", ()) for number, part in numbered]
+            shares = [part.share or 0 for part in table.blend]
+            blended = np.tensordot(shares, _alike(*(part.rates for part in parts)), 1)
+            return Source(blended, _common_year(parts))
+        if isinstance(table.table, str):
+            return self._named(table.table, place)
+        if table.table is not None:
+            title = named_tables.published(table.table, place, is_scale=False).name
+            self.reading.note(f"{key}: table {table.table} is {title}.")
+            return Source(_by_id((table.table, table.table), place), None, sex_in(title))
+        return read_life_file(table, self.life, key, self.years, self.reading)
+
+    def _named(self, name: str, place: str) -> Source:
+        name, family, life = named_tables.family(name, self.life, place)
+        rates = _by_id(family.by_life[life], place)
+        for other in ("active", "retired"):
+            rates = np.where(np.isnan(rates), _by_id(family.by_life[other], place), rates)
+        fill_from_nearest(rates)
+        self.reading.note(
+            f"{name}: ages that one of its tables lacks take the employee table's rate, else the "
+            "retiree table's, else the nearest age's."
+        )
+        return Source(rates, family.base_year)
 
 
-def _fill_from_nearest(values: Array) -> None:
-    """Along the second axis, in place."""
-    for line in values:
-        known = np.flatnonzero(~np.isnan(line).all(axis=1))
-        if len(known):
-            line[:] = line[known[np.abs(np.arange(len(line))[:, None] - known).argmin(axis=1)]]
+def _of_one_sex(rates: Array, table: LifeTable) -> Array:
+    return rates if table.use_sex is None else rates[[SEXES.index(table.use_sex)] * 2]
 
 
-def _source(
-    table: LifeTable, life: str, key: str, years: Array, reading: Reading
-) -> tuple[Array, int | None]:
-    place = reading.place(key)
-    if table.male is not None and table.female is not None:
-        parts = [
-            _rates(part, life, f"{key}.{name}", years, reading)
-            for name, part in (("female", table.female), ("male", table.male))
-        ]
-        return np.array(np.broadcast_arrays(parts[0][0][0], parts[1][0][1])), _common_year(parts)
-    if table.blend is not None:
-        parts = [
-            _rates(part, life, f"{key}.blend[{number}]", years, reading)
-            for number, part in enumerate(table.blend, 1)
-        ]
-        shares = [part.share or 0 for part in table.blend]
-        blended = sum(share * rates for share, (rates, _) in zip(shares, parts, strict=True))
-        return np.asarray(blended), _common_year(parts)
-    if isinstance(table.table, str):
-        return _named(table.table, life, place, reading)
-    if table.table is not None:
-        title = named_tables.published(table.table, 1, place)[0]
-        reading.note(f"{key}: table {table.table} is {title}.")
-        return _by_age((table.table, table.table), place), None
-    sheet = Sheet(table, key, reading, ("age", "rate", "male", "female", "sex"))
-    return tabulate(sheet, ("age",), 0, 1)[1][:, :, None], None
+def _alike(*tables: Array) -> list[Array]:
+    """With one select period and one span of years."""
+    durations = np.arange(max(table.shape[2] for table in tables))
+    padded = (table[:, :, np.minimum(durations, table.shape[2] - 1)] for table in tables)
+    return list(np.broadcast_arrays(*padded))
 
 
-def _common_year(parts: list[tuple[Array, int | None]]) -> int | None:
-    years = {year for _, year in parts}
+def _common_year(parts: list[Source]) -> int | None:
+    years = {part.base_year for part in parts}
     return years.pop() if len(years) == 1 else None
 
 
-def _by_age(ids: named_tables.Pair, place: str) -> Array:
-    rates = np.full((2, SIZE, 1), np.nan)
+def _by_id(ids: named_tables.Pair, place: str) -> Array:
+    rates = np.full((2, SIZE, SIZE), np.nan)
     for sex, table_id in enumerate(ids):
-        series = named_tables.published(table_id, 1, place)[1]
-        if not series.between(0, 1).all():
-            raise InputError(f"{place}: table {table_id} does not hold death rates")
-        series = series[series.index <= OLDEST_AGE]
-        rates[sex, series.index.to_numpy(), 0] = series.to_numpy()
-    return rates
-
-
-def _named(name: str, life: str, place: str, reading: Reading) -> tuple[Array, int]:
-    name, family, life = named_tables.family(name, life, place)
-    rates = _by_age(family.by_life[life], place)
-    for other in ("active", "retired"):
-        rates = np.where(np.isnan(rates), _by_age(family.by_life[other], place), rates)
-    _fill_from_nearest(rates)
-    reading.note(
-        f"{name}: ages that one of its tables lacks take the employee table's rate, else the "
-        "retiree table's, else the nearest age's."
-    )
-    return rates, family.base_year
-
-
-def _improvement(scale: Improvement, key: str, reading: Reading) -> Array:
-    """[sex, age, year]. Beyond the scale's ages and years, the nearest rate holds."""
-    values = np.full((2, SIZE, len(_YEARS)), np.nan)
-    place = reading.place(key)
-    if scale.rate is not None:
-        return np.full(values.shape, scale.rate)
-    if scale.scale is None:
-        _fill_from_file(values, scale, key, reading)
-    else:
-        name = scale.scale
-        ids = named_tables.scale_ids(name, place) if isinstance(name, str) else (name, name)
-        for sex, table_id in enumerate(ids):
-            series = named_tables.published(table_id, 2, place)[1]
-            index, by_year = series.index, series.index.nlevels == 2
-            years = index.get_level_values(1).to_numpy() - _YEARS[0] if by_year else 0
-            ages = index.get_level_values(0).to_numpy()
-            if np.min(years) < 100 * by_year or ages.max() > OLDEST_AGE or series.abs().max() > 0.5:
-                raise InputError(f"{place}: table {table_id} is not an improvement scale")
-            values[sex, ages, years] = series.to_numpy()
-    known = ~np.isnan(values)
-    for sex in known:
-        ages, years = np.flatnonzero(sex.any(axis=1)), np.flatnonzero(sex.any(axis=0))
-        if not len(ages) or not sex[ages[0] : ages[-1] + 1, years[0] : years[-1] + 1].all():
-            raise InputError(f"{place}: the scale lacks some ages or years, or one sex")
-    _fill_from_nearest(values)
-    _fill_from_nearest(values.transpose(0, 2, 1))
-    return np.broadcast_to(values[:, :, -1:], values.shape) if scale.ultimate_only else values
-
-
-def _fill_from_file(values: Array, scale: Improvement, key: str, reading: Reading) -> None:
-    sheet = Sheet(scale, key, reading, ("age", "year", "rate", "male", "female", "sex"))
-    ages = sheet.whole_numbers("age", 0, OLDEST_AGE)
-    across = [heading for heading in sheet.headings if heading[:4].isdigit()]
-    if across and "year" not in sheet:
-        # As the Society prints its scales: one column for each year.
-        stated = sheet.each("sex", parse_sex, np.nan, True) if "sex" in sheet else np.nan
-        used = [np.broadcast_to(stated != other, len(sheet)) for other in (1, 0)]
-        parts = [
-            (
-                np.full(len(sheet), int(name[:4])),
-                np.where(used, sheet.rates(name, -0.5, 0.5), np.nan),
+        found = named_tables.published(table_id, place, is_scale=False)
+        shapes = [len(next(iter(table), ())) for table in found.tables]
+        first = min((key[-1] for key in found.tables[0]), default=0)
+        if shapes not in ([1], [2, 1]) or (len(shapes) > 1 and first > 1):
+            raise InputError(
+                f"{place}: table {table_id} ({found.name}) is not a single table by age"
             )
-            for name in sheet.adopt_others()
-            if name[:4].isdigit() and 1900 <= int(name[:4]) <= 2300
-        ]
-    else:
-        years = sheet.whole_numbers("year", 1900, 2300) if "year" in sheet else ages * 0 + 2000
-        parts = [(years, rate_columns(sheet, -0.5, 0.5))]
-    sheet.finish()
-    for years, rates in parts:
-        sex, row = np.nonzero(~np.isnan(rates))
-        cells = (sex, ages[row].astype(int), years[row].astype(int) - _YEARS[0])
-        if len(np.unique(np.ravel_multi_index(cells, values.shape))) < len(row):
-            raise InputError(f"{sheet.label}: gives two rates for one sex, age and year")
-        values[cells] = rates[sex, row]
+        for (age,), rate in found.tables[-1].items():
+            rates[sex, age : age + 1] = float(rate)
+        for (age, duration), rate in found.tables[0].items() if len(shapes) > 1 else ():
+            attained = age + duration - first
+            rates[sex, attained : attained + 1, duration - first] = float(rate)
+        if np.nanmin(rates[sex]) < 0 or np.nanmax(rates[sex]) > 1:
+            raise InputError(f"{place}: table {table_id} does not hold death rates")
+    return select_and_ultimate(rates)[..., None]

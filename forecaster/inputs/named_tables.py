@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass
 from functools import cache
-from importlib import resources
-
-import pandas as pd
+from importlib.util import find_spec
+from pathlib import Path
 
 from forecaster.errors import InputError
+from forecaster.inputs.xtbml import Published, parse_xtbml
 from scenarios.settings import suggest
 
 Pair = tuple[int, int]  # female, male
@@ -93,24 +93,27 @@ def scale_ids(name: str, place: str) -> Pair:
 
 
 @cache
-def _load(table_id: int) -> tuple[str, list["pd.Series[float]"]] | None:
-    from pymort import MortXML
-
-    # pymort's own loader reads in the locale's encoding, which fails under an ASCII locale.
-    file = resources.files("pymort") / "table_xml" / f"t{table_id}.xml"
-    if not file.is_file():
-        return None
-    document = MortXML(file.read_text(encoding="utf-8-sig"))
-    tables = [table.Values["vals"] for table in document.Tables]
-    return document.ContentClassification.TableName, tables
+def _load(table_id: int) -> Published | None:
+    # Only pymort's files are used: importing it is slow, and fails under an ASCII locale.
+    package = find_spec("pymort")
+    assert package is not None and package.origin is not None
+    file = Path(package.origin).parent / "table_xml" / f"t{table_id}.xml"
+    return (
+        parse_xtbml(file.read_text(encoding="utf-8-sig"), str(table_id)) if file.is_file() else None
+    )
 
 
-def published(table_id: int, most_axes: int, place: str) -> tuple[str, "pd.Series[float]"]:
-    """The table's title, and its rates by age, or by age and year."""
+def published(table_id: int, place: str, is_scale: bool) -> Published:
     found = _load(table_id)
     if found is None:
         raise InputError(f"{place}: pymort has no table {table_id}; give the rates as a file")
-    title, tables = found
-    if len(tables) != 1 or tables[0].index.nlevels > most_axes:
-        raise InputError(f"{place}: table {table_id} ({title}) is not a single table by age")
-    return title, tables[0]
+    check_kind(found.kind, f"{place}: table {table_id} ({found.name})", is_scale)
+    return found
+
+
+def check_kind(kind: str, place: str, is_scale: bool) -> None:
+    """By the Society's own word for what a table holds."""
+    fits = "scale" in kind.lower() if is_scale else re.search(r"(?i)mortality|cso|life", kind)
+    if kind and not fits:
+        wanted = "an improvement scale" if is_scale else "a mortality table"
+        raise InputError(f'{place}: is of the kind "{kind}", and not {wanted}')

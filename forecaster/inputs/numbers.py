@@ -42,7 +42,9 @@ def decimal_marks(texts: Iterable[str]) -> set[str]:
     return marks
 
 
-def parse_number(text: str, mark: str | None, point_is_decimal: bool) -> tuple[float, bool]:
+def parse_number(
+    text: str, mark: str | None, point_is_decimal: bool, comma_is_thousands: bool = False
+) -> tuple[float, bool]:
     """The value, and whether it had a percent sign. `mark` is the decimal mark, if known."""
     digits, is_negative, is_percent = _digits(text)
     if mark is None:
@@ -51,7 +53,7 @@ def parse_number(text: str, mark: str | None, point_is_decimal: bool) -> tuple[f
         elif (
             _EITHER.fullmatch(digits)
             and "$" not in text
-            and ("," in digits or not point_is_decimal)
+            and (not comma_is_thousands if "," in digits else not point_is_decimal)
         ):
             raise ValueError(
                 f'"{text}" could be {digits[:-4]}{digits[-3:]} or {digits[:-4]}.{digits[-3:]}; '

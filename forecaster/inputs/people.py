@@ -1,5 +1,6 @@
 """What every census has: ids, sexes, ages and tiers, and bands to spread."""
 
+import re
 from datetime import date
 from math import inf
 
@@ -9,7 +10,10 @@ import pyarrow
 
 from forecaster.arrays import Array
 from forecaster.inputs.bands import Band, bands
-from forecaster.inputs.cells import TEXT
+from forecaster.inputs.cells import ERROR, TEXT, listed
+from forecaster.inputs.dates import has_short_year
+from forecaster.inputs.headings import plain_heading
+from forecaster.inputs.layout import is_identity
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.members import Census, Counting
 from forecaster.study.values import OLDEST_AGE
@@ -17,7 +21,11 @@ from scenarios.settings import suggest
 
 DAYS_IN_YEAR = 365.25
 OPEN_AGE_YEARS, OPEN_SERVICE_YEARS = 5, 10
+_YOUNGEST_ADULT = 14
 SEXES = ("female", "male")
+_OWN_NUMBER = re.compile(
+    r"(emp|ee|employee|member|participant|person|staff|payroll|ssn|id|number)(_(no|nbr|num|number|id|code))?"
+)
 _SEX_WORDS = {
     **dict.fromkeys(("f", "female", "woman", "women", "females", "w"), 0.0),
     **dict.fromkeys(("m", "male", "man", "men", "males"), 1.0),
@@ -35,10 +43,19 @@ def sexes(sheet: Sheet, census: Census) -> Array:
     """0 for female, 1 for male, and NaN where the stated mix is to be used."""
     advice = 'set female_share, like "55%", to split them'
     if "sex" not in sheet:
+        sheet.idle("sexes", "the table has no sex column")
         if census.female_share is None:
             sheet.problems.add(f"{sheet.label}: has no sex column; {advice}")
         return np.full(len(sheet), np.nan)
-    values = sheet.each("sex", lambda text: np.nan_to_num(parse_sex(text), nan=2), 2.0, False)
+    own = {word.casefold(): sex for word, sex in census.sexes.items()}
+
+    def sex_of(text: str) -> float:
+        try:
+            return float(np.nan_to_num(parse_sex(own.get(text.casefold(), text)), nan=2))
+        except ValueError as error:
+            raise ValueError(f'{error}, or set sexes = {{ "{text[:40]}" = "F" }} or "M"') from None
+
+    values = sheet.each("sex", sex_of, 2.0, False)
     if census.female_share is None and (values == 2).any():
         known = sheet.text("sex").str.lower().isin(["", *_SEX_WORDS]).to_numpy(dtype=bool)
         sheet.refuse((values == 2) & known, "sex", f"no sex is given; {advice}")
@@ -62,9 +79,11 @@ def split_sexes(rows: pd.DataFrame, census: Census) -> pd.DataFrame:
 
 def ids(sheet: Sheet) -> "pd.Series[str]":
     """The id column, or else each row's number."""
+    _warn_of_repeats(sheet)
     if "id" not in sheet:
         return pd.Series(pyarrow.array(sheet.rows).cast(pyarrow.large_string()), dtype=TEXT)
     text = sheet.text("id")
+    sheet.refuse(text.str.fullmatch(ERROR).to_numpy(dtype=bool), "id", "is a spreadsheet's error")
     numbers = sheet.plain_numbers("id")  # much the quicker to compare
     if not (numbers is not None and pd.Index(numbers).is_unique) and not text.is_unique:
         repeated = text.duplicated(keep=False) & (text != "")
@@ -72,6 +91,26 @@ def ids(sheet: Sheet) -> "pd.Series[str]":
             sheet.refuse((text == value).to_numpy(dtype=bool), "id", f'"{value}" is a duplicate id')
     _warn_of_ids_seen_before(sheet, text)
     return text.reset_index(drop=True)
+
+
+def _warn_of_repeats(sheet: Sheet) -> None:
+    """With no id, a repeat shows by another number, or by a row that is the same throughout."""
+    if "id" in sheet or "count" in sheet or sheet.key.startswith("members.entrants"):
+        return
+    marks = {heading: text for heading, text in sheet.unread().items() if is_identity(heading)}
+    numbers = {k: text for k, text in marks.items() if _OWN_NUMBER.fullmatch(plain_heading(k))}
+    for heading, text in numbers.items():
+        if (repeated := (text.duplicated() & (text != "")).to_numpy(dtype=bool)).any():
+            sheet.reading.warn(
+                f'{sheet.label}: {listed(sheet.rows[repeated])}: "{heading}" repeats an earlier '
+                "row's, so these members may be valued twice."
+            )
+    is_personal = not numbers and (marks or "birth_date" in sheet)
+    if is_personal and (repeated := sheet.body.duplicated().to_numpy()).any():
+        sheet.reading.warn(
+            f"{sheet.label}: {listed(sheet.rows[repeated])}: the same as an earlier row, so "
+            "these members may be valued twice."
+        )
 
 
 def _warn_of_ids_seen_before(sheet: Sheet, ids: "pd.Series[str]") -> None:
@@ -96,14 +135,41 @@ def counts(sheet: Sheet, *names: str) -> Array:
     name = next((name for name in names if name in sheet), None)
     if name is None:
         return np.ones(len(sheet))
-    sheet.check_total(name, values := sheet.numbers(name, 0, 1e9))
-    return values
+    return sheet.numbers(name, 0, 1e9)
 
 
-def years_since(sheet: Sheet, name: str, today: date, needed: bool = True) -> Array:
+def drop_false_count(sheet: Sheet) -> None:
+    """A column headed "Number" may number the members, rather than count them."""
+    if "count" not in sheet or "count" in sheet.table.columns or len(sheet) < 3:
+        return
+    heading = sheet.heading("count")
+    if plain_heading(heading) not in ("number", "n", "num"):
+        return
+    numbers = sheet.peek("count")
+    is_personal = "birth_date" in sheet or any("name" in text.lower() for text in sheet.unread())
+    counts_up = len(sheet) > 4 and (np.diff(numbers) == 1).mean() > 0.7
+    if len(np.unique(numbers)) > 0.8 * len(numbers) and (is_personal or counts_up):
+        del sheet.positions["count"]
+        sheet.reading.warn(
+            f'{sheet.label}: "{heading}" looks like each member\'s own number, so each row is one '
+            f'member. Set columns = {{ id = "{heading}" }} to confirm, or count for a head count.'
+        )
+
+
+def years_since(
+    sheet: Sheet, name: str, today: date, needed: bool = True, adults: Array | bool = True
+) -> Array:
     years = (today.toordinal() - sheet.dates(name, today, needed)) / DAYS_IN_YEAR
     sheet.refuse(years < 0, name, "is after the valuation date")
     sheet.refuse(years > OLDEST_AGE, name, f"is more than {OLDEST_AGE} years ago")
+    if name == "birth_date" and (years < _YOUNGEST_ADULT).any():
+        short = sheet.text(name).map(has_short_year).to_numpy(dtype=bool)
+        if (century := short & (years >= 0) & (years < _YOUNGEST_ADULT) & adults).any():
+            sheet.reading.warn(
+                f"{sheet.label}: {listed(sheet.rows[century])}: a two-digit year would make this "
+                "member a child, so it is read as 100 years earlier; write the year in full."
+            )
+            years = years + 100 * century
     return np.where((years < 0) | (years > OLDEST_AGE), np.nan, years)
 
 
@@ -124,10 +190,14 @@ def spans(sheet: Sheet, name: str) -> tuple[Array, Array]:
     return low, high
 
 
-def ages(sheet: Sheet, census: Census, today: date, *names: str) -> tuple[Array, Array]:
+def ages(
+    sheet: Sheet, census: Census, today: date, *names: str, adults: Array | bool = True
+) -> tuple[Array, Array]:
     name = sheet.one_of(*names, "birth_date")
     low, high = (
-        (years_since(sheet, name, today),) * 2 if name == "birth_date" else spans(sheet, name)
+        (years_since(sheet, name, today, adults=adults),) * 2
+        if name == "birth_date"
+        else spans(sheet, name)
     )
     for is_open, given, key in (
         (low == -inf, census.youngest, "youngest"),
@@ -206,16 +276,22 @@ def spread(low: Array, high: Array) -> tuple[Array, Array]:
 def stated_tiers(sheet: Sheet, census: Census, names: list[str]) -> Array:
     """Each row's tier by position in `names`, or -1 where none is stated."""
 
+    own = {word.casefold(): tier for word, tier in census.tiers.items()}
+    if "tier" not in sheet:
+        sheet.idle("tiers", "the table has no tier column")
+
     def position(text: str) -> int:
+        text = own.get(text.casefold(), text)
         for spelling in (text, text.casefold()):
             fits = [at for at, name in enumerate(names) if spelling in (name, name.casefold())]
             if len(fits) == 1:
                 return fits[0]
-        raise ValueError(f'"{text[:40]}" is not a tier of the study; {suggest(text, names)}')
+        raise ValueError(
+            f'"{text[:40]}" is not a tier of the study; {suggest(text, names)} Or say which it is, '
+            f'like tiers = {{ "{text[:40]}" = "{names[0]}" }}'
+        )
 
     if census.tier is not None:
-        if "tier" in sheet:
-            sheet.reading.warn(f"{sheet.label}: its tier column is not used, as tier is set.")
         try:
             return np.full(len(sheet), position(census.tier))
         except ValueError as error:

@@ -18,6 +18,7 @@ from forecaster.inputs.rates import RateGrid, read_rates
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.retirement import with_retirement_opened
 from forecaster.inputs.sheet import Sheet
+from forecaster.places import at_home
 from forecaster.study.assumptions import Demographics
 from forecaster.study.funding import Base
 from forecaster.study.plan import Tier
@@ -74,7 +75,7 @@ def own_files(study: Study) -> list[Path]:
         if isinstance(value, str) and "\x00" not in value:
             yield value
 
-    return [origin(study).folder / text for text in texts(origin(study).declared)]
+    return [origin(study).folder / at_home(text) for text in texts(origin(study).declared)]
 
 
 def read_plan(study: Study, reading: Reading) -> PlanData:
@@ -122,7 +123,10 @@ def _census(
         (name, tier.hired_from, tier.hired_before, bool(tier.benefits or tier.refund))
         for name, tier in study.tiers.items()
     ]
-    context = (name, hiring, study.first_day)
+    # One file may hold every status, so each table's rows depend on the other tables.
+    tables = [*study.members.actives, *study.members.inactives]
+    sources = [(table.file, table.sheet, table.range, table.statuses) for table in tables]
+    context = (name, hiring, study.first_day, sources)
     parts = []
     for key, census in numbered(f"members.{name}", getattr(study.members, name)):
         with problems.collect():
@@ -130,7 +134,7 @@ def _census(
                 _once(reading, census, context, partial(read, census, key, study, reading))
             )
     for (first, one), (second, other) in combinations(enumerate(parts, 1), 2):
-        if len(one) and (one is other or one.equals(other)):
+        if len(one) and (one is other or one.drop(columns="id").equals(other.drop(columns="id"))):
             reading.warn(
                 f"members.{name}[{first}] and [{second}] hold the same members, who are valued"
                 " twice."
@@ -173,9 +177,9 @@ def _tier(name: str, study: Study, reading: Reading, problems: Problems) -> Tier
         if table is None:
             table, read_as = lives.retired, "retired"
         with problems.collect():
-            year, place = study.first_year, f"{key}.{read_as}"
+            year, place = study.first_year, key if lives.is_one_table else f"{key}.{read_as}"
             read_life = partial(read_mortality, table, read_as, place, year, reading)
-            mortality[life] = _once(reading, table, (place, year), read_life)
+            mortality[life] = _once(reading, table, (place, read_as, year), read_life)
     married, older = assumption("married")[1], assumption("husband_older_by")[1]
     place = reading.place(f"tiers.{name}")
     if married is None and any(benefit.needs_spouse for benefit in rules.benefits):

@@ -9,13 +9,15 @@ from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.bands import bands
+from forecaster.inputs.rate_layouts import SIZE, cells_of, rate_sheet, tabulate
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.tables import RateTable
 from forecaster.study.values import OLDEST_AGE
 
+__all__ = ["SIZE", "RateGrid", "read_rates"]
+
 AXES = ("age", "service", "entry_age", "years_to_retirement")
-SIZE = OLDEST_AGE + 1
 _DURATIONS = ("service", "years_to_retirement")
 
 
@@ -54,7 +56,7 @@ def read_rates(
         return RateGrid(
             label, ("age",), np.tile(np.arange(SIZE) >= table.at_age, (2, 1)) * 1.0, table
         )
-    sheet = Sheet(table, key, reading, (*AXES, "rate", "male", "female", "sex"))
+    sheet = rate_sheet(table, key, reading, AXES)
     axes, values = tabulate(sheet, AXES, low, high)
     given = values.copy()
     if "service" not in axes:
@@ -82,71 +84,12 @@ def _slopes(sheet: Sheet, given: Array, values: Array) -> Array:
     # A line of service with no rows of its own was filled from its neighbours.
     inside = (from_first & up_to_last) | ~is_given.any(axis=1, keepdims=True)
     slopes = np.nan_to_num(np.diff(np.where(inside, values, np.nan), axis=1, append=np.nan))
-    for first, last in zip(*people.spans(sheet, "age"), strict=True):
+    spans = zip(*people.spans(sheet, "age"), strict=True) if "age" in sheet else None
+    for first, last in spans or bands(sheet.headings).values():
         if first < last:
-            band = _cells(first, last)
+            band = cells_of(first, last)
             slopes[:, band] *= ~is_given[:, band]
     return np.asarray(slopes)
-
-
-def rate_columns(sheet: Sheet, low: float, high: float) -> Array:
-    """Each row's rate for each sex, NaN where it has none. [sex, rows]"""
-    by_sex = "male" in sheet and "female" in sheet and "rate" not in sheet.table.columns
-    if by_sex:
-        rates = np.array([sheet.rates(sex, low, high, needed=False) for sex in people.SEXES])
-        blank = [(sheet.text(sex) == "").to_numpy(dtype=bool) for sex in people.SEXES]
-        sheet.refuse(blank[0] & blank[1], "male", "is blank")
-        return rates
-    name = "rate"
-    if name not in sheet and not {"male", "female"} & sheet.positions.keys():
-        others = sheet.adopt_others()
-        if len(others) == 1:
-            name = others[0]
-            sheet.reading.note(f"{sheet.label}: the rates are read from column {name}.")
-    rates = np.tile(sheet.rates(name, low, high), (2, 1))
-    if "sex" in sheet:
-        sex = sheet.each("sex", people.parse_sex, np.nan, True)
-        rates[0, sex == 1] = rates[1, sex == 0] = np.nan
-    return rates
-
-
-def tabulate(
-    sheet: Sheet, allowed: tuple[str, ...], low: float, high: float
-) -> tuple[tuple[str, ...], Array]:
-    axes = tuple(axis for axis in allowed if axis in sheet) or (sheet.one_of(*allowed),)
-    if len(axes) > 2:
-        raise InputError(f"{sheet.label}: rates can be by two of {', '.join(axes)}, not by all")
-    ends = [people.spans(sheet, axis) for axis in axes]
-    for axis, (first, _) in zip(axes, ends, strict=True):
-        sheet.refuse(np.isfinite(first) & (np.nan_to_num(first) % 1 > 0), axis, "is not whole")
-    across = bands(sheet.headings) if "service" in allowed and len(axes) == 1 else {}
-    if across and axes != ("service",):
-        # A select table printed with service across the top.
-        axes += ("service",)
-        names = {sheet.positions[name]: name for name in sheet.adopt_others()}
-        columns = [
-            ([np.full(len(sheet), end) for end in span], sheet.rates(name, low, high, False))
-            for heading, span in across.items()
-            for name in [names[sheet.headings.index(heading)]]
-        ]
-        parts = [([*ends, tuple(span)], np.tile(rates, (2, 1))) for span, rates in columns]
-    else:
-        parts = [(list(ends), rate_columns(sheet, low, high))]
-    sheet.problems.raise_any()
-    values = np.full((2, *[SIZE] * len(axes)), np.nan)
-    repeated = np.zeros(len(sheet), dtype=bool)
-    for spans, rates in parts:
-        for sex, row in zip(*np.nonzero(~np.isnan(rates)), strict=True):
-            cells = (sex, *(_cells(first[row], last[row]) for first, last in spans))
-            repeated[row] |= not np.isnan(values[cells]).all()
-            values[cells] = rates[sex, row]
-    sheet.refuse(repeated, axes[0], f"an earlier row has the same {' and '.join(axes)}")
-    sheet.finish()
-    return axes, values
-
-
-def _cells(first: float, last: float) -> slice:
-    return slice(int(max(first, 0)), int(min(last, OLDEST_AGE)) + 1)
 
 
 def _extend(line: Array, axis: str, table: RateTable) -> None:

@@ -1,11 +1,13 @@
 """One reading of a study's files: where they are, what was understood, and their hashes."""
 
 import hashlib
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from forecaster.errors import InputError
+from forecaster.places import at_home
 
 MOST_BYTES = 2_000_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
@@ -32,15 +34,26 @@ class Reading:
         if text not in self.warnings:
             self.warnings.append(text)
 
-    def idle(self, key: str, reason: str) -> None:
+    def idle(self, key: str, reason: str, as_note: bool = False) -> None:
         """A key that is set changes no result."""
-        self.warn(f"{key} has no effect, as {reason}.")
+        (self.note if as_note else self.warn)(f"{key} has no effect, as {reason}.")
 
     def place(self, key: str) -> str:
         return f"{self.label}: {key}"
 
+    def path(self, name: str) -> Path:
+        return self.folder / at_home(name)
+
+    def exists(self, name: str) -> bool:
+        return os.path.isfile(self.path(name))  # noqa: PTH113
+
+    def is_same_content(self, name: str, other: str, key: str) -> bool:
+        if name != other and self.path(name).stat().st_size == self.path(other).stat().st_size:
+            return self.content(name, key) == self.content(other, key)
+        return name == other
+
     def content(self, name: str, key: str) -> bytes:
-        content = read_bytes(self.folder / name, f"{self.place(key)}: {name}")
+        content = read_bytes(self.path(name), f"{self.place(key)}: {name}")
         self.hashes[name] = hashlib.sha256(content).hexdigest()
         return content
 

@@ -5,21 +5,34 @@ import hashlib
 import re
 import tomllib
 from collections.abc import Mapping
+from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from forecaster.errors import InputError
 from forecaster.inputs.leftovers import settle_leftovers
 from forecaster.inputs.reading import decode, read_bytes
+from forecaster.places import at_home
 from forecaster.study.study import Origin, Study, origin, with_origin
-from scenarios.settings import UnknownKey, spelling
+from scenarios.settings import UnknownKey, spelling, suggest
 
+StudySource = Study | str | PathLike[str] | Mapping[str, Any]
 _MOST_BYTES = 20_000_000
+_DEEPEST = 30
 # Merging these key by key would mix two portfolios, or two schedules.
-_REPLACED_WHOLE = ("weights", "rates", "schedule", "statutory_schedule", "deposits")
+_REPLACED_WHOLE = (
+    "weights",
+    "rates",
+    "schedule",
+    "statutory_schedule",
+    "deposits",
+    "select",
+    "rates_in",
+)
 # Giving one of these keys drops the others, which it could not stand beside.
 _RIVALS = (
     ("market_value", "funded_ratio"),
@@ -48,27 +61,49 @@ _PLAIN_ERRORS = {
 }
 
 
-def load(
-    source: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
-) -> Study:
+def load(source: StudySource, overrides: Mapping[str, Any] | None = None) -> Study:
     """A study from its file, or from a mapping with the same keys.
 
     In a mapping, any table may be a pandas DataFrame, and file names are relative to the working
     folder. `overrides` has dotted keys, like `{"assumptions.interest": "6.5%"}`.
     """
     if isinstance(source, Mapping):
-        start = Origin(label="study", folder=Path.cwd(), declared={"format": 1, **source})
+        declared = plain({"format": 1, **source}, "study")
+        start = Origin(label="study", folder=Path.cwd(), declared=declared)
+    elif isinstance(source, Study):
+        start = origin(source)
+    elif not isinstance(source, str | PathLike):
+        raise InputError(f"study: should be a file name or a mapping, not {type(source).__name__}")
     else:
-        path = Path(source)
+        path = at_home(source)
         path = path / "study.toml" if path.is_dir() else path
         content = read_bytes(path, str(path))
         start = Origin(
             label=str(path),
             folder=path.resolve().parent,
-            declared=_parse(content, str(path)),
+            declared=plain(_parse(content, str(path)), str(path)),
             digest=hashlib.sha256(content).hexdigest(),
         )
     return _overridden(start, overrides or {})
+
+
+def as_study(source: StudySource) -> Study:
+    return source if isinstance(source, Study) else load(source)
+
+
+def plain(value: Any, label: str, depth: int = 0) -> Any:
+    """With NumPy's numbers and arrays as Python's own."""
+    if depth > _DEEPEST:
+        raise InputError(f"{label}: is nested too deeply; the limit is {_DEEPEST} levels")
+    if isinstance(value, np.datetime64):
+        return value.astype("datetime64[D]").item()
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {plain(k, label): plain(item, label, depth + 1) for k, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item, label, depth + 1) for item in value]
+    return value
 
 
 def overridden(study: Study, overrides: Mapping[str, Any]) -> Study:
@@ -76,7 +111,7 @@ def overridden(study: Study, overrides: Mapping[str, Any]) -> Study:
 
 
 def _overridden(start: Origin, overrides: Mapping[str, Any]) -> Study:
-    changes = [nested(key, value) for key, value in overrides.items()]
+    changes = [plain(nested(key, value), start.label) for key, value in overrides.items()]
     changed = _changed(start, changes, start.label)
     touched = {name for change in changes for name in change}
     valued = sorted(touched & {"tiers", "assumptions", "timing", "members"})
@@ -94,10 +129,27 @@ def _changed(start: Origin, changes: list[dict[str, Any]], label: str) -> Origin
     declared = start.declared
     for change in changes:
         declared = merged(declared, change, label)
+    _refuse_mistyped_tiers(start.declared.get("tiers"), declared.get("tiers"), label)
     where = label.removeprefix(start.label).removeprefix(": ")
     found = settle_leftovers(start.declared, declared, changes)
     warnings = (*start.warnings, *(f"{where}: {text}" if where else text for text in found))
     return start.model_copy(update={"declared": declared, "label": label, "warnings": warnings})
+
+
+def _refuse_mistyped_tiers(old: Any, new: Any, label: str) -> None:
+    """A new tier with no rules and no dates of its own was meant to change an old one."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in new.keys() - old.keys():
+            rules = new[name] if isinstance(new[name], dict) else {}
+            is_near = get_close_matches(name.lower(), [other.lower() for other in old])
+            is_whole = rules.keys() & {"hired_from", "hired_before"} or isinstance(
+                rules.get("benefits"), list
+            )
+            if not is_whole and (is_near or rules.keys() - {"cola", "assumptions"}):
+                raise InputError(
+                    f'{label}: tiers.{name}: there is no tier "{name}"; {suggest(name, list(old))} '
+                    "A new tier needs its own benefits or hire dates"
+                )
 
 
 def _parse(content: bytes, label: str) -> dict[str, Any]:
@@ -108,6 +160,9 @@ def _parse(content: bytes, label: str) -> dict[str, Any]:
     if len(content) > _MOST_BYTES:
         raise InputError(f"{label}: is too large for a study file; put tables in their own files")
     text = decode(content, label)[0].replace("\r\n", "\n").replace("\r", "\n")
+    # The parser's time grows with the square of a key's length.
+    if re.search(rf"(?m)^[ \t\[]*([\w\"' -]+\.){{{_DEEPEST}}}", text):
+        raise InputError(f"{label}: is nested too deeply; the limit is {_DEEPEST} levels")
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -132,7 +187,7 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         raise InputError(f"--set {setting}: should be KEY=VALUE, like assumptions.interest=0.065")
     try:
         return key.strip(), tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError as error:
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
         if text.lstrip()[0] in "[{\"'":
             raise InputError(f"--set {setting}: the value is not valid TOML: {error}") from None
         return key.strip(), text.strip()

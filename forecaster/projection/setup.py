@@ -3,7 +3,8 @@
 from forecaster.errors import InputError, Problems
 from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
 from forecaster.inputs.alternatives import alternatives
-from forecaster.inputs.economy import read_economy, read_history
+from forecaster.inputs.economy import read_economy
+from forecaster.inputs.history import read_history
 from forecaster.inputs.plan_data import read_plan, reading_for
 from forecaster.projection.cases import Case
 from forecaster.projection.interest_rates import rates_reached
@@ -154,12 +155,13 @@ class Setup:
             return stress
         history = read_history(stress.replay, f"{key}.replay", self.reading)
         weights = None if "fund_return" in history else self.study.portfolio.weights
-        needed = ["wage_growth", *(weights or ["fund_return"])]
+        needed = list(weights or ["fund_return"])
         if lacking := [name for name in needed if name not in history]:
             raise InputError(
                 f"{self.reading.place(key)}.replay: the history has no {', '.join(lacking)}; name "
-                f'its columns, like columns = {{ {lacking[0]} = "..." }}, or give a fund_return'
-                " column"
+                f'its columns, like columns = {{ {lacking[0]} = "..." }}'
+                + ", or give a fund_return column"
+                * bool(weights)
             )
         series = {str(name): history[name].to_numpy() for name in history}
         returns = mix_return(self.study.portfolio, weights, series)
@@ -168,8 +170,12 @@ class Setup:
         values = {
             "fund_return": returns,
             "inflation": series["inflation"],
-            "wage_growth": series["wage_growth"],
+            "wage_growth": series.get("wage_growth", series["inflation"][:0]),
         }
+        if "wage_growth" not in series:
+            self.reading.warn(
+                f"{key}.replay has no wage_growth, so the stress leaves wages as they were."
+            )
         years = f"The years {history['year'].iloc[0]} to {history['year'].iloc[-1]} happen again."
         update = {name: tuple(row.tolist()) for name, row in values.items()}
         return stress.model_copy(update=update | {"description": stress.description or years})

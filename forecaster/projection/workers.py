@@ -1,14 +1,19 @@
 """Blocks of paths on this process, on local workers or on a Dask cluster."""
 
 import os
-import pickle
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from numbers import Integral
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
 from forecaster.errors import InputError, WorkerError
+from forecaster.projection.cluster import on_cluster
 
 Result = TypeVar("Result")
 _WORTH_STARTING = 100_000  # paths; for fewer, starting workers takes longer than it saves
@@ -20,22 +25,38 @@ def _on_one_thread(task: Callable[[Any, Any], Result], shared: Any, item: Any) -
         return task(shared, item)
 
 
+def _leave_with(parent: int) -> None:
+    """An idle worker would otherwise outlive a run that is killed."""
+    import psutil
+
+    def watch() -> None:
+        with suppress(psutil.Error):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.3)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 @dataclass(frozen=True)
 class Workers:
     jobs: int | None = None
     scheduler: str | None = None
 
+    def __post_init__(self) -> None:
+        if self.jobs is not None and (not isinstance(self.jobs, Integral) or self.jobs < 1):
+            raise InputError(f"jobs: is {self.jobs!r}; it should be a whole number, 1 or more")
+
     def map(
         self, task: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any], size: int
     ) -> Iterator[Result]:
         """`task(shared, item)` for each item, in order. `size` is the work in paths."""
-        if self.jobs is not None and self.jobs < 1:
-            raise InputError(f"jobs: is {self.jobs}; it should be 1 or more")
         if self.scheduler is not None:
-            yield from self._on_cluster(task, shared, items)
+            yield from on_cluster(self.scheduler, partial(_on_one_thread, task), shared, items)
             return
         jobs = min(self.jobs or (1 if size < _WORTH_STARTING else os.cpu_count() or 1), len(items))
-        if jobs == 1:
+        if (jobs := int(jobs)) == 1:
             with threadpool_limits(1):
                 yield from (task(shared, item) for item in items)
             return
@@ -47,7 +68,13 @@ class Workers:
         try:
             # Few results are kept waiting, so that saved paths stream to disk.
             with joblib.Parallel(
-                jobs, return_as="generator", batch_size=1, max_nbytes="20M"
+                jobs,
+                return_as="generator",
+                batch_size=1,
+                max_nbytes="20M",
+                backend="loky",
+                initializer=_leave_with,
+                initargs=(os.getpid(),),
             ) as parallel:
                 for start in range(0, len(items), 16 * jobs):
                     batch = items[start : start + 16 * jobs]
@@ -58,37 +85,3 @@ class Workers:
             raise WorkerError(
                 "A worker process died, perhaps for want of memory. Try fewer --jobs."
             ) from None
-
-    def _on_cluster(
-        self, task: Callable[[Any, Any], Result], shared: Any, items: Sequence[Any]
-    ) -> Iterator[Result]:
-        import joblib
-
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                '--scheduler: needs the dask extra: pip install "pension-forecaster[dask]"'
-            ) from None
-        try:
-            client = Client(self.scheduler, timeout=10)
-        except (OSError, ValueError) as error:
-            raise InputError(
-                f"--scheduler: no Dask scheduler answers at {self.scheduler} ({error})"
-            ) from None
-        with client:
-            try:
-                client.wait_for_workers(1, timeout=60)
-            except TimeoutError:
-                raise InputError(f"--scheduler: {self.scheduler} has no workers") from None
-            # As a task's result, unlike scattered data, the weights survive a worker's death.
-            held = client.submit(pickle.loads, pickle.dumps(shared), pure=False)
-            with (
-                joblib.parallel_config(backend="dask"),
-                joblib.Parallel(-1, return_as="generator", batch_size=1) as parallel,
-            ):
-                for start in range(0, len(items), 256):
-                    yield from parallel(
-                        joblib.delayed(_on_one_thread)(task, held, item)
-                        for item in items[start : start + 256]
-                    )

@@ -1,27 +1,39 @@
 """A results folder that appears whole or not at all, and never loses a file that is not ours."""
 
-import json
+import os
+import platform
+import re
 import secrets
 import shutil
 import signal
 import threading
+import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from forecaster.errors import InputError
+from reports.keeping import RECORD, is_changed, read_record, set_aside_changed
 from reports.saved import PRODUCT, REPORTS, is_our_report
 
-RECORD = "run.json"
+_STAGE = ".forecaster-"
+_EARLIER = "earlier"
 
 
 def our_files(folder: Path) -> set[str]:
     """What an earlier run says it wrote here."""
     try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        record = read_record(folder)
         if record["product"] != PRODUCT:
             return set()
-        names = {RECORD, *(name for name in record["files"] if Path(name).name == name)}
+        names = {
+            RECORD,
+            *(
+                name
+                for name in (*record["files"], *record.get("written", ()))
+                if Path(name).name == name
+            ),
+        }
         return names | {
             name for name in REPORTS if record["reports"] or is_our_report(folder / name)
         }
@@ -29,10 +41,48 @@ def our_files(folder: Path) -> set[str]:
         return set()
 
 
+def _machine() -> str:
+    return f"{zlib.crc32(platform.node().encode()):x}"
+
+
+def hidden_name() -> str:
+    """For work in progress. It says whose it is, so that a dead run's can be cleared."""
+    return f"{_STAGE}{_machine()}-{os.getpid()}-{secrets.token_hex(4)}"
+
+
+def _is_abandoned(path: Path) -> bool:
+    import psutil
+
+    owner = path.name.removeprefix(_STAGE).split("-")
+    if len(owner) == 1:  # from a release that did not say
+        return bool(re.fullmatch(r"[0-9a-f]{4,8}", owner[0]))
+    if len(owner) != 3 or owner[0] != _machine() or not owner[1].isdigit():
+        return False
+    try:
+        return bool(psutil.Process(int(owner[1])).status() == psutil.STATUS_ZOMBIE)
+    except psutil.NoSuchProcess:
+        return True
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Of runs that were killed. One that had begun to replace the results is finished."""
+    for place in (folder, folder.absolute().parent):
+        with suppress(OSError):
+            for path in filter(_is_abandoned, list(place.glob(f"{_STAGE}*"))):
+                if path.is_symlink() or not path.is_dir():
+                    path.unlink()
+                    continue
+                if (path / _EARLIER).is_dir() and not (place / RECORD).exists():
+                    for file in sorted(path.glob("*.*"), key=lambda file: file.name == RECORD):
+                        file.replace(place / file.name)
+                shutil.rmtree(path)
+
+
 def check_destination(folder: Path, names: Iterable[str]) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{folder}: cannot hold the results, as {nearest} is a file")
+    clear_leftovers(folder)
     ours = our_files(folder)
     for name in names:
         if (folder / name).exists() and (name not in ours or (folder / name).is_dir()):
@@ -60,8 +110,9 @@ def _uninterrupted() -> Iterator[None]:
 @contextmanager
 def staged(folder: Path, replaces_run: bool = True) -> Iterator[Path]:
     """A hidden folder to fill. Its files take their places only if all are written."""
+    clear_leftovers(folder)
     existed = folder.is_dir()
-    stage = (folder if existed else folder.parent) / f".forecaster-{secrets.token_hex(4)}"
+    stage = (folder if existed else folder.parent) / hidden_name()
     try:
         stage.mkdir(parents=True)
     except (PermissionError, NotADirectoryError, FileNotFoundError, FileExistsError) as error:
@@ -72,7 +123,12 @@ def staged(folder: Path, replaces_run: bool = True) -> Iterator[Path]:
         check_destination(folder, names)
         with _uninterrupted():
             if existed:
-                _swap(stage, folder, names, our_files(folder) if replaces_run else set(names))
+                record = read_record(folder)
+                outgoing = our_files(folder) if replaces_run else set(names)
+                set_aside_changed(folder, outgoing & set(names), record)
+                _swap(
+                    stage, folder, names, {k for k in outgoing if not is_changed(folder, k, record)}
+                )
             else:
                 stage.rename(folder)
     finally:
@@ -81,7 +137,7 @@ def staged(folder: Path, replaces_run: bool = True) -> Iterator[Path]:
 
 def _swap(stage: Path, folder: Path, names: list[str], outgoing: set[str]) -> None:
     """The record goes first and comes last, so a folder with one is always whole."""
-    (earlier := stage / "earlier").mkdir()
+    (earlier := stage / _EARLIER).mkdir()
     leaving = sorted(
         (name for name in outgoing if (folder / name).is_file()), key=lambda name: name != RECORD
     )

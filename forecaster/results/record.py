@@ -22,6 +22,7 @@ from forecaster.projection.setup import Setup
 from forecaster.study.defaults import defaults_used
 from forecaster.study.study import BASE, Study, origin
 from forecaster.study.tables import as_records
+from reports.fonts import undrawable
 from reports.saved import FORMAT, PRODUCT
 from scenarios import Cascade
 
@@ -107,6 +108,12 @@ def asset_classes(case: Case) -> list[dict[str, Any]]:
 
 def record(setup: Setup, forecast: Forecast, logo: dict[str, str] | None) -> dict[str, Any]:
     study, source, reading = setup.study, origin(setup.study), setup.reading
+    names = [study.name, *study.tiers, *study.alternatives, *study.stresses, repr(study.report)]
+    if lacking := undrawable(" ".join(names)):
+        reading.warn(
+            f"The reports' font lacks {lacking[:20]}, so the PDF and the charts may show boxes in "
+            "their place. The workbook and the HTML's text are not affected."
+        )
     risks = forecast.tables["risks"]
     headline = risks[(risks["alternative"] == BASE) & (risks["statistic"] == "chance")]
     found = {

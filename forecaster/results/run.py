@@ -1,7 +1,5 @@
 """Running a study, and what comes back."""
 
-import hashlib
-import json
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -16,18 +14,22 @@ from forecaster.analysis.search import search
 from forecaster.analysis.simulation import Job, Progress, path_tables
 from forecaster.analysis.today import Valuation
 from forecaster.errors import AuditError, InputError
-from forecaster.inputs.study_file import overridden
+from forecaster.inputs.study_file import StudySource, as_study, overridden
+from forecaster.places import at_home
 from forecaster.projection.setup import Setup
 from forecaster.projection.workers import Workers
 from forecaster.results import folder, tables
 from forecaster.results.record import plain, read_logo, record
 from forecaster.study.questions import SEARCH_PATHS
 from forecaster.study.study import Study
+from reports import keeping, write_reports
+from reports.answers import answers
+from reports.saved import Saved
 
 _MOST_ROWS_IN_MEMORY = 10_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Results:
     """`tables` holds every table that `save` writes, by its file's name; `summary` is run.json."""
 
@@ -65,25 +67,36 @@ class Results:
         """Write the results folder. It replaces an earlier run's files and leaves all others."""
         if paths not in (None, "csv", "parquet"):
             raise InputError(f'paths: should be "csv" or "parquet", not {paths!r}')
-        with folder.staged(Path(out)) as stage:
-            digests: dict[str, str | None] = {}
+        place = at_home(out)
+        with folder.staged(place) as stage:
+            files: dict[str, str | None] = {}
             for name, table in self.tables.items():
                 tables.write_small(table, file := stage / f"{name}.csv")
-                digests[file.name] = hashlib.sha256(file.read_bytes()).hexdigest()
+                files[file.name] = keeping.digest(file)
+            saved = self.summary | {"files": files, "reports": report, "written": dict(files)}
             if paths is not None:
-                tables.write_large(
-                    path_tables(self._job, self._workers), stage / f"paths.{paths}", paths
-                )
-                digests[f"paths.{paths}"] = None
-            text = json.dumps(
-                self.summary | {"files": digests, "reports": report}, indent=1, allow_nan=False
-            )
-            (stage / folder.RECORD).write_text(text + "\n", encoding="utf-8")
+                name = f"paths.{paths}"
+                tables.write_large(path_tables(self._job, self._workers), stage / name, paths)
+                files[name] = None  # the reports do not read it
+                saved = keeping.with_digests(saved, stage, [name])
+            keeping.write_record(stage, saved)
             if report:
-                from reports import write_reports
-
                 write_reports(stage)
-        return Path(out)
+        return place
+
+    def __repr__(self) -> str:
+        summary = self.summary
+        lines = [
+            f"Results for {summary['name']!r}: {summary['paths']:,} path(s) of {summary['years']}"
+            " years"
+        ]
+        lines += [answer for _, answer in answers(Saved(summary, self.tables))[1:3]]
+        lines += [f"{len(summary['warnings'])} warning(s): see .summary['warnings']"] * bool(
+            summary["warnings"]
+        )
+        return "\n  ".join(
+            [*lines, "See .percentiles, .risks, .paths and .tables, or call .save()."]
+        )
 
 
 def _quiet(stage: str, done: int, total: int) -> None:
@@ -132,7 +145,7 @@ def searched_on(study: Study, paths: int | None) -> Study:
 
 
 def run(
-    study: Study,
+    study: StudySource,
     *,
     paths: int | None = None,
     years: int | None = None,
@@ -141,10 +154,10 @@ def run(
     scheduler: str | None = None,
 ) -> Results:
     """The base case, alternatives and stresses. Nothing is written until `save` is called."""
-    return results_of(sized(study, paths, years, seed), Workers(jobs, scheduler))
+    return results_of(sized(as_study(study), paths, years, seed), Workers(jobs, scheduler))
 
 
-def optimise(study: Study, *, paths: int | None = None, jobs: int | None = None) -> Results:
+def optimise(study: StudySource, *, paths: int | None = None, jobs: int | None = None) -> Results:
     """A run, with the frontier that `[optimise]` asks for in `tables["frontier"]`."""
-    study = searched_on(sized(study, paths, None, None), paths)
+    study = searched_on(sized(as_study(study), paths, None, None), paths)
     return results_of(study, Workers(jobs), searching=True)

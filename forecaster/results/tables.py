@@ -1,6 +1,5 @@
 """Tables written to CSV or Parquet, a piece at a time."""
 
-import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -11,6 +10,8 @@ import pyarrow
 import pyarrow.csv
 
 from forecaster.errors import InputError
+from forecaster.places import at_home
+from forecaster.results.folder import hidden_name
 from reports.saved import as_plain_text
 
 
@@ -24,7 +25,7 @@ def _guarded(table: pd.DataFrame) -> pd.DataFrame:
             if (safe := as_plain_text(str(text))) != text
         }:
             changed[name] = table[name].replace(renamed)
-    return table.assign(**changed)  # type: ignore[arg-type]
+    return table.assign(**changed).rename(columns=lambda name: as_plain_text(str(name)))  # type: ignore[arg-type]
 
 
 def write_small(table: pd.DataFrame, file: Path) -> None:
@@ -62,7 +63,7 @@ def replaced(file: Path) -> Iterator[Path]:
         raise InputError(
             f"{file}: {'is a folder' if file.is_dir() else 'its folder does not exist'}"
         )
-    draft = file.with_name(f".forecaster-{secrets.token_hex(4)}")
+    draft = file.with_name(hidden_name())
     try:
         yield draft
         draft.replace(file)
@@ -71,6 +72,7 @@ def replaced(file: Path) -> Iterator[Path]:
 
 
 def export(tables: Iterable[pd.DataFrame], file: Path, inputs: Iterable[Path]) -> None:
+    file = at_home(file)
     kind = file.suffix.lower().lstrip(".")
     if kind not in ("csv", "parquet"):
         raise InputError(f"{file}: the name should end in .csv or .parquet")

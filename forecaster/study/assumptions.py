@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from forecaster.study.tables import LifeTable, Rates
 from forecaster.study.values import CalendarYear, Change, Growth, Model, Rate, Share, Shift, Years
@@ -21,6 +21,17 @@ class Mortality(Model):
     survivor: LifeTable | None = Field(
         None, description="Spouses and beneficiaries. Without it, `retired` is used."
     )
+    _is_one_table: bool = PrivateAttr(False)
+
+    @property
+    def is_one_table(self) -> bool:
+        """Whether the short form gave all lives the same."""
+        return self._is_one_table
+
+    @model_validator(mode="after")
+    def _compare(self) -> Self:
+        self._is_one_table = len({table and table.model_dump_json() for _, table in self}) == 1
+        return self
 
     @classmethod
     def expand(cls, value: Any) -> Any:

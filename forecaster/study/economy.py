@@ -5,15 +5,37 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from forecaster.study.tables import Table
-from forecaster.study.values import CalendarYear, Growth, Model, Rate, Ratio, Share, Years
+from forecaster.study.values import (
+    CalendarYear,
+    Growth,
+    Model,
+    OneOrMore,
+    Rate,
+    Ratio,
+    Share,
+    Years,
+)
 from scenarios.parameters import CascadeSettings, MeanReturn, ReturnVolatility, Spread
 
 
 class History(Table):
-    """A table with `year`, `inflation`, `wage_growth`, and returns by asset class."""
+    """A table with `year` or `date`, `inflation`, and other series as rates or index levels."""
 
     first_year: CalendarYear | None = Field(None, description="Leave out earlier years.")
     last_year: CalendarYear | None = Field(None, description="Leave out later years.")
+    join: "Annotated[tuple[History, ...], OneOrMore]" = Field(
+        (), description="Other files with more series, matched by year."
+    )
+
+
+class Scenarios(Table):
+    """Paths made elsewhere: a row for each path and year, or years across and a sheet a series."""
+
+    assumed: Annotated[tuple[Literal["inflation", "wage_growth"], ...], OneOrMore] = Field(
+        (),
+        description="Series that the file lacks. Inflation is then as assumed, and wages keep "
+        "their assumed lead over each path's inflation.",
+    )
 
 
 _KEYS = {
@@ -28,7 +50,7 @@ _NEEDED = {None: ["file"], "lognormal": list(_KEYS["lognormal"]), "bootstrap": [
 class Economy(CascadeSettings):
     """A scenario file, or a model and its settings."""
 
-    file: Table | None = Field(None, description="A scenario file.")
+    file: Scenarios | None = Field(None, description="A scenario file.")
     model: Literal["cascade", "lognormal", "bootstrap"] | None = Field(
         None, description="Or a generator."
     )

@@ -1,8 +1,8 @@
 """The fund, and the policy for paying into it."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from forecaster.study.tables import Table
 from forecaster.study.values import (
@@ -20,6 +20,10 @@ from forecaster.study.values import (
 Signed = Annotated[float, Field(ge=-1e15, le=1e15, strict=True)]
 RampYears = Annotated[int, Field(ge=1, le=15, strict=True)]
 Source = Literal["initial", "gains_and_losses", "assumption_changes", "benefit_changes"]
+
+
+def _british(word: Any) -> Any:
+    return "amortise" if word == "amortize" else word
 
 
 class Assets(Model):
@@ -99,7 +103,9 @@ class Amortisation(Model):
         ),
     )
     shortest_years: Years = Field(1, description="A closed period stops running down at this.")
-    surplus: Literal["amortise", "clear_bases", "normal_cost"] = Field(
+    surplus: Annotated[
+        Literal["amortise", "clear_bases", "normal_cost"], BeforeValidator(_british)
+    ] = Field(
         "amortise",
         description=(
             "With no unfunded liability: go on as usual; clear the bases and amortise the "

@@ -15,7 +15,8 @@ def keys_set(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, BaseModel):
         names = [name for name in type(value).model_fields if name in value.model_fields_set]
         parts = [getattr(value, name) for name in names]
-        if isinstance(value, Mortality | DecrementTiming) and _is_one_for_all(parts):
+        is_one_timing = isinstance(value, DecrementTiming) and parts == parts[:1] * 4 != []
+        if is_one_timing or (isinstance(value, Mortality) and value.is_one_table):
             yield from keys_set(parts[0], key)
             return
         for name, part in zip(names, parts, strict=True):
@@ -28,9 +29,3 @@ def keys_set(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
         for number, part in enumerate(value, 1):
             is_numbered = len(value) > 1 or key.endswith(("benefits", "bases", "glide_path"))
             yield from keys_set(part, f"{key}[{number}]" if is_numbered else key)
-
-
-def _is_one_for_all(parts: list[Any]) -> bool:
-    """Whether a short form gave all four keys one value."""
-    texts = {part.model_dump_json() if isinstance(part, BaseModel) else part for part in parts}
-    return len(parts) == 4 and len(texts) == 1

@@ -4,10 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from forecaster.study.tables import Table
+from forecaster.study.tables import Table, Word
 from forecaster.study.values import Age, CalendarYear, Growth, Model, OneOrMore, Share
 
 Status = Literal["retired", "disabled", "beneficiary", "deferred", "refund"]
+Meaning = Literal["active", "retired", "disabled", "beneficiary", "deferred", "refund", "ignore"]
+Period = Literal["year", "quarter", "month", "half_month", "two_weeks", "week"]
 Counting = Literal["nearest", "completed"]
 
 
@@ -15,6 +17,24 @@ class Census(Table):
     """A table of people, cells with a count, or bands."""
 
     tier: str | None = Field(None, description="The tier of every row, in place of a column.")
+    statuses: dict[str, Meaning] = Field(
+        {}, description='The table\'s own words for each status, like `{ SVC = "retired" }`.'
+    )
+    sexes: dict[str, Literal["F", "M"]] = Field(
+        {}, description='Its words for each sex, like `{ 1 = "M", 2 = "F" }`.'
+    )
+    tiers: dict[str, str] = Field(
+        {}, description='Its words for each tier, like `{ "Plan A" = "legacy" }`.'
+    )
+    amounts_in: Literal["dollars", "thousands"] | None = Field(
+        None, description="Of pay and benefits. If omitted, as each heading says, or else dollars."
+    )
+    layout: Literal["rows", "grid"] | None = Field(
+        None, description="A grid has ages one way and service the other. Recognised if omitted."
+    )
+    service_bands: Annotated[tuple[Word, ...], OneOrMore] = Field(
+        (), description='For a grid that has lost its headings, like `["Under 5", "5 to 9"]`.'
+    )
     female_share: Share | None = Field(None, description="Splits the rows that give no sex.")
     youngest: Age | None = Field(None, description='Where a band like "Under 25" starts.')
     oldest: Age | None = Field(None, description='Where a band like "65+" ends.')
@@ -26,16 +46,13 @@ class Census(Table):
 class ActiveCensus(Census):
     """Active members, or the profile of new entrants."""
 
-    layout: Literal["rows", "grid"] | None = Field(
-        None, description="A grid has ages down and service across. Recognised if omitted."
-    )
     service_is: Counting = Field(
         "nearest", description='How whole years are counted. If completed, "5 to 9" averages 7.5.'
     )
     pay_is: Literal["coming_year", "last_year"] = Field(
         "coming_year", description="Last year's pay is given one assumed raise."
     )
-    pay_per: Literal["year", "month"] = Field("year", description="The period of the pay column.")
+    pay_per: Period = Field("year", description="The period of the pay column.")
     youngest_entry_age: Age = Field(
         18, description="Bands are spread only over ages and service that imply this or later."
     )
@@ -44,10 +61,8 @@ class ActiveCensus(Census):
 class InactiveCensus(Census):
     """Members in pay, deferred members and refunds due."""
 
-    benefit_per: Literal["year", "month"] = Field("year", description="The benefits' period.")
-    statuses: dict[str, Status] = Field(
-        {}, description='The table\'s own words for each status, like `{ SVC = "retired" }`.'
-    )
+    benefit_per: Period = Field("year", description="The benefits' period.")
+    status: Status | None = Field(None, description="Of every row, in place of a column.")
 
 
 class Members(Model):

@@ -206,7 +206,9 @@ class Tier(Model):
     )
     formula: Formula | None = Field(None, description="For benefits that have none of their own.")
     cola: Cola = Field(NO_COLA, description="For benefits that have none of their own.")
-    benefits: tuple[Benefit, ...] = Field((), description="Written as `[[tiers.NAME.benefits]]`.")
+    benefits: tuple[Benefit, ...] = Field(
+        (), max_length=200, description="Written as `[[tiers.NAME.benefits]]`."
+    )
     refund: Refund | None = Field(None, description="Refunds of member contributions.")
     assumptions: Demographics | None = Field(
         None, description="Replace the study's, for this tier."

@@ -18,6 +18,7 @@ from forecaster.study.values import Model
 
 FORMAT = 1
 BASE = "base"
+LIMITS = {"tiers": 100, "alternatives": 100, "stresses": 100}
 
 
 def _known_format(value: Any) -> Any:
@@ -62,6 +63,28 @@ class Study(Model):
     report: Report = Field(Report(), description="The cover.")
 
     _origin: "Origin" = PrivateAttr()
+
+    def __repr__(self) -> str:
+        counts: dict[str, dict[str, Any]] = {
+            "tier": self.tiers,
+            "alternative": self.alternatives,
+            "stress": self.stresses,
+        }
+        parts = [f"{len(items)} {name}(s)" for name, items in counts.items() if items]
+        return f"<Study {self.name!r} at {self.valuation_date}: {', '.join(parts)}>"
+
+    __str__ = __repr__
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_limits(cls, declared: Any) -> Any:
+        for key, most in LIMITS.items() if isinstance(declared, dict) else ():
+            if isinstance(items := declared.get(key), dict) and len(items) > most:
+                raise ValueError(f"{key}: there are {len(items):,}; the limit is {most}")
+        return declared
 
     @property
     def first_day(self) -> date:

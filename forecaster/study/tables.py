@@ -1,13 +1,22 @@
 """Where tables come from, and the assumptions that are tables."""
 
+from collections.abc import Callable
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 import pandas as pd
-from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
 
 from forecaster.study.values import (
     Age,
+    CalendarYear,
     Change,
     Conditions,
     Model,
@@ -36,15 +45,29 @@ def as_records(rows: pd.DataFrame) -> list[dict[str, str]]:
     ]
 
 
+def _one_error(value: Any, handler: Callable[[Any], Any]) -> Any:
+    try:
+        return handler(value)
+    except ValidationError:
+        units = ", ".join(f'"{unit}"' for unit in get_args(Unit))
+        raise ValueError(f"should be one of {units}, or a table of those by column") from None
+
+
 Rows = Annotated[Any, BeforeValidator(_as_frame), PlainSerializer(as_records)]
 FileName = Annotated[str, BeforeValidator(lambda v: fspath(v) if isinstance(v, PathLike) else v)]
+
+
+Unit = Literal["fractions", "percent", "per_thousand", "factors", "levels"]
+RatesIn = Annotated[Unit | dict[str, Unit], WrapValidator(_one_error)]
+Word = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
+Words = Annotated[tuple[Word, ...], OneOrMore, Field(min_length=1)]
 
 
 class Table(Model):
     """A table: a file name, a pandas DataFrame, or the keys below."""
 
     file: FileName | None = Field(
-        None, description="A CSV, TSV, workbook or Parquet file, relative to the study."
+        None, description="A text, workbook, XTbML or Parquet file, relative to the study."
     )
     rows: Rows | None = Field(None, description="The rows themselves, in place of a file.")
     sheet: str | None = Field(None, description="The sheet, in a workbook that has several.")
@@ -58,8 +81,19 @@ class Table(Model):
     dates: Literal["month_first", "day_first"] | None = Field(
         None, description="How to read 03/04/1970, where no date in the column settles it."
     )
-    rates_in: Literal["fractions", "percent"] | None = Field(
-        None, description="Whether a bare 5 in a column of rates means 5%."
+    rates_in: RatesIn | None = Field(
+        None,
+        description="What bare numbers mean, for every column of rates or by column, like "
+        '`{ long_yield = "percent" }`. `"factors"` are like 1.07, and `"levels"` are an index.',
+    )
+    select: dict[str, Words] = Field(
+        {}, description='Read only the rows with these values, like `{ Plan = ["A", "B"] }`.'
+    )
+    ignore: Annotated[tuple[str, ...], OneOrMore] = Field(
+        (), description="Headings of columns to leave unread, with no warning."
+    )
+    hidden_rows: Literal["read", "skip"] | None = Field(
+        None, description="For a workbook. If omitted, they are read with a warning."
     )
     encoding: str | None = Field(
         None, description='The text encoding, like `"cp1252"`, where it is not Unicode.'
@@ -168,6 +202,9 @@ class LifeTable(Table):
     improvement: Improvement | None = Field(None, description="Generational improvement.")
     base_year: Annotated[int, Field(ge=1900, le=2200, strict=True)] | None = Field(
         None, description="The calendar year of the rates. Known for tables given by name."
+    )
+    year: CalendarYear | None = Field(
+        None, description="Of a file with rates by year, the one year to use."
     )
     fill_from: "LifeTable | None" = Field(None, description="Rates for ages this table lacks.")
     outside: Literal["nearest"] | None = Field(

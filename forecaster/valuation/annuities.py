@@ -36,6 +36,7 @@ class Terms:
     ends: Array
     certain_until: Array
     survivor_share: Array  # already times the share married
+    is_select: bool = True  # false for those who left before date 0, who have ultimate rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,14 +75,23 @@ class Payouts:
 
 
 def survival(
-    table: DeathRates, sex: Array, age: Array, date: Array, phase: float, until: Array, years: int
+    table: DeathRates,
+    sex: Array,
+    age: Array,
+    date: Array,
+    phase: float,
+    until: Array,
+    years: int,
+    is_select: bool = False,
 ) -> Array:
     """The chance of being alive, from the exit date on. [slot, year, profile]
 
     Deaths are spread evenly over each year of age. Rates are needed up to the half year `until`.
+    If `is_select`, a select table's durations count from the year of exit.
     """
     year = np.arange(years)[:, None]
-    rates = table.at(sex, age + year, date + year)
+    since_exit = np.maximum(year - int(phase), 0) if is_select else OLDEST_AGE
+    rates = table.at(sex, age + year, date + year, since_exit)
     rates[: int(phase)] = 0
     lacking = np.isnan(rates)
     rates[lacking] = 0
@@ -119,7 +129,9 @@ def expected_payments(
     until = np.where(until > 2 * phase, until, 0)
     member = spouse = np.ones((3, years, len(profile)))
     if runs_on != "spouse":
-        member = survival(lives[0], terms.sex, terms.age, terms.date, phase, until, years)
+        member = survival(
+            lives[0], terms.sex, terms.age, terms.date, phase, until, years, terms.is_select
+        )
     if with_spouse:
         until = np.where(has_survivor | (runs_on != "member"), until, 0)
         spouse = survival(

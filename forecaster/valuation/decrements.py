@@ -82,7 +82,7 @@ class Careers:
 
     def deaths(self, needed: Array) -> Array:
         table = self.tier.mortality["active"]
-        rates = table.at(self.sex, self.age, self.date)
+        rates = table.at(self.sex, self.age, self.date, self.service)
         self._gap(table.label, needed & np.isnan(rates), {"age": self.age}, MORTALITY_ADVICE)
         return np.where(needed & ~np.isnan(rates), rates, 0)
 

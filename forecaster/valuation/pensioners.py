@@ -85,6 +85,7 @@ def _of_one_kind(rows: pd.DataFrame, tier: TierData, status: str, study: Study) 
         np.fmin(np.maximum(2 * (first["ends_at_age"].to_numpy() - age), 0), NEVER).astype(int),
         starts + 2 * first["certain_years"].fillna(0).to_numpy(dtype=int),
         first["survivor_share"].fillna(0).to_numpy(),
+        is_select=False,
     )
     lives = (tier.mortality[_LIVES.get(status, "retired")], tier.mortality["survivor"])
     timing = "lump_sum" if status == "refund" else study.timing.benefits

@@ -1,12 +1,14 @@
 """A real Dask scheduler and workers, on loopback."""
 
 import os
+import time
 
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
 import forecaster
+from forecaster.errors import WorkerError
 from forecaster.projection.workers import Workers
 from forecaster.results.run import results_of
 from tests.support import small
@@ -34,3 +36,16 @@ def test_results_equal_the_local_runs(cluster, a_worker_dies):
     assert len(killed) == a_worker_dies
     for name in ("percentiles", "risks"):
         pd.testing.assert_frame_equal(remote.tables[name], local.tables[name], check_exact=True)
+
+
+def test_one_single_threaded_worker_and_then_none(monkeypatch):
+    monkeypatch.setattr("forecaster.projection.cluster.PATIENCE", 1)
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **settings) as alone:
+        workers = Workers(scheduler=alone.scheduler_address)
+        assert list(workers.map(pow, 2, [1, 2, 3], 0)) == [2, 4, 8]
+        results = workers.map(lambda _, seconds: time.sleep(seconds), None, [0, 1, 60], 0)
+        next(results)
+        alone.scale(0)
+        with pytest.raises(WorkerError, match="Every worker has left"):
+            list(results)

@@ -151,7 +151,7 @@ def test_sheet_range_and_column_mapping(tmp_path):
     ("content", "message", "setting", "expected"),
     [
         (
-            'age,service,pay,sex\n34,5,"51,234",F\n',
+            "age;service;pay;sex\n34;5;51,234;F\n",
             "row 2, column pay.*set decimal",
             {"decimal": "."},
             [[34, 5, 51234, 0]],
@@ -323,7 +323,7 @@ def test_scenario_files(rows, message):
 
 def test_a_service_band_that_became_a_date_is_refused(tmp_path):
     content = GRIDS["alternating"].replace("5-9,10+", "9-May,10-14,15+")
-    with pytest.raises(forecaster.InputError, match='column D: "9-May" is not a band'):
+    with pytest.raises(forecaster.InputError, match='cell D1: "9-May" is not a band'):
         actives(tmp_path, content, female_share="50%", layout="grid")
 
 

@@ -107,7 +107,8 @@ def plain_study(seed):
 
 
 def idle_keys_named(study):
-    warnings = forecaster.value(forecaster.load(study, {"projection.years": 6})).warnings
+    reading = forecaster.value(forecaster.load(study, {"projection.years": 6}))._plan.data.reading
+    warnings = [*reading.warnings, *reading.notes]
     return [match[1] for text in warnings if (match := re.match(r"(\S+) has no effect, as ", text))]
 
 
@@ -177,7 +178,7 @@ PENSIONER = table("status age benefit sex original_benefit", ("retired", 70, 9e3
         ("tiers.all.refund", {"interest": 0, "on": "disability"}, {}, "nobody leaves"),
         (
             "tiers.spare",
-            {"member_contribution": 0.1},
+            {"cola": {"rate": 0.01}},
             {"members.inactives.tier": "all"},
             "no member",
         ),

@@ -1,0 +1,260 @@
+"""Where a table's headings are, and what each row below them is."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.errors import InputError, Problems
+from forecaster.inputs.cells import ERROR, Cells, Span, listed
+from forecaster.inputs.headings import match_headings, plain_heading
+from forecaster.inputs.numbers import is_number
+from forecaster.inputs.reading import Reading
+from forecaster.study.tables import Table
+
+HEADER_WITHIN = 60
+TOTAL = r"(?i)^(sum|averages?|avg|mean|all( ages| members)?$)\b|(^|[\s(:-])(sub-? ?)?totals?\b"
+_LOCATORS = ("age", "birth_date", "entry_age", "year", "date", "path", "years")
+_MARKED = re.compile(
+    r"(?i)[*†‡©]|#\s|\(?[a-z\d]\)|\[\w\]|(notes?|sources?|page|printed|generated|prepared|run"
+    r"|report|end of|confidential|last modified|as of)\b"
+)
+_SMALL_WORDS = re.compile(r"\b(is|are|was|were|of|by|as|the|for|from|in|not|to|and|with)\b")
+_IDENTITY = re.compile(r"name|^(id|emp|ee|employee|member|participant|ssn|number)(_|$)|_(id|no)$")
+_MOST_ODD_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Header:
+    position: int  # among the rows of the cells
+    headings: list[str]
+    match: dict[str, list[int]]
+    title: str  # all that stands above it
+
+
+def is_identity(heading: str) -> bool:
+    return bool(_IDENTITY.search(plain_heading(heading)))
+
+
+def find_header(
+    cells: Cells, names: Sequence[str], table: Table, ignored: set[str]
+) -> Header | None:
+    """The row, or the two rows read together, with most of these names."""
+    top = cells.text.head(HEADER_WITHIN)
+    rows = top.to_numpy().tolist()
+    best: Header | None = None
+    most = 0.0
+    for position, row in enumerate(rows):
+        readings = [(row, position, 0.0)]
+        if position and sum(map(bool, rows[position - 1])) and not any(map(is_number, row)):
+            above = _across_merges(rows[position - 1], top.index[position - 1], cells)
+            joined = [a if a == b else f"{a} {b}".strip() for a, b in zip(above, row, strict=True)]
+            # A row of units, or the lower half of merged headings, belongs to those above it.
+            belongs = all(b in ("", a) or b[0] in "([$%" for a, b in zip(above, row, strict=True))
+            readings.append((joined, position - 1, 0.5 * (belongs and any(row))))
+        for headings, first, bonus in readings:
+            read = ["" if plain_heading(text) in ignored else text for text in headings]
+            match = match_headings(read, list(names), table.columns)
+            # A title such as "Males" is no match for a row that is filled across.
+            score = len(match) + bonus - 0.25 * (sum(map(bool, headings)) == 1)
+            if match and score > most:
+                title = " ".join(
+                    text for cells_above in rows[:first] for text in cells_above if text
+                )
+                best, most = Header(position, headings, match, title), score
+    return best
+
+
+def _across_merges(row: list[str], number: int, cells: Cells) -> list[str]:
+    row, first = list(row), int(cells.text.columns[0])
+    for span in cells.merged:
+        if span.top <= number <= span.bottom and first <= span.left < first + len(row):
+            for at in range(span.left - first, min(span.right - first + 1, len(row))):
+                row[at] = row[span.left - first]
+    return row
+
+
+def note_title(cells: Cells, header: Header, reading: Reading) -> None:
+    above = cells.text.iloc[: header.position]
+    above = above[(above != "").any(axis=1)]
+    rows = above.to_numpy().tolist()
+    if sum(sum(map(is_number, row)) > 1 for row in rows) > 1:
+        reading.warn(
+            f"{cells.label}: {listed(above.index)}: figures above the headings in row "
+            f"{cells.text.index[header.position]} are not read; set range to the table to be read."
+        )
+    elif rows:
+        reading.note(
+            f"{cells.label}: {listed(above.index)}: left out as a title: {_quoted(rows[0])}."
+        )
+
+
+def _quoted(row: list[str]) -> str:
+    return '"' + " ".join(filter(None, row))[:120] + '"'
+
+
+class Rows:
+    """Those below the headings: data, totals to prove, and lines that are shown and left out."""
+
+    def __init__(
+        self,
+        cells: Cells,
+        header: Header,
+        names: Sequence[str],
+        key: str,
+        reading: Reading,
+        problems: Problems,
+    ) -> None:
+        self._cells, self._header, self._names = cells, header, list(names)
+        self._key, self._reading = key, reading
+        self._body = body = cells.text.iloc[header.position + 1 :]
+        self._filled = np.array([(body[column] != "").to_numpy(dtype=bool) for column in body]).T
+        self._positions = {name: fits[0] for name, fits in header.match.items()}
+        self._keep: Array = np.asarray(self._filled.reshape(body.shape).any(axis=1))
+        self._is_total = np.zeros(len(body), dtype=bool)
+        if len(body):
+            unplaced = self._unplaced()
+            self._find_totals(unplaced)
+            self._find_lines(unplaced)
+            self._refuse_spills(problems)
+        self.data = body if self._keep.all() else body[self._keep]
+        self.totals = body[self._is_total]
+        self.rows_before_totals: Array = np.cumsum(self._keep)[self._is_total]
+
+    def _unplaced(self) -> Array:
+        """Rows with no age, year or other figure to place them."""
+        locators = [self._positions[name] for name in _LOCATORS if name in self._positions]
+        locators = locators or list(self._positions.values())[:1]
+        unplaced = self._keep.copy()
+        for at in locators:
+            column = self._body.iloc[:, at]
+            unplaced &= ~column.str.isdigit().to_numpy(dtype=bool)
+            unplaced[unplaced] = ~column[unplaced].str.contains(r"\d").to_numpy(dtype=bool)
+        return unplaced
+
+    def _find_totals(self, unplaced: Array) -> None:
+        positions, filled = self._positions, self._filled
+        personal = [positions[k] for k in ("sex", "birth_date", "hire_date") if k in positions]
+        has_gap = np.asarray(~filled[:, list(positions.values())].all(axis=1))
+        has_gap[np.flatnonzero(self._keep)[-1:]] = True
+        candidates = np.flatnonzero(self._keep & (unplaced | has_gap))
+        odd = self._body.iloc[candidates]
+        labels = np.array([odd[k].str.replace(TOTAL, "", regex=True) != odd[k] for k in odd]).T
+        labels = labels.reshape(odd.shape).astype(bool)
+        for at, row, is_label in zip(
+            candidates[labels.any(axis=1)],
+            odd[labels.any(axis=1)].to_numpy().tolist(),
+            labels[labels.any(axis=1)],
+            strict=True,
+        ):
+            is_person = any(
+                row[k] and not is_label[k] and re.search(r"\d", row[k]) for k in personal
+            )
+            is_person |= not unplaced[at] and any(row[k] and not is_label[k] for k in personal)
+            self._is_total[at] = not is_person and any(map(is_number, row))
+        # A total may have no label at all.
+        for at in np.flatnonzero(unplaced & ~self._is_total)[:_MOST_ODD_ROWS]:
+            row = self._body.iloc[at].tolist()
+            amounts = {
+                k for name, k in positions.items() if re.search("pay|benefit|count|bal", name)
+            }
+            is_bare = all(k in amounts and is_number(text) for k, text in enumerate(row) if text)
+            self._is_total[at] = is_bare and at > 1
+        self._keep &= ~self._is_total
+
+    def _find_lines(self, unplaced: Array) -> None:
+        """Footnotes, the headings of sections, and the headings of the table or another again."""
+        is_lone = self._filled.sum(axis=1) == 1
+        last = np.flatnonzero(self._keep)[-HEADER_WITHIN:]
+        candidates = np.union1d(np.flatnonzero(self._keep & (unplaced | is_lone)), last)
+        candidates = candidates[-_MOST_ODD_ROWS:]
+        rows = dict(zip(candidates, self._body.iloc[candidates].to_numpy().tolist(), strict=True))
+        headings = [at for at, row in rows.items() if self._is_headings(row)]
+        totals = " ".join(self._body[self._is_total].to_numpy().ravel()).lower()
+        for at, row in rows.items():
+            number, text = self._body.index[at], " ".join(filter(None, row))
+            place = f"{self._cells.label}: row {number}"
+            is_title = is_lone[at] and not is_number(text) and not re.fullmatch(ERROR, text)
+            if at in headings:
+                self._refuse_another_table(at, row, headings, is_lone)
+                self._reading.note(f"{place}: left out as repeated headings.")
+            elif self._is_footnote(row):
+                self._reading.note(f"{place}: left out as a footnote: {_quoted(row)}.")
+            elif is_title and (at + 1 in headings or text.lower().split(":")[-1] in totals):
+                say = self._reading.warn if _NAMES_A_STATUS.search(text) else self._reading.note
+                say(f"{place}: left out as a section's heading, and not applied: {_quoted(row)}.")
+            elif is_lone[at] and not any(row[: self._width]):
+                self._reading.warn(f"{place}: left out as a stray cell: {_quoted(row)}.")
+            else:
+                continue
+            self._keep[at] = False
+
+    @property
+    def _width(self) -> int:
+        return int(np.flatnonzero([bool(text) for text in self._header.headings])[-1]) + 1
+
+    def _is_headings(self, row: list[str]) -> bool:
+        if row == self._header.headings:
+            return True
+        return not any(map(is_number, row)) and len(match_headings(row, self._names, {})) > 1 + (
+            "sex" in self._names and bool({"f", "m", "male", "female"} & set(map(str.lower, row)))
+        )
+
+    def _is_footnote(self, row: list[str]) -> bool:
+        """A sentence, and never a row that has anything that a member's would."""
+        column, (first, *rest) = next(k for k, x in enumerate(row) if x), filter(None, row)
+        if re.fullmatch(ERROR, first) or not re.search(r"[^\W\d]{2}", " ".join(row)):
+            return False
+        # Unquoted commas split a sentence, but leave no gaps in it.
+        is_one_text = all(row[column : column + 1 + len(rest)]) and all(
+            re.search(r"[^\W\d]{2}.* |^\d{4}\.?$", text) or text.islower() for text in rest
+        )
+        if rest and not (is_one_text and _MARKED.match(first)):
+            return is_one_text and len(first.split()) > 3 and bool(_SMALL_WORDS.search(first))
+        if _MARKED.match(first) and (" " in first or rest):
+            return True
+        words = len(re.findall(r"[^\W\d]{2,}", first))
+        if is_identity(self._header.headings[column]):
+            return words > 5 or (words > 2 and bool(_SMALL_WORDS.search(first)))
+        return words > 2 or (words > 1 and not re.search(r"\d", first))
+
+    def _refuse_another_table(
+        self, at: int, row: list[str], headings: list[int], is_lone: Array
+    ) -> None:
+        before = np.flatnonzero(self._filled[:at].any(axis=1))[-2:]
+        is_apart = len(before) > 1 and is_lone[before[1]]
+        is_census = "status" in self._positions or "count" not in self._positions
+        is_same = list(map(plain_heading, row)) == list(map(plain_heading, self._header.headings))
+        if is_same and (
+            not is_apart or (is_census and "sex" in self._names and "rate" not in self._names)
+        ):
+            return
+        starts = [-1, *headings]
+        text, offset = self._cells.text, self._header.position + 1
+        ranges = []
+        for start, stop in zip(starts, [*headings, len(self._body)], strict=True):
+            last = start + 1 + np.flatnonzero(self._filled[start + 1 : stop].sum(axis=1) > 1)
+            columns = np.flatnonzero((text.iloc[offset + start] != "").to_numpy())
+            first, final = (text.index[offset + k] for k in (start, last.max(initial=start)))
+            ranges.append(Span(first, text.columns[columns[0]], final, text.columns[columns[-1]]))
+        choices = " or ".join(f'range = "{span}"' for span in ranges)
+        advice = " To read them all, list the file once for each." * self._key.startswith("members")
+        raise InputError(
+            f"{self._cells.label}: has a second table, with headings in row {self._body.index[at]}:"
+            f" {_quoted(row)}. In {self._key}, set {choices}.{advice}"
+        )
+
+    def _refuse_spills(self, problems: Problems) -> None:
+        # A row that spills past the headings usually holds an unquoted comma.
+        if (spills := self._keep & self._filled[:, self._width :].any(axis=1)).any():
+            problems.add(
+                f"{self._cells.label}: {listed(self._body.index[spills])}: more cells than"
+                " headings; put quotation marks round any cell that holds a comma, or set range"
+            )
+
+
+_NAMES_A_STATUS = re.compile(
+    r"(?i)retire|terminat|deferred|vested|disab|benefic|deceas|former|inactive"
+)

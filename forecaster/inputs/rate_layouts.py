@@ -1,0 +1,153 @@
+"""Tables of rates, with one or two axes down or across, into arrays."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+from math import inf
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.errors import InputError
+from forecaster.inputs import people
+from forecaster.inputs.bands import Band, band, bands
+from forecaster.inputs.cells import Cells
+from forecaster.inputs.files import read_cells
+from forecaster.inputs.headings import match_headings
+from forecaster.inputs.layout import HEADER_WITHIN
+from forecaster.inputs.numbers import is_number
+from forecaster.inputs.reading import Reading
+from forecaster.inputs.sheet import Sheet
+from forecaster.study.tables import Table
+from forecaster.study.values import OLDEST_AGE
+
+SIZE = OLDEST_AGE + 1
+_ULTIMATE = re.compile(r"(?i)ult(\.|imate)?( rates?)?")
+_YOUNGEST = 14
+Part = tuple[list[tuple[Array, Array]], Array]  # the ends on each axis, and rates as [sex, rows]
+
+
+def rate_sheet(table: Table, key: str, reading: Reading, axes: tuple[str, ...]) -> Sheet:
+    cells = with_corner(read_cells(table, key, reading), axes, table)
+    return Sheet(table, key, reading, (*axes, "rate", "male", "female", "sex"), cells)
+
+
+def with_corner(cells: Cells, axes: tuple[str, ...], table: Table) -> Cells:
+    """The heading of the first column, where a table with bands across leaves it out."""
+    if cells.typed is not None or table.columns.keys() & set(axes):
+        return cells
+    top = cells.text.head(HEADER_WITHIN).to_numpy().tolist()
+    for position, (row, below) in enumerate(pairwise(top)):
+        if match_headings(row, list(axes), {}) and sum(map(bool, row)) > 1:
+            break
+        across = [at for at, text in enumerate(row) if re.match(r"\d{4}\+?$", text) or band(text)]
+        first = next((at for at, text in enumerate(below) if text), 0)
+        is_bare = first < min(across, default=0) and (
+            not row[first] or re.search(r"[/\\]", row[first])
+        )
+        if len(across) > 1 and is_bare and (ends := band(below[first])):
+            ages_across = _are_ages(list(bands(row[first + 1 :]).values()))
+            if ages_across or ends[1] >= _YOUNGEST or re.match(r"\d{4}", row[across[0]]):
+                text = cells.text.copy()
+                text.iloc[position, first] = "service" if ages_across else "age"
+                return replace(cells, text=text)
+    return cells
+
+
+def _are_ages(ends: list[Band]) -> bool:
+    first = min(ends, default=(0, 0))
+    return first[1] >= _YOUNGEST + 5 and not 0 <= first[0] < _YOUNGEST and len(ends) > 1
+
+
+def for_stated_sex(sheet: Sheet, rates: Array) -> Array:
+    rates = np.tile(rates, (2, 1))
+    if "sex" in sheet:
+        sex = sheet.each("sex", people.parse_sex, np.nan, True)
+        rates[0, sex == 1] = rates[1, sex == 0] = np.nan
+    return rates
+
+
+def rate_columns(sheet: Sheet, low: float, high: float, may_be_blank: bool = False) -> Array:
+    """Each row's rate for each sex, NaN where it has none. [sex, rows]"""
+    by_sex = "male" in sheet and "female" in sheet and "rate" not in sheet.table.columns
+    if by_sex:
+        rates = np.array([sheet.rates(sex, low, high, needed=False) for sex in people.SEXES])
+        blank = [(sheet.text(sex) == "").to_numpy(dtype=bool) for sex in people.SEXES]
+        sheet.refuse(blank[0] & blank[1] & (not may_be_blank), "male", "is blank")
+        return rates
+    name = "rate"
+    if name not in sheet and not {"male", "female"} & sheet.positions.keys():
+        others = sheet.adopt_others()
+        if len(others) == 1:
+            name = others[0]
+            sheet.reading.note(f"{sheet.label}: the rates are read from column {name}.")
+    return for_stated_sex(sheet, sheet.rates(name, low, high, needed=not may_be_blank))
+
+
+def _across(sheet: Sheet) -> dict[str, Band]:
+    """The bands across the top, by heading. None is dropped for being hard to read."""
+    unread = sheet.unread()
+    found = bands(unread)
+    if not found or "rate" in sheet or ("male" in sheet and "female" in sheet):
+        return {}
+    for heading, cells in unread.items():
+        if _ULTIMATE.fullmatch(heading):
+            found[heading] = (max(high for _, high in found.values()) + 1, inf)
+        elif heading not in found and any(map(is_number, cells)):
+            sheet.problems.add(
+                f'{sheet.label}: the heading "{heading}" is not understood as a band, though those '
+                f'beside it are. Write it like "15 to 29", or set ignore = ["{heading}"]'
+            )
+    return found
+
+
+def _across_axis(down: str, across: dict[str, Band], allowed: tuple[str, ...]) -> str:
+    says = " ".join(across).lower()
+    if down in ("service", "years_to_retirement"):
+        return "entry_age" if re.search(r"entry|hire", says) else "age"
+    return "service" if "service" in allowed else "duration"
+
+
+def tabulate(
+    sheet: Sheet, allowed: tuple[str, ...], low: float, high: float, may_be_blank: bool = False
+) -> tuple[tuple[str, ...], Array]:
+    """The axes, and the rates as [sex, *axes]; NaN where the table has none."""
+    axes = tuple(axis for axis in allowed if axis in sheet) or (sheet.one_of(*allowed),)
+    if len(axes) > 2:
+        raise InputError(f"{sheet.label}: rates can be by two of {', '.join(axes)}, not by all")
+    ends = [people.spans(sheet, axis) for axis in axes]
+    for axis, (first, _) in zip(axes, ends, strict=True):
+        sheet.refuse(np.isfinite(first) & (np.nan_to_num(first) % 1 > 0), axis, "is not whole")
+    down, parts = axes[0], list[Part]()
+    if len(axes) == 1 and (across := _across(sheet)):
+        axes += (_across_axis(down, across, allowed),)
+        if axes[1] == "age" and re.search(r"(?i)entry age|age at (entry|hire)", sheet.title):
+            axes = (down, "entry_age")
+        sheet.reading.note(f"{sheet.label}: read with {axes[1].replace('_', ' ')} across the top.")
+        names = {sheet.heading(name): name for name in sheet.adopt_others()}
+        for heading, span in across.items():
+            rates = for_stated_sex(sheet, sheet.rates(names[heading], low, high, needed=False))
+            parts.append(
+                ([*ends, (np.full(len(sheet), span[0]), np.full(len(sheet), span[1]))], rates)
+            )
+    else:
+        parts.append((ends, rate_columns(sheet, low, high, may_be_blank)))
+    sheet.raise_any()
+    values = np.full((2, *[SIZE] * len(axes)), np.nan)
+    repeated = np.zeros(len(sheet), dtype=bool)
+    for spans, rates in parts:
+        for sex, row in zip(*np.nonzero(~np.isnan(rates)), strict=True):
+            cells = (sex, *(cells_of(first[row], last[row]) for first, last in spans))
+            repeated[row] |= not np.isnan(values[cells]).all()
+            values[cells] = rates[sex, row]
+    others = ", ".join(sheet.unread())
+    advice = f"; to choose rows by {others}, set select" * bool(others)
+    sheet.refuse(repeated, down, f"an earlier row has the same {' and '.join(axes)}{advice}")
+    sheet.finish()
+    if len(axes) == 2 and axes[1] == "age":
+        return axes[::-1], values.transpose(0, 2, 1).copy()
+    return axes, values
+
+
+def cells_of(first: float, last: float) -> slice:
+    return slice(int(max(first, 0)), int(min(last, OLDEST_AGE)) + 1)

@@ -1,0 +1,134 @@
+"""One series of the economy, in whatever unit its column has."""
+
+import re
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.inputs.cells import listed
+from forecaster.inputs.headings import in_percent
+from forecaster.inputs.sheet import Sheet
+from forecaster.inputs.units import converted
+from forecaster.study.tables import Unit
+from scenarios.paths import YIELDS
+
+SERIES = ("inflation", "wage_growth", "fund_return", "valuation_rate", *YIELDS)
+RATES_AT_A_DATE = ("valuation_rate", *YIELDS)
+_LEVELS = re.compile(
+    r"(?i)index|level|^(cpi[a-z]{3,}|cuur|cwur|pcepi|gdpdef|sp500|will5000|awi$|ahetpi|eciwag)"
+)
+_PERCENTS = re.compile(
+    r"(?i)_(pc1|pch|pca)$|^(d?gs\d+|d?tb\d\w*|irltlt\w+|fpcpitotlzg\w+|long interest rate)$"
+)
+_SMALL = 0.3  # few series stay below this in percent, or above it as fractions
+
+
+def limits_of(name: str) -> tuple[float, float]:
+    if name == "valuation_rate":
+        return -0.1, 0.3
+    return (-0.9, 5) if name in ("inflation", "wage_growth", *YIELDS) else (-1, 200)
+
+
+def _are_levels(name: str, heading: str, values: Array) -> bool:
+    """`values` are in order of time."""
+    if name in RATES_AT_A_DATE or len(values) < 2 or values.min() <= 0 or _PERCENTS.search(heading):
+        return False
+    climbs = (
+        len(values) > 7 and (np.diff(values) > 0).mean() >= 0.85 and values[-1] > 1.5 * values[0]
+    )
+    middle = np.median(values)
+    return bool(middle > 30 or (middle > 0.9 and (climbs or _LEVELS.search(heading))))
+
+
+def read_series(sheet: Sheet, name: str, order: Array, needed: bool) -> tuple[Array, bool]:
+    """The column as fractions, or else as index levels; and whether it is levels.
+
+    `order` gives the rows of one path, in order of time.
+    """
+    values, signed = sheet.as_written(name, needed)
+    heading, units = sheet.heading(name), sheet.units
+    bare = values[~signed & ~np.isnan(values)]
+    size, middle = (float(f(np.abs(bare))) if len(bare) else 0.0 for f in (np.max, np.median))
+    in_time = values[order][~signed[order] & ~np.isnan(values[order])]
+    unit: Unit | None = units.own(name, heading)
+    if (
+        unit is None
+        and len(bare)
+        and units.shared != "fractions"
+        and _are_levels(name, heading, in_time)
+    ):
+        unit = "levels"
+    if unit is None and units.shared == "percent":
+        unit = _percent_unless_plainly_not(sheet, name, bare)
+    unit = unit or units.shared
+    if unit is None and (_PERCENTS.search(heading) or (in_percent(heading) and size > _SMALL)):
+        unit = "percent"
+    high = limits_of(name)[1]
+    if unit is None and (
+        (in_percent(heading) and size) or (size > 1 and (high <= 1 or middle > 0.6))
+    ):
+        is_factor = name not in RATES_AT_A_DATE and _are_factors(bare) and not in_percent(heading)
+        example = bare[np.abs(bare).argmax()] if size <= 1 else bare[np.abs(bare) > 1][0]
+        doubt = (
+            f"{listed(sheet.rows[~signed & (np.abs(values) >= min(size, 1))], 5)}, column"
+            f" {heading}: "
+        )
+        doubt += f"{example:g} would be a rate of {100 * example:g}%. "
+        if is_factor:
+            doubt += (
+                f'If it means {example:g}%, write "percent" below; if it means {example - 1:.1%}'
+            )
+        elif size <= _SMALL:
+            doubt += f'If so, write "fractions" below; if it means {example:g}%'
+        else:
+            doubt += f"If it means {example:g}%"
+        units.doubt(name, heading, size, "factors" if is_factor else "percent", doubt)
+        return np.full(len(values), np.nan), False
+    units.settle(name, heading, size, unit or "fractions")
+    if unit == "levels":
+        sheet.reading.note(
+            f"{sheet.label}: {heading} holds index levels, and their changes are used."
+        )
+        sheet.refuse(values <= 0, name, "an index level must be above zero")
+        return values, True
+    rates = sheet.within(name, converted(values, signed, unit or "fractions"), *limits_of(name))
+    if unit is None and middle > _SMALL:
+        sheet.reading.warn(
+            f"{sheet.label}: {heading} is typically {middle:.0%}; if it is in percent, set"
+            " rates_in = "
+            f'{{ {name} = "percent" }}.'
+        )
+    return rates, False
+
+
+def _are_factors(values: Array) -> bool:
+    return bool(
+        len(values)
+        and 0.9 < np.median(values) < 1.25
+        and 0.2 < values.min() < values.max() + 1 < 3.5
+    )
+
+
+def _percent_unless_plainly_not(sheet: Sheet, name: str, bare: Array) -> Unit:
+    """The study says that the whole file is in percent, which may be true of only some columns."""
+    if not bare.any():
+        return "percent"
+    heading, sizes = sheet.heading(name), np.abs(bare)
+    is_small = np.median(sizes) < _SMALL and sizes.max() < (_SMALL if name in SERIES[:2] else 1)
+    may_be_near_zero = re.search(r"short|real|cash|bill", name) or in_percent(heading)
+    if is_small and not may_be_near_zero:
+        sheet.reading.warn(
+            f"{sheet.label}: {heading} is read as fractions, though rates_in says percent, as it"
+            f" would then be typically {np.median(bare):.2g}%. Give rates_in column by column, like"
+            ' { long_yield = "percent" }.'
+        )
+        return "fractions"
+    if is_small or (
+        name not in (*SERIES[:2], *RATES_AT_A_DATE) and _are_factors(bare) and bare.std() > 0.03
+    ):
+        sheet.reading.warn(
+            f"{sheet.label}: {heading} is read in percent, so it is typically"
+            f' {np.median(bare):.2g}%. If it holds "fractions" or "factors", give rates_in column'
+            " by column."
+        )
+    return "percent"
