@@ -11,6 +11,7 @@ TIMES = ("beginning", "middle", "end")
 FAMILIES = ("retirement", "withdrawal", "disability", "death")
 SPLIT_CAUSES = ("ordinary_disability", "duty_disability", "ordinary_death", "duty_death")
 RETIRES = [{"age": 55, "service": 10}, {"age": 65}, {"age_plus_service": 81}]
+PERIODS = {"quarter": 4, "half_month": 24, "two_weeks": 26, "week": 52}
 UP_94_MALE, SCALE_AA_MALE = 833, 924
 
 
@@ -35,7 +36,59 @@ def rows(columns, *cells):
 
 def draw_study(seed):
     """Each table is its own copy, so that a test may change one without changing another."""
-    return json.loads(json.dumps(_study(seed)))
+    study = json.loads(json.dumps(_study(seed)))
+    for name in ("actives", "inactives"):
+        _as_exported(Draw(f"{seed} {name}"), study["members"][name], name)
+    return study
+
+
+def _as_exported(draw, census, name):
+    """The same people in a payroll system's own words, periods and units."""
+    people, kind = census["rows"], "pay" if name == "actives" else "benefit"
+
+    def scale(factor, everyone=True):
+        for person in people:
+            for column in {kind, "original_benefit"} & set(person):
+                if everyone or _status(census, person) != "refund":
+                    person[column] *= factor
+
+    if f"{kind}_per" not in census and draw.chance(0.6):
+        period = census[f"{kind}_per"] = draw.pick("quarter", "half_month", "two_weeks", "week")
+        scale(1 / PERIODS[period], everyone=False)
+    if draw.chance(0.3):
+        census["amounts_in"] = draw.pick("dollars", "thousands")
+        scale(0.001 if census["amounts_in"] == "thousands" else 1)
+    if draw.chance(0.2):
+        census["sexes"] = {"2": "F", "1": "M"}
+        for person in people:
+            if "sex" in person:
+                person["sex"] = {"F": "2", "M": "1"}[person["sex"]]
+    if "tier" in people[0] and draw.chance(0.3):
+        census["tiers"] = {f"Plan {person['tier']}": person["tier"] for person in people}
+        for person in people:
+            person["tier"] = f"Plan {person['tier']}"
+    if draw.chance(0.2):
+        if name == "actives":
+            census["statuses"] = {"W": "active"}
+            for person in people:
+                person["status"] = "W"
+            others = ["ignore", "retired", "disabled", "beneficiary", "deferred", "refund"]
+        else:
+            others = ["ignore", "active"]
+        for meaning in others:
+            census.setdefault("statuses", {})[f"elsewhere {meaning}"] = meaning
+            people.append(people[0] | {"status": f"elsewhere {meaning}"})
+            people[-1].pop("id", None)
+    elif name == "inactives" and draw.chance(0.4):
+        status = census["status"] = _status(census, draw.choice(people))
+        people[:] = [person for person in people if _status(census, person) == status]
+        census.pop("statuses", None)
+        for person in people:
+            del person["status"]
+
+
+def _status(census, person):
+    return census.get("statuses", {}).get(person.get("status"), person.get("status"))
 
 
 def _study(seed):

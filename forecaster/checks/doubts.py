@@ -83,11 +83,19 @@ def _not_paid_in_the_forecast(study: Study) -> Iterator[str]:
 
 
 def _in_words(cola: Cola) -> str:
-    if cola.inflation_share is None:
-        return f"{cola.rate:.2%} a year" if cola.rate else "no COLA"
-    return f"{cola.inflation_share:.0%} of inflation" + (
-        "" if cola.cap is None else f" up to {cola.cap:.2%}"
-    )
+    if cola.inflation_share is None and not cola.rate:
+        return "no COLA"
+    is_fixed = cola.inflation_share is None
+    terms = [f"{cola.rate:.2%} a year" if is_fixed else f"{cola.inflation_share:.0%} of inflation"]
+    if cola.floor is not None:
+        terms.append(f"of at least {cola.floor:.2%}")
+    if cola.cap is not None:
+        terms.append(f"up to {cola.cap:.2%}")
+    if not cola.compound:
+        terms.append("without compounding")
+    if cola.paid_if:
+        terms.append("on conditions")
+    return " ".join(terms)
 
 
 def _colas_in_pay(tier: TierData, statuses: list[str]) -> Iterator[str]:

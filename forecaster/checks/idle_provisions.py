@@ -161,7 +161,12 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
             yield f"{place}.reduction", "nobody starts this benefit early enough"
         if not mine and any(benefit is other for other in followed):
             terms = "reduction certain_years survivor_share life funding_span normal_cost_formula"
-            if all(rules.cola_of(benefit) != colas_for(rules, status)[0] for status in statuses):
+            # Its size matters only where it must be ranked against another pension.
+            family = benefit.on.rpartition("_")[2]
+            if sum(other.on.endswith(family) for other in rules.benefits) == 1:
+                terms += " share formula"
+            given = [colas_for(rules, status)[0] for status in statuses]
+            if all(rules.cola_of(benefit) is not cola for cola in given):
                 terms += " cola"
             yield from each(place, terms, "only members who have already left follow this benefit")
         elif not mine:

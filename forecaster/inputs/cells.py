@@ -42,9 +42,9 @@ class Cells:
 
     def with_rows(self, rows: list[list[str]], numbers: list[int]) -> "Cells":
         """The same table laid out afresh. `numbers` says which row each came from."""
-        return replace(
-            self, text=pd.DataFrame(rows, index=numbers, dtype=TEXT).fillna(""), merged=()
-        )
+        width = max(map(len, rows), default=0)
+        filled = [row + [""] * (width - len(row)) for row in rows]
+        return replace(self, text=pd.DataFrame(filled, index=numbers, dtype=TEXT), merged=())
 
     def within(self, span: str) -> "Cells":
         match = _RANGE.fullmatch(span.strip().upper())

@@ -15,7 +15,9 @@ from forecaster.inputs.reading import Reading
 from forecaster.study.tables import Table
 
 HEADER_WITHIN = 60
-TOTAL = r"(?i)^(sum|averages?|avg|mean|all( ages| members)?$)\b|(^|[\s(:-])(sub-? ?)?totals?\b"
+TOTAL = (
+    r"(?i)^(?:sum|averages?|avg|mean|all(?: ages| members)?$)\b|(?:^|[\s(:-])(?:sub-? ?)?totals?\b"
+)
 _LOCATORS = ("age", "birth_date", "entry_age", "year", "date", "path", "years")
 _MARKED = re.compile(
     r"(?i)[*†‡©]|#\s|\(?[a-z\d]\)|\[\w\]|(notes?|sources?|page|printed|generated|prepared|run"
@@ -153,6 +155,12 @@ class Rows:
                 row[k] and not is_label[k] and re.search(r"\d", row[k]) for k in personal
             )
             is_person |= not unplaced[at] and any(row[k] and not is_label[k] for k in personal)
+            # A member of a tier or department called "All" has figures to the left of that word.
+            is_person |= any(map(is_number, row[: is_label.argmax()])) and any(
+                row[positions[name]] and not is_label[positions[name]]
+                for name in ("id", "sex")
+                if name in positions
+            )
             self._is_total[at] = not is_person and any(map(is_number, row))
         # A total may have no label at all.
         for at in np.flatnonzero(unplaced & ~self._is_total)[:_MOST_ODD_ROWS]:
@@ -208,8 +216,12 @@ class Rows:
         if re.fullmatch(ERROR, first) or not re.search(r"[^\W\d]{2}", " ".join(row)):
             return False
         # Unquoted commas split a sentence, but leave no gaps in it.
+        is_labelled = bool(_MARKED.match(first)) and ":" in first
         is_one_text = all(row[column : column + 1 + len(rest)]) and all(
-            re.search(r"[^\W\d]{2}.* |^\d{4}\.?$", text) or text.islower() for text in rest
+            re.search(r"[^\W\d]{2}.* |^\d{4}\.?$", text)
+            or text.islower()
+            or (is_labelled and text.isalpha() and len(text) > 2)
+            for text in rest
         )
         if rest and not (is_one_text and _MARKED.match(first)):
             return is_one_text and len(first.split()) > 3 and bool(_SMALL_WORDS.search(first))

@@ -287,8 +287,8 @@ def stated_tiers(sheet: Sheet, census: Census, names: list[str]) -> Array:
             if len(fits) == 1:
                 return fits[0]
         raise ValueError(
-            f'"{text[:40]}" is not a tier of the study; {suggest(text, names)} Or say which it is, '
-            f'like tiers = {{ "{text[:40]}" = "{names[0]}" }}'
+            f'"{text[:40]}" is not a tier of the study; {suggest(text, names)} (or say which it '
+            f'is, like tiers = {{ "{text[:40]}" = "{names[0]}" }})'
         )
 
     if census.tier is not None:

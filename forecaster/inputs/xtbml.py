@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import pandas as pd
 
 from forecaster.errors import InputError
-from forecaster.inputs.cells import TEXT, Cells
+from forecaster.inputs.cells import Cells
 
 _CORNER = re.compile(r"(?i)row\s*\\\s*column")
 _FIRST_YEAR = 1700
@@ -108,8 +108,9 @@ def as_cells(published: Published, label: str) -> Cells:
             "select table with its ultimate rates"
         )
     titles = [[f"Table name: {published.name}"], [f"Content type: {published.kind}"]]
-    text = pd.DataFrame([*titles, *rows], dtype=TEXT).fillna("")
-    return Cells(label, text.set_axis(pd.RangeIndex(1, len(text) + 1)), point_is_decimal=True)
+    rows = [*titles, *rows]
+    blank = Cells(label, pd.DataFrame(), point_is_decimal=True)
+    return blank.with_rows(rows, list(range(1, len(rows) + 1)))
 
 
 def _select_and_ultimate(

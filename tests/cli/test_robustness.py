@@ -117,13 +117,9 @@ def test_refusals(overrides, words):
 
 def test_a_heading_is_no_formula(tmp_path):
     examples.copy("starter", tmp_path)
-    settings = [
-        "--set",
-        'economy.classes."=x"={mean=0.05, volatility=0.1}',
-        "--set",
-        "economy.returns_are=geometric",
-    ]
-    settings += ["--set", "funding.amortisation.surplus=amortize"]
+    with (tmp_path / "study.toml").open("a") as study:
+        study.write('\n[economy.classes."=x"]\nmean = 0.05\nvolatility = 0.1\n')
+    settings = ["--set", "economy.returns_are=geometric"]
     done = command("scenarios", tmp_path, "--out", tmp_path / "s.csv", "--paths", 2, *settings)
     assert done.returncode == 0, done.stderr
     assert ",'=x," in (tmp_path / "s.csv").read_text().splitlines()[0]

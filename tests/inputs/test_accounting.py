@@ -101,7 +101,8 @@ def test_one_export_for_all_statuses(tmp_path, encoding):
         "sexes": {"1": "M", "2": "F"},
     }
     words = {"statuses": {"R": "retired", "X": "ignore"}}
-    found = valued(ACTIVES, census, **{INACTIVES: None, "members": {"inactives": census | words}})
+    members = {"actives": census, "inactives": census | words}
+    found = forecaster.value(small({ACTIVES: None, INACTIVES: None, "members": members}))
     assert (totals(found), totals(found, "retired")) == ((1, 52_000), (1, 30_006))
     assert found.warnings == []
 

@@ -225,7 +225,10 @@ def run(file, **others):
     return forecaster.run(small(overrides | others))
 
 
-MIXED = "path,year,inflation,wage_growth,fund_return,long_yield\n1,1,0.025,0.03,{0},4.25\n1,2,0.025,0.03,{0},4.25\n"
+MIXED = """path,year,inflation,wage_growth,fund_return,long_yield
+1,1,0.025,0.03,{0},4.25
+1,2,0.025,0.03,{0},4.25
+"""
 
 
 @pytest.mark.parametrize("fund_return", [0.07, 7, 1.07])

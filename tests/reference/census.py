@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 from tests.reference.tables import OLDEST, band
 
+PERIODS = {"year": 1, "quarter": 4, "month": 12, "half_month": 24, "two_weeks": 26, "week": 52}
+
 
 @dataclass
 class Active:
@@ -27,8 +29,21 @@ def first_day(study):
 
 def _sexes(census, row):
     if "sex" in row:
-        return [(row["sex"], 1.0)]
+        return [(census.get("sexes", {}).get(row["sex"], row["sex"]), 1.0)]
     return [("F", census["female_share"]), ("M", 1 - census["female_share"])]
+
+
+def _status(census, row):
+    word = row.get("status", census.get("status"))
+    return census.get("statuses", {}).get(word, word)
+
+
+def _stated_tier(census, row):
+    return census.get("tier") or census.get("tiers", {}).get(row.get("tier"), row.get("tier"))
+
+
+def _unit(census):
+    return 1000 if census.get("amounts_in") == "thousands" else 1
 
 
 def _ages(census, row):
@@ -52,16 +67,18 @@ def _tier_hired_into(study, years_ago):
 
 def actives(study, key="actives", unstated_tier=None):
     census = study["members"][key]
-    periods = 12 if census.get("pay_per") == "month" else 1
+    periods = _unit(census) * PERIODS[census.get("pay_per", "year")]
     is_last_year = census.get("pay_is") == "last_year"
     half_year = 0.5 if census.get("service_is") == "completed" else 0
     for row in census["rows"]:
+        if _status(census, row) not in (None, "active"):
+            continue
         ages, services = _ages(census, row), band(row.get("service", 0))
         entry_age = min(census.get("youngest_entry_age", 18), ages[-1] - services[0])
         cells = [(age, years) for age in ages for years in services if age - years >= entry_age]
         count = row.get("count", row.get("share")) / len(cells)
         for age, service in cells:
-            tier = census.get("tier") or row.get("tier") or unstated_tier
+            tier = _stated_tier(census, row) or unstated_tier
             tier = tier or _tier_hired_into(study, service + half_year)
             for sex, sex_share in _sexes(census, row):
                 for older, longer, half in _halves(census):
@@ -80,9 +97,13 @@ def actives(study, key="actives", unstated_tier=None):
 def inactives(study):
     census = study["members"]["inactives"]
     for row in census["rows"]:
-        status = census.get("statuses", {}).get(row["status"], row["status"])
-        periods = 12 if census.get("benefit_per") == "month" and status != "refund" else 1
-        person = row | {"status": status, "tier": census.get("tier") or row["tier"]}
+        status = _status(census, row)
+        if status in ("active", "ignore"):
+            continue
+        periods = _unit(census)
+        if status != "refund":
+            periods *= PERIODS[census.get("benefit_per", "year")]
+        person = row | {"status": status, "tier": _stated_tier(census, row)}
         person["benefit"] = row["benefit"] * periods
         person["original_benefit"] = row.get("original_benefit", row["benefit"]) * periods
         ages = _ages(census, row)

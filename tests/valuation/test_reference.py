@@ -14,9 +14,15 @@ GENERATOR = "only says how the economy is generated"
 # By the model that declares the key. Whatever lies under an exempt key is exempt too.
 EXEMPT = {
     "Table": dict.fromkeys(
-        ["file", "sheet", "range", "columns", "decimal", "dates", "rates_in", "encoding"], READING
+        [
+            *("file", "sheet", "range", "columns", "decimal", "dates", "rates_in", "encoding"),
+            *("select", "ignore", "hidden_rows"),
+        ],
+        READING,
     ),
-    "ActiveCensus": {"layout": READING},
+    "Census": dict.fromkeys(["layout", "service_bands"], READING),
+    "LifeTable": {"year": READING},
+    "History": {"join": READING},
     "Report": {"logo": "is a picture file"},
     "CascadeSettings": dict.fromkeys(
         [
