@@ -1,14 +1,18 @@
-"""The manual's examples run, in order. A TOML block is added to plan/study.toml."""
+"""The manual's examples run, in order. A TOML block is added to plan/study.toml.
+
+On a page that makes no such study, its keys are checked.
+"""
 
 import re
 import runpy
 import shlex
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
-from tests.support import ROOT, command
+from tests.support import ROOT, command, small
 
 BLOCKS = re.compile(r"^```(sh|toml|python)\n(.*?)^```", re.M | re.S)
 PAGES = [
@@ -21,7 +25,9 @@ PAGES = [
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_examples(page, tmp_path):
     for kind, text in BLOCKS.findall(page.read_text(encoding="utf-8")):
-        if kind == "toml":
+        if kind == "toml" and not (tmp_path / "plan").exists():
+            small(tomllib.loads(text))
+        elif kind == "toml":
             with (tmp_path / "plan" / "study.toml").open("a", encoding="utf-8") as study:
                 study.write(f"\n{text}")
         elif kind == "python":
