@@ -163,7 +163,8 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
             terms = "reduction certain_years survivor_share life funding_span normal_cost_formula"
             # Its size matters only where it must be ranked against another pension.
             family = benefit.on.rpartition("_")[2]
-            if sum(other.on.endswith(family) for other in rules.benefits) == 1:
+            pensions = [other for other in rules.benefits if other.form != "lump_sum"]
+            if sum(other.on.endswith(family) for other in pensions) == 1:
                 terms += " share formula for_years" + " starts_at_age" * (family != "withdrawal")
             given = [colas_for(rules, status)[0] for status in statuses]
             if all(rules.cola_of(benefit) is not cola for cola in given):
