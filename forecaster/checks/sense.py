@@ -52,6 +52,8 @@ def queries(data: PlanData, liability: float) -> Iterator[str]:
         for name, grids in tier.rates.items():
             for grid in grids:
                 yield from _rates(name.partition(".")[0], grid)
+        for grid in tier.rates.get("merit", ()):
+            yield from _merit(grid, data.study.assumptions.wage_growth)
         yield from _mortality(tier, _sexes_by_life(data, position))
 
 
@@ -171,6 +173,16 @@ def _rates(name: str, grid: RateGrid) -> Iterator[str]:
                 f"{grid.label}: the factors fall with age, so they look like what is taken off;"
                 " they should be the share that is paid."
             )
+
+
+def _merit(grid: RateGrid, wage_growth: float) -> Iterator[str]:
+    """Reports print total raises, which fall to about wage growth at long service."""
+    lowest = np.nanmin(grid.values) * grid.declared.multiplier + grid.declared.plus
+    if grid.axes and wage_growth >= 0.015 and lowest >= 0.9 * wage_growth:
+        yield (
+            f"{grid.label}: no merit raise is below {lowest:.2%}, and wage growth is added to them."
+            f' If they are total raises, set plus = "{-wage_growth:.2%}".'
+        )
 
 
 def _sexes_by_life(data: PlanData, position: int) -> dict[str, set[int]]:

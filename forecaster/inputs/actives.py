@@ -1,5 +1,6 @@
 """The census of active members, and the profile of entrants."""
 
+import re
 from math import inf
 from typing import Any
 
@@ -18,11 +19,13 @@ from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.statuses import keep_actives
 from forecaster.study.members import ActiveCensus
 from forecaster.study.study import Study
+from forecaster.study.values import OLDEST_AGE
 
 _PAY = ("pay", "monthly_pay", "total_pay")
 _ACTIVES = (
     "age",
     "service",
+    "service_months",
     *_PAY,
     "sex",
     "count",
@@ -54,6 +57,8 @@ def no_actives() -> pd.DataFrame:
 def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
     sheet = census_sheet(census, key, reading, _ACTIVES, "pay")
     keep_actives(sheet, census, study.members)
+    if "service_months" in sheet and "service" not in sheet:
+        sheet.positions["service"] = sheet.positions.pop("service_months")
     today = study.first_day
     age = service = (np.full(len(sheet), np.nan),) * 2
     hired = np.full(len(sheet), np.nan)
@@ -127,7 +132,13 @@ def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading
 
 
 def _service(sheet: Sheet) -> tuple[Array, Array]:
+    if re.search(r"(?i)months", sheet.heading("service")):
+        sheet.reading.note(f"{sheet.label}: service is in months.")
+        return (sheet.numbers("service", 0, 12 * OLDEST_AGE) / 12,) * 2
     low, high = people.spans(sheet, "service")
+    if "service_months" in sheet and not (sheet.peek("service_months") > 11).any():
+        sheet.reading.note(f"{sheet.label}: the months of service are added to the years.")
+        return (low + np.nan_to_num(sheet.numbers("service_months", 0, 11, needed=False)) / 12,) * 2
     if low is high:
         return low, high
     if (high == inf).any():

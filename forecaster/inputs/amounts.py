@@ -13,6 +13,8 @@ from forecaster.study.members import Census
 PERIODS = {"year": 1, "quarter": 4, "month": 12, "half_month": 24, "two_weeks": 26, "week": 52}
 _CODES = {"a": "year", "y": "year", "q": "quarter", "m": "month", "mo": "month", "b": "two_weeks"}
 _CODES |= {"bw": "two_weeks", "s": "half_month", "sm": "half_month", "w": "week"}
+_CODES |= {str(times): period for period, times in PERIODS.items()}
+_AVERAGE = re.compile(r"(?i)av(era)?g|mean|\bper\b|each")
 # The least and most that the middle member of a plan has in a year.
 _USUAL = {"pay": (8_000, 400_000), "benefit": (1_500, 200_000)}
 
@@ -28,11 +30,25 @@ def dollars_in_unit(sheet: Sheet, census: Census, name: str) -> int:
 def each_members(sheet: Sheet, census: Census, kind: str, count: Array) -> tuple[str, Array]:
     """The column that gives `kind`, and each member's dollars in it."""
     name = sheet.one_of(kind, f"monthly_{kind}", f"total_{kind}")
-    values = sheet.numbers(name, 0, 1e13) * dollars_in_unit(sheet, census, name)
+    values = sheet.numbers(name, 0, 1e13)
+    unit = dollars_in_unit(sheet, census, name)
+    if unit == 1 and census.amounts_in is None and _title_gives_unit(sheet, name, values, count):
+        sheet.reading.note(f'{sheet.label}: "{sheet.heading(name)}" is in thousands, by the title.')
+        unit = 1000
+    values = values * unit
     if _holds_totals(sheet, name, kind, values, count):
         sheet.refuse((count == 0) & (values > 0), name, f"has {kind} but no members")
         values = np.divide(values, count, out=np.zeros_like(values), where=count > 0)
     return name, values
+
+
+def _title_gives_unit(sheet: Sheet, name: str, values: Array, count: Array) -> bool:
+    """Under a title that says "in thousands", averages are often still in dollars."""
+    occupied = (count > 0) & (values > 0)
+    if not in_thousands(sheet.title) or not occupied.any():
+        return False
+    heads = 1 if _AVERAGE.search(sheet.heading(name)) else count[occupied]
+    return bool(np.median(values[occupied] / heads) < 200)
 
 
 def _holds_totals(sheet: Sheet, name: str, kind: str, values: Array, count: Array) -> bool:
@@ -48,7 +64,7 @@ def _holds_totals(sheet: Sheet, name: str, kind: str, values: Array, count: Arra
         np.median((values / np.maximum(count, 1e-9))[occupied]),
     )
     proofs = sheet.proofs.get(name, set()) - {"either"}
-    says_average = bool(re.search(r"(?i)av(era)?g|mean|\bper\b|each", heading))
+    says_average = bool(_AVERAGE.search(heading))
     says_total = is_stated or "total" in heading.lower()
     settle = (
         f'set columns = {{ total_{kind} = "{heading}" }} for totals, or rename it "Average {kind}"'
@@ -94,7 +110,11 @@ def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Arr
         frequency = sheet.text("frequency")
         if period is None or "frequency" in sheet.table.columns:
             return _by_frequency(sheet, frequency, kind, values)
-        sheet.reading.note(f'{sheet.label}: "{heading}" has one period, whatever the frequency.')
+        text = f'{sheet.label}: "{heading}" has one period, whatever the frequency.'
+        if own is None and frequency.nunique() > 1 and period != "year":
+            sheet.reading.warn(f"{text} To use each row's own, leave out {key}.")
+        else:
+            sheet.reading.note(text)
     if period not in (None, "year"):
         words = str(period).replace("_", " ")
         sheet.reading.note(
@@ -114,7 +134,8 @@ def _by_frequency(sheet: Sheet, frequency: "pd.Series[str]", kind: str, values: 
         middle = float(np.median(paid)) if len(paid) else 0.0
         period = period_in(word) or _CODES.get(plain_heading(word))
         if period is None:
-            if is_stated or 0 < middle < least:
+            is_unlike = middle < np.median(values) / 3 or middle > 3 * np.median(values)
+            if is_stated or 0 < middle < least or (word and middle and is_unlike):
                 sheet.refuse(rows, "frequency", f'"{word[:40]}" is not a period like "monthly"')
         elif is_stated or middle * PERIODS[period] <= most:
             periods[rows] = PERIODS[period]

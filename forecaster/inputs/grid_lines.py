@@ -45,6 +45,7 @@ def rows_of(cells: Cells) -> dict[int, Row]:
         )
         for number, row in zip(text.index, text.to_numpy().tolist(), strict=True)
     }
+    rows = _pairs_stacked(list(rows.values())) or rows
     if any(service_bands(row, {}) for row in rows.values()):
         return rows
     heads = [number for number, row in rows.items() if _are_ages(row)]
@@ -55,6 +56,25 @@ def rows_of(cells: Cells) -> dict[int, Row]:
         turned += _turned(block)
     width = max(map(len, turned), default=0)
     return {n: row + [Cell("", "")] * (width - len(row)) for n, row in enumerate(turned, 1)} or rows
+
+
+def _pairs_stacked(lines: list[Row]) -> dict[int, Row]:
+    """A count and an amount side by side under each band of service, as two rows for each age."""
+    blank = Cell("", "")
+    for position, (above, labels) in enumerate(pairwise(lines)):
+        starts = [at for at, cell in enumerate(above[:-1]) if band(cell.text) and labels[at].text]
+        pairs = {(labels[at].text, labels[at + 1].text) for at in starts}
+        if len(starts) < 2 or len(pairs) > 1 or not starts[0]:
+            continue
+        if any(is_number(cell.text) for cell in labels) or len(set(*pairs)) == 1:
+            continue
+        starts += [at for at, cell in enumerate(above[:-1]) if cell.text.lower() == "total"]
+        stacked = [[Cell("Age", ""), blank, *(above[at] for at in starts)]]
+        for line in lines[position + 2 :]:
+            for side, age in enumerate((line[starts[0] - 1], blank)):
+                stacked.append([age, labels[starts[0] + side], *(line[at + side] for at in starts)])
+        return dict(enumerate(stacked, 1))
+    return {}
 
 
 def _turned(block: list[Row]) -> list[Row]:

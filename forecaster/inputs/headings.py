@@ -13,6 +13,7 @@ _ALIASES = {
         "yos years_of_service service_years years_service credited_service svc tenure "
         "service_band service_group service_range service_year duration"
     ),
+    "service_months": "months_of_service months_service svc_months credited_service_months",
     "pay": (
         "salary annual_salary annual_pay compensation annual_compensation comp earnings wages"
         " pensionable_pay pensionable_salary avg_pay average_pay avg_salary average_salary"
@@ -115,12 +116,6 @@ _PERIODS = {
     "quarter": r"quarter",
     "year": r"annual|year",
 }
-# The engine would value a member differently by these, were it told what they mean.
-MATTERS = re.compile(
-    r"(?<!marital_)status|surviv|option|tier|freq|form$|^form|continuance|certain|j_?s$|cola"
-    r"|(term|death|deceased|separation|exit|leav\w+|retire\w*)_?(date|dt)|date_of_(term|death|sep|exit|leav)"
-    r"|^(terminated|deceased|retired|active|plan|plan_code|fte|drop)$|spouse_(dob|birth|date)"
-)
 
 
 @lru_cache(maxsize=4096)

@@ -61,6 +61,11 @@ def _by_year(table: History, key: str, reading: Reading) -> tuple[pd.DataFrame, 
     sheet = Sheet(table, key, reading, list(names), cells)
     for mark in _MISSING:
         sheet.blank_out(mark)
+    if "year" in sheet and "date" in sheet and sheet.text("date").str.fullmatch(r"M\d\d").all():
+        # The Bureau of Labor Statistics numbers its months, and calls the year's average M13.
+        sheet.positions["month"] = sheet.positions.pop("date")
+        is_average = (sheet.text("month") == "M13").to_numpy(dtype=bool)
+        sheet.leave_out(is_average, None, "as yearly averages")
     kept = [name for name in names if name in sheet and name not in _WHEN]
     if not table.columns:
         kept += [

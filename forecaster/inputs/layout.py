@@ -25,6 +25,14 @@ _MARKED = re.compile(
 )
 _SMALL_WORDS = re.compile(r"\b(is|are|was|were|of|by|as|the|for|from|in|not|to|and|with)\b")
 _IDENTITY = re.compile(r"name|^(id|emp|ee|employee|member|participant|ssn|number)(_|$)|_(id|no)$")
+_RECORD_COUNT = re.compile(
+    r"(?i)\(?(?:(?:total )?(?:records?|rows?)(?: count)?:? ?(\d[\d,]*)"
+    r"|(\d[\d,]*) (?:records?|rows?)(?: affected| selected| returned)?)\)?\.?"
+)
+_STATUS_SECTION = re.compile(
+    r"(?i)(active|inactive|terminated|retired|deferred|disabled|former)( vested)? "
+    r"(employees|members|participants)"
+)
 _MOST_ODD_ROWS = 20_000
 
 
@@ -181,6 +189,7 @@ class Rows:
         rows = dict(zip(candidates, self._body.iloc[candidates].to_numpy().tolist(), strict=True))
         headings = [at for at, row in rows.items() if self._is_headings(row)]
         totals = " ".join(self._body[self._is_total].to_numpy().ravel()).lower()
+        records: dict[str, int] = {}
         for at, row in rows.items():
             number, text = self._body.index[at], " ".join(filter(None, row))
             place = f"{self._cells.label}: row {number}"
@@ -188,6 +197,10 @@ class Rows:
             if at in headings:
                 self._refuse_another_table(at, row, headings, is_lone)
                 self._reading.note(f"{place}: left out as repeated headings.")
+            elif counted := _RECORD_COUNT.fullmatch(text):
+                records[place] = int((counted[1] or counted[2]).replace(",", ""))
+            elif is_title and at + 1 not in headings and _STATUS_SECTION.fullmatch(text):
+                self._status_section(place, text)
             elif self._is_footnote(row):
                 self._reading.note(f"{place}: left out as a footnote: {_quoted(row)}.")
             elif is_title and (at + 1 in headings or text.lower().split(":")[-1] in totals):
@@ -198,6 +211,26 @@ class Rows:
             else:
                 continue
             self._keep[at] = False
+        for place, printed in records.items():
+            if printed == (found := self._keep.sum()):
+                self._reading.note(f"{place}: left out as a count, which the rows agree with.")
+            else:
+                self._reading.warn(f"{place}: counts {printed:,} rows, but {found:,} are read.")
+
+    def _status_section(self, place: str, text: str) -> None:
+        """Rows under "Terminated employees" cannot be valued like those above them."""
+        if self._key.startswith("members.actives") and _NAMES_A_STATUS.search(text):
+            if "status" not in self._positions:
+                raise InputError(
+                    f'{place}: starts a section, "{text}", of members who are not active. In '
+                    f"{self._key}, set range to the active members' rows, with their headings"
+                )
+        elif "status" not in self._positions and _NAMES_A_STATUS.search(text):
+            self._reading.warn(
+                f'{place}: left out as a section\'s heading, and not applied: "{text}".'
+            )
+            return
+        self._reading.note(f'{place}: left out as a section\'s heading: "{text}".')
 
     @property
     def _width(self) -> int:

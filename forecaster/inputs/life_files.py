@@ -210,16 +210,17 @@ def _by_year(sheet: Sheet, table: LifeTable, wanted: Array) -> tuple[Array, int 
                 f"{sheet.label}: has no year {table.year}; it has {given[0]} to {given[-1]}"
             )
         return values[:, :, None, [table.year - earliest]], table.year
+    today = wanted[OLDEST_AGE]
     if table.improvement is not None:
+        latest = max(given[given <= today], default=given[0])
         raise InputError(
             f"{sheet.label}: has rates for each year, so it would be improved twice. In"
-            f" {sheet.key}, set year = {given[-1]} to improve that year's rates, or remove"
+            f" {sheet.key}, set year = {latest} to improve that year's rates, or remove"
             " improvement"
         )
     asked = wanted if table.year is None else np.array([table.year])
     columns = asked[None, :] - np.arange(SIZE)[:, None] * is_cohort
     nearest = given[np.clip(np.searchsorted(given, columns, side="right") - 1, 0, None)]
-    today = wanted[OLDEST_AGE]
     if given[-1] < today and not is_cohort:
         sheet.reading.warn(
             f"{sheet.label}: ends in {given[-1]}, so that year's rates are used for good. In "

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-_ORNAMENT = re.compile(r"[$€£\s'\u2019]|USD")
+_ORNAMENT = re.compile(r"[$€£\s'\u2019]|USD|[*\u2020\u2021]+$")
 _SETTLES = {
     mark: re.compile(
         rf"(\d*{own}(\d{{1,2}}|\d{{4,}})|(0?|\d{{4,}}){own}\d+|\d{{1,3}}({other}\d{{3}})+{own}\d+"

@@ -143,7 +143,7 @@ def drop_false_count(sheet: Sheet) -> None:
     if "count" not in sheet or "count" in sheet.table.columns or len(sheet) < 3:
         return
     heading = sheet.heading("count")
-    if plain_heading(heading) not in ("number", "n", "num"):
+    if plain_heading(heading) not in ("number", "n", "num", "members"):
         return
     numbers = sheet.peek("count")
     is_personal = "birth_date" in sheet or any("name" in text.lower() for text in sheet.unread())

@@ -1,6 +1,8 @@
 """Mortality improvement scales."""
 
 import re
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from forecaster.errors import InputError
 from forecaster.inputs import named_tables, people
 from forecaster.inputs.cells import Cells
 from forecaster.inputs.files import read_cells, workbook_of
+from forecaster.inputs.layout import HEADER_WITHIN
 from forecaster.inputs.life_files import only_sex, stated_kind
 from forecaster.inputs.rate_layouts import SIZE, for_stated_sex, rate_columns, with_corner
 from forecaster.inputs.reading import Reading
@@ -78,10 +81,24 @@ def _fill_from_file(values: Array, scale: Improvement, key: str, reading: Readin
     return None
 
 
+def _one_row_of_years(cells: Cells) -> Cells:
+    """Without the words "Age" and "Year" that may stand above a row of years."""
+    top = cells.text.head(HEADER_WITHIN).to_numpy().tolist() if cells.typed is None else []
+    for position, (above, row) in enumerate(pairwise(top)):
+        has_years = sum(bool(re.fullmatch(r"(19|20)\d\d(\.0)?\+?", text)) for text in row) > 1
+        if has_years and re.fullmatch(r"(?i)(age|calendar|years?|\s)+", " ".join(above)):
+            text = cells.text.copy()
+            text.iloc[position] = ""
+            return replace(cells, text=text, merged=())
+    return cells
+
+
 def _fill(
     values: Array, cells: Cells, scale: Improvement, key: str, reading: Reading
 ) -> str | None:
-    sheet = Sheet(scale, key, reading, _NAMES, with_corner(cells, ("age",), scale))
+    sheet = Sheet(
+        scale, key, reading, _NAMES, with_corner(_one_row_of_years(cells), ("age",), scale)
+    )
     named_tables.check_kind(stated_kind(sheet), sheet.label, is_scale=True)
     first, last = people.spans(sheet, "age")
     sheet.refuse(np.isfinite(first) & (np.nan_to_num(first) % 1 > 0), "age", "is not whole")

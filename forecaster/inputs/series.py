@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.errors import InputError
 from forecaster.inputs.cells import listed
 from forecaster.inputs.headings import in_percent
 from forecaster.inputs.sheet import Sheet
@@ -47,6 +48,11 @@ def read_series(sheet: Sheet, name: str, order: Array, needed: bool) -> tuple[Ar
     """
     values, signed = sheet.as_written(name, needed)
     heading, units = sheet.heading(name), sheet.units
+    if re.search(r"(?i)_(chg|ch1|cch|cca|log)$", heading):
+        raise InputError(
+            f"{sheet.label}: {heading} is a transformed series; download the index itself, or its "
+            "percent change from a year ago"
+        )
     bare = values[~signed & ~np.isnan(values)]
     size, middle = (float(f(np.abs(bare))) if len(bare) else 0.0 for f in (np.max, np.median))
     in_time = values[order][~signed[order] & ~np.isnan(values[order])]

@@ -17,12 +17,13 @@ from forecaster.inputs.bands import band
 from forecaster.inputs.cells import ERROR, NOT_CALCULATED, TEXT, Cells, address, as_text, listed
 from forecaster.inputs.dates import has_short_year, orders_shown, parse_date
 from forecaster.inputs.files import read_cells
-from forecaster.inputs.headings import MATTERS, plain_heading
+from forecaster.inputs.headings import plain_heading
 from forecaster.inputs.layout import Header, Rows, find_header, note_title
 from forecaster.inputs.numbers import POINT_OR_THOUSAND, decimal_marks, is_number, parse_number
 from forecaster.inputs.panels import as_one_table
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.units import Units
+from forecaster.inputs.unread import may_matter
 from forecaster.inputs.xtbml import from_export
 from forecaster.study.tables import Table
 from scenarios.settings import suggest
@@ -63,6 +64,8 @@ class Sheet:
         self.body: pd.DataFrame = cells.typed if rows is None else rows.data  # type: ignore[assignment]
         if self.body.empty:
             raise InputError(f"{self.label}: has headings but no rows")
+        if key.startswith("members") and "count" in names and "share" not in self:
+            self._find_head_count()
         if rows is not None and len(rows.totals):
             self._prove(rows)
         self._choose_rows()
@@ -109,6 +112,40 @@ class Sheet:
             return self.positions[heading]
         advice = suggest(heading, [text for text in self.headings if text])
         raise InputError(f'{self.label}: has no column "{heading}" for {key}; {advice}')
+
+    def _find_head_count(self) -> None:
+        """A table with one row for each band has a count, whatever it calls it."""
+        axes = [self.positions[name] for name in ("age", "service") if name in self]
+        if "count" in self or "id" in self or "age" not in self or not 1 < len(self) < 5000:
+            return
+        has_bands = any(band(text) and not is_number(text) for text in self._text_at(axes[0]))
+        has_averages = any(
+            re.match(r"av(era)?g", plain_heading(self.heading(name))) for name in self.positions
+        )
+        axes += [self.positions[name] for name in ("sex", "status", "tier") if name in self]
+        if not (has_bands or has_averages) or self.body.iloc[:, axes].duplicated().any():
+            return
+        whole = [
+            heading
+            for heading, text in self.unread().items()
+            if text.str.fullmatch(r"[\d,]+(?:\.0)?").all()
+            and not re.search(r"(?i)pay(?!ee)|salar|benefit|amount|year|\$", heading)
+        ]
+        if not whole:
+            return
+        likeliest = next((text for text in whole if plain_heading(text) == "total"), whole[0])
+        advice = f'in {self.key}, set columns = {{ count = "{likeliest}" }}'
+        if len(whole) > 1 and has_bands:
+            raise InputError(f"{self.label}: has bands but no count column; {advice}, or another")
+        if not has_bands:
+            self.reading.warn(
+                f"{self.label}: has averages but no count column, so each row is one member; if "
+                f"they are groups, {advice}."
+            )
+            return
+        self.positions["count"] = self.headings.index(likeliest)
+        if not re.search(r"(?i)\bno\b|#|recipient|payee|participant|employee|member", likeliest):
+            self.reading.warn(f'{self.label}: "{likeliest}" is read as the count; {advice}.')
 
     def _prove(self, rows: Rows) -> None:
         names = [name for name in self.positions if totals.SUMMED.fullmatch(name)]
@@ -256,14 +293,13 @@ class Sheet:
         }
         if unused:
             self.reading.note(f"{self.label}: columns not used: {', '.join(unused.values())}.")
-        for at, heading in unused.items() if self.key.startswith("members") else ():
-            is_word = MATTERS.search(plain_heading(heading)) and "name" not in heading.lower()
-            if is_word and (values := [x for x in self._text_at(at).unique()[:5] if x]):
+        for at, heading in unused.items():
+            values = [text for text in self._text_at(at).unique()[:12] if text]
+            if values and may_matter(self.key, heading, values, "count" in self):
                 self.reading.warn(
-                    f'{self.label}: column "{heading}" is not read, but looks as if it mattered'
-                    " (it "
-                    f"holds {', '.join(values)}). In {self.key}, name it in columns or select, or "
-                    f'set ignore = ["{heading}"] if it does not.'
+                    f'{self.label}: column "{heading}" is not read, but looks as if it mattered (it'
+                    f" holds {', '.join(values[:5])}). In {self.key}, name it in columns or select,"
+                    f' or set ignore = ["{heading}"] if it does not.'
                 )
 
     def idle(self, name: str, reason: str) -> None:

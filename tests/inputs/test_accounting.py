@@ -83,6 +83,48 @@ def test_an_unread_column_that_looks_as_if_it_mattered(tmp_path):
     assert valued(INACTIVES, {"file": file} | advice(warning, "ignore")).warnings == []
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("STAT_CD", "T"),
+        ("Category", "Retired"),
+        ("DOT", "2024-03-15"),
+        ("Rehire Date", "2024-03-15"),
+        ("Cred Svc Yrs", "9"),
+        ("Pensionable Earnings", "9000"),
+        ("Choice", "J&S 50"),
+    ],
+)
+def test_an_unread_column_is_judged_by_its_heading_or_its_cells(tmp_path, heading, cell):
+    text = f"age,Hire Date,Base Salary,sex,{heading}\n40,2005-03-21,5e4,F,{cell}\n"
+    assert f'"{heading}" is not read' in valued(ACTIVES, text_file(tmp_path, text)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"), [("Service (Months)", "116"), ("Service Years,Service Months", "9,8")]
+)
+def test_service_in_months(tmp_path, headings, cells):
+    found = valued(ACTIVES, text_file(tmp_path, f"age,{headings},pay,sex\n40,{cells},5e4,F\n"))
+    assert found.members()["service"][0] == 10
+
+
+@pytest.mark.parametrize("line", ["Record Count: {}", "({} rows affected)"])
+def test_a_count_of_records_is_checked(tmp_path, line):
+    assert valued(ACTIVES, text_file(tmp_path, HEAD + TWO + line.format(2))).warnings == []
+    found = valued(ACTIVES, text_file(tmp_path, HEAD + TWO + line.format(3)))
+    assert "counts 3 rows, but 2 are read" in found.warnings[0]
+
+
+def test_a_section_of_leavers_is_refused(tmp_path):
+    text = f"{HEAD}ACTIVE EMPLOYEES\n{TWO}TERMINATED EMPLOYEES\n{TWO}"
+    assert "row 5: starts a section" in refusal(ACTIVES, text_file(tmp_path, text))
+
+
+def test_a_frequency_given_as_payments_in_a_year(tmp_path):
+    text = "status,age,benefit,sex,Frequency\nretired,70,2000,F,12\nretired,71,30000,M,1\n"
+    assert totals(valued(INACTIVES, text_file(tmp_path, text)), "retired") == (2, 54_000)
+
+
 EXPORT = """Emp ID;Plan;Stat;Born;Hired;Sex;Biweekly Pay;Monthly Amount
 1;G;A;15.01.1980;01.03.2005;2;2.000,00;
 2;G;R;20.02.1950;;1;;2.500,50

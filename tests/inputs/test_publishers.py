@@ -125,7 +125,8 @@ def test_the_societys_workbook_of_tables(tmp_path):
 def test_the_societys_workbook_of_scales(tmp_path, sex, rate):
     def sheet(yearly):
         ages = ["\u2264 20", *range(21, 121)]
-        return [["Invented scale"], [None, 2026, "2027+"], *([age, 0.03, yearly] for age in ages)]
+        head = [["Invented scale"], ["Age", "Year"], [None, 2026, "2027+"]]
+        return [*head[:: 1 if sex == "M" else 2], *([age, 0.03, yearly] for age in ages)]
 
     file = workbook(tmp_path, {"Male": sheet(0.01), "Female": sheet(0.02)})
     mortality = {"rows": table("age rate", *enumerate(DEATH_RATES)), "base_year": 2026}
@@ -192,6 +193,18 @@ def test_monthly_index_levels_are_never_taken_for_rates(tmp_path, form, keys):
     )
     found = history(tmp_path, "observation_date,CPIAUCSL\n" + rows, **keys)
     assert found["inflation"].to_dict() == pytest.approx(dict.fromkeys((2000, 2001), 1.002**12 - 1))
+
+
+def test_a_series_in_changes_of_level_is_refused(tmp_path):
+    with pytest.raises(forecaster.InputError, match="transformed series"):
+        history(tmp_path, "observation_date,CPIAUCSL_CH1\n2000-01-01,4.2\n2001-01-01,5.1\n")
+
+
+def test_the_bureau_of_labor_statistics_in_long_form(tmp_path):
+    rows = [f"CUUR0000SA0,{y},M{m:02},{x}" for (y, m), x in zip(MONTHS, LEVELS, strict=True)]
+    text = "\n".join(["Series ID,Year,Period,Value", *rows, "CUUR0000SA0,2000,M13,101"])
+    found = history(tmp_path, text, columns={"inflation": "Value"})
+    assert found["inflation"][2000] == pytest.approx(1.002**12 - 1)
 
 
 def test_daily_yields_joined_to_prices(tmp_path):

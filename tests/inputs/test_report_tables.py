@@ -46,6 +46,37 @@ def test_a_table_with_no_status_says_how_to_give_one(tmp_path):
     assert (totals(found, "disabled"), found.warnings) == ((14, 282_000), [])
 
 
+@pytest.mark.parametrize("heading", ["No.", "# of Payees", "Teachers"])
+def test_a_table_of_bands_has_a_count_whatever_it_is_called(tmp_path, heading):
+    rows = [["Age", heading, "Total Benefits"], *BY_AGE]
+    found = valued(INACTIVES, census(tmp_path, rows, status="retired"))
+    assert totals(found, "retired") == (14, 282_000)
+    assert bool(found.warnings) == (heading == "Teachers")
+
+
+def test_rival_counts_are_refused_and_the_advice_works(tmp_path):
+    rows = [["Age", "Men", "Women", "Total", "Total Benefits"]]
+    rows += [[age, 1, count - 1, count, paid] for age, count, paid in BY_AGE]
+    table = census(tmp_path, rows, status="retired")
+    found = valued(INACTIVES, table | advice(refusal(INACTIVES, table), "columns"))
+    assert totals(found, "retired") == (14, 282_000)
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("Total Benefits", 1000), ("Average Benefit", 1)])
+def test_a_title_in_thousands_applies_to_totals_and_not_to_dollar_averages(tmp_path, heading, unit):
+    rows = [["(Dollars in thousands)"], ["Age", "Number", heading]]
+    rows += [[age, count, paid / (1000 if unit > 1 else count)] for age, count, paid in BY_AGE]
+    found = valued(INACTIVES, census(tmp_path, rows, status="retired"))
+    assert totals(found, "retired") == (14, 282_000)
+
+
+def test_total_raises_given_as_merit(tmp_path):
+    file = text_file(tmp_path, "Service,Total Increase\n0+,4%*\n")
+    (warning,) = valued("assumptions.merit", file).warnings
+    found = valued("assumptions.merit", {"file": file} | advice(warning, "plus"))
+    assert found.normal_cost == pytest.approx(valued("assumptions.merit", "1%").normal_cost)
+
+
 def test_groups_side_by_side(tmp_path):
     rows = [
         [None, "Service Retirees", None, "Beneficiaries", None, "Total", None],
@@ -91,6 +122,11 @@ GRIDS = {
                 [None, "Average pay", *figures[2]],
             )
         ),
+    ],
+    "pairs side by side": [
+        [None, SERVICE[0], None, SERVICE[1], None, SERVICE[2], None],
+        ["Age", *["No.", "Avg Pay"] * 3],
+        *block([[n[0], p[0], n[1], p[1], n[2], p[2]] for n, p in zip(COUNTS, PAY, strict=True)]),
     ],
     "payroll by age": [
         [*HEAD, "Payroll"],
