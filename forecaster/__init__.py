@@ -1,6 +1,6 @@
 """Forecast a defined-benefit pension plan under thousands of economic futures."""
 
-from forecaster.analysis.today import Valuation, value
+from forecaster.analysis.current_valuation import Valuation, value
 from forecaster.errors import AuditError, InputError
 from forecaster.inputs.study_file import load
 from forecaster.results.run import Results, optimise, run

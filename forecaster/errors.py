@@ -15,8 +15,23 @@ class InputError(ValueError):
         return "\n".join(self.problems)
 
 
+class PlanError(InputError):
+    """Raised by the arithmetic, which knows the study's keys but not where the study came from."""
+
+
+@contextmanager
+def located(label: str) -> Iterator[None]:
+    """Put the study's name before each problem that the arithmetic finds."""
+    try:
+        yield
+    except PlanError as error:
+        raise InputError(*(f"{label}: {problem}" for problem in error.problems)) from None
+
+
 class AuditError(RuntimeError):
     """The fast projection and the direct valuation disagree by more than the tolerance."""
+
+    has_kinks = False  # if so, a finer treatment of them may pass
 
 
 class WorkerError(RuntimeError):
@@ -26,7 +41,8 @@ class WorkerError(RuntimeError):
 class Problems:
     """Gathers problems, so that the user sees all of them at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, kind: type[InputError] = InputError) -> None:
+        self._kind = kind
         self._found: list[str] = []
 
     def add(self, problem: str) -> None:
@@ -41,4 +57,4 @@ class Problems:
 
     def raise_any(self) -> None:
         if self._found:
-            raise InputError(*self._found)
+            raise self._kind(*self._found)

@@ -19,10 +19,10 @@ def write_reports(folder: str | PathLike[str]) -> None:
     from reports.writing import render
 
     place = Path(os.path.expanduser(folder))  # noqa: PTH111
-    saved, record = read_results(place), keeping.read_record(place)
+    saved, record = read_results(place), keeping.read_files(place)
     keeping.set_aside_changed(place, REPORTS, record)
     render(saved, place)
-    keeping.write_record(place, keeping.with_digests(record, place, REPORTS))
+    keeping.write_record(place, record or saved.record, REPORTS)
 
 
 def figures(results: Any, alternative: str = "base", real: bool = False) -> "dict[str, Figure]":
@@ -31,7 +31,7 @@ def figures(results: Any, alternative: str = "base", real: bool = False) -> "dic
     from reports.outline import outline
 
     is_folder = isinstance(results, str | PathLike)
-    saved = read_results(results) if is_folder else Saved(results.summary, results.tables)
+    saved = read_results(results) if is_folder else Saved.of(results)
     if alternative not in saved.alternatives:
         raise ValueError(
             f'no alternative is called "{alternative}"; choose from {saved.alternatives}'

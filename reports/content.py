@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from reports.numbers import Number, Unit
+from reports.record import Logo
 
 Cell = str | Number
 BAND_COLUMNS = {
@@ -92,7 +93,7 @@ class Report:
     subtitle: str
     sponsor: str
     note: str
-    logo: dict[str, str] | None
+    logo: Logo | None
     headlines: list[tuple[str, Number]]
     answers: list[tuple[str, str]]
     cautions: list[str]

@@ -6,7 +6,8 @@ import warnings
 from collections.abc import Iterable
 from itertools import count
 from pathlib import Path
-from typing import Any
+
+from reports.record import PRODUCT, Files
 
 RECORD = "run.json"
 
@@ -20,34 +21,34 @@ def digest(file: Path) -> str:
         return hashlib.file_digest(content, "sha256").hexdigest()
 
 
-def read_record(folder: Path) -> dict[str, Any]:
-    """Empty if there is none."""
+def read_files(folder: Path) -> Files | None:
+    """What an earlier run says it wrote here, if one did."""
     try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        found = Files.model_validate_json((folder / RECORD).read_bytes())
     except (OSError, ValueError):
-        return {}
-    return record if isinstance(record, dict) else {}
+        return None
+    return found if found.product == PRODUCT else None
 
 
-def write_record(folder: Path, record: dict[str, Any]) -> None:
-    text = json.dumps(record, indent=1, allow_nan=False)
+def write_record(folder: Path, record: Files, new_files: Iterable[str] = ()) -> None:
+    """With the hashes of these files, which have just been written in the folder."""
+    written = record.written | {name: digest(folder / name) for name in new_files}
+    keys = record.model_copy(update={"written": written}).model_dump(
+        mode="json", exclude_unset=True
+    )
+    text = json.dumps(keys, indent=1, allow_nan=False)
     (folder / RECORD).write_text(text + "\n", encoding="utf-8")
 
 
-def with_digests(record: dict[str, Any], folder: Path, names: Iterable[str]) -> dict[str, Any]:
-    written = {name: digest(folder / name) for name in names}
-    return record | {"written": record.get("written", {}) | written}
-
-
-def is_changed(folder: Path, name: str, record: dict[str, Any]) -> bool:
+def is_changed(folder: Path, name: str, record: Files | None) -> bool:
     """Format 1 has no hash of its workbook, so that is taken to be changed."""
-    written = record.get("written", {}).get(name) or record.get("files", {}).get(name)
+    written = record and (record.written.get(name) or record.files.get(name))
     if name == RECORD or not (folder / name).is_file():
         return False
     return digest(folder / name) != written if written else name.endswith(".xlsx")
 
 
-def set_aside_changed(folder: Path, names: Iterable[str], record: dict[str, Any]) -> None:
+def set_aside_changed(folder: Path, names: Iterable[str], record: Files | None) -> None:
     for name in names:
         if is_changed(folder, name, record):
             file = folder / name

@@ -7,8 +7,8 @@ import pandas as pd
 Tables = dict[str, pd.DataFrame]
 
 
-def from_format_1(summary: dict[str, Any], tables: Tables) -> tuple[dict[str, Any], Tables]:
-    """Format 1 has smoothed funded ratios, and rates that leave out benefits paid directly."""
+def record_from_format_1(summary: Any) -> Any:
+    """From the JSON as it was read. Format 1's risks are all on smoothed assets."""
     today, disclosed = summary["valuation"], summary["disclosures"]
     policy = summary["study"]["funding"].get("contribution", {})
     is_statutory = "statutory_rate" in policy or any(
@@ -27,6 +27,11 @@ def from_format_1(summary: dict[str, Any], tables: Tables) -> tuple[dict[str, An
             ),
         },
     }
+    return summary | added
+
+
+def tables_from_format_1(tables: Tables) -> Tables:
+    """Format 1's employer rates leave out benefits paid directly."""
     tables = dict(tables)
     percentiles = tables["percentiles"]
     rates = percentiles[percentiles["measure"] == "employer_rate"]
@@ -34,4 +39,4 @@ def from_format_1(summary: dict[str, Any], tables: Tables) -> tuple[dict[str, An
     for name in tables.keys() & {"single_paths", "stress_paths"}:
         rate = tables[name]["employer_rate"]
         tables[name] = tables[name].assign(employer_cost_rate=rate, recurring_cost_rate=rate)
-    return summary | added, tables
+    return tables

@@ -1,32 +1,48 @@
 """The report's sections, in order."""
 
-from reports import causes, choices, outlook, position
-from reports.answers import answers, cautions, long_date
-from reports.appendix import appendix
 from reports.content import Report
 from reports.numbers import Number, is_known, stated
+from reports.phrases import label, long_date
 from reports.saved import Saved
+from reports.sections.alternatives import alternatives
+from reports.sections.assumptions_and_inputs import assumptions_and_inputs
+from reports.sections.economy import economy
+from reports.sections.first_page import answers, cautions
+from reports.sections.frontier import frontier
+from reports.sections.gains_and_losses import gains_and_losses
+from reports.sections.glossary import glossary
+from reports.sections.maturity_and_disclosures import maturity
+from reports.sections.methods_and_checks import methods_and_checks
+from reports.sections.outlook import outlook
+from reports.sections.risks_over_time import risks
+from reports.sections.stress_tests import stresses
+from reports.sections.todays_valuation import valuation
+from reports.sections.what_drives_the_risk import drivers
+from reports.sections.what_inflation_does import inflation
 
 _SECTIONS = (
-    position.valuation,
-    outlook.outlook,
-    outlook.risks,
-    choices.alternatives,
-    choices.stresses,
-    choices.frontier,
-    causes.drivers,
-    causes.gains_and_losses,
-    position.maturity,
-    causes.economy,
-    causes.inflation,
+    valuation,
+    outlook,
+    risks,
+    alternatives,
+    stresses,
+    frontier,
+    drivers,
+    gains_and_losses,
+    maturity,
+    economy,
+    inflation,
+    assumptions_and_inputs,
+    methods_and_checks,
+    glossary,
 )
 
 
 def _headlines(saved: Saved) -> list[tuple[str, Number]]:
     today, below = saved.valuation, saved.risk("funded_below")
-    gap, payroll = today["unfunded_liability"], today["payroll"]
+    gap, payroll = today.unfunded_liability, today.payroll
     found = [
-        ("Funded today", Number(today["funded_ratio"], "share")),
+        ("Funded today", Number(today.funded_ratio, "share")),
         ("Shortfall today" if gap > -0.5 else "Surplus today", Number(abs(gap), "money")),
         ("Employer rate, on payroll", Number(saved.cost_today / payroll, "rate"))
         if payroll > 0
@@ -48,21 +64,21 @@ def _headlines(saved: Saved) -> list[tuple[str, Number]]:
                 Number(below["value"], "chance"),
             )
         )
-    return [(label, number) for label, number in found if is_known(number.value)]
+    return [(text, number) for text, number in found if is_known(number.value)]
 
 
 def outline(saved: Saved) -> Report:
-    summary, cover = saved.summary, saved.summary["study"]["report"]
-    futures = "one economic path" if saved.is_one_path else f"{summary['paths']:,} economic futures"
+    record, cover = saved.record, saved.record.study.report
+    futures = "one economic path" if saved.is_one_path else f"{record.paths:,} economic futures"
     return Report(
-        title=summary["name"],
+        title=record.name,
         subtitle=f"A forecast from {long_date(saved)} to {saved.last_year}, under {futures}",
-        sponsor=cover.get("sponsor", ""),
-        note=cover.get("cover_note", ""),
-        logo=summary["logo"],
+        sponsor=cover.sponsor,
+        note=cover.cover_note,
+        logo=record.logo,
         headlines=_headlines(saved),
         answers=answers(saved),
         cautions=cautions(saved),
-        alternatives={name: choices.label(name) for name in saved.alternatives},
-        sections=[*filter(None, (section(saved) for section in _SECTIONS)), *appendix(saved)],
+        alternatives={name: label(name) for name in saved.alternatives},
+        sections=[section for build in _SECTIONS if (section := build(saved))],
     )

@@ -4,18 +4,18 @@ import hashlib
 import json
 import os
 import zipfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import pandas as pd
 
-from reports.migration import from_format_1
+from reports.migration import record_from_format_1, tables_from_format_1
+from reports.record import FORMAT, PRODUCT, RunRecord, ValuationRecord
 
-FORMAT = 2
 BASE = "base"
-PRODUCT = "pension-forecaster"
 REPORTS = ("report.html", "report.pdf", "results.xlsx")
 _TEXT_COLUMNS = ("alternative", "stress", "tier", "choice", "settings")
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
@@ -47,57 +47,70 @@ def _as_given(text: str) -> str:
     )
 
 
+class Run(Protocol):
+    """What `forecaster.run` returns."""
+
+    @property
+    def summary(self) -> Mapping[str, object]: ...
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]: ...
+
+
 @dataclass(frozen=True)
 class Saved:
-    summary: dict[str, Any]
+    record: RunRecord
     tables: dict[str, pd.DataFrame]
+
+    @staticmethod
+    def of(run: Run) -> "Saved":
+        return Saved(RunRecord.model_validate(run.summary), run.tables)
 
     @property
     def first_year(self) -> int:
-        return int(self.summary["first_year"])
+        return self.record.first_year
 
     @property
     def last_year(self) -> int:
-        return self.first_year + int(self.summary["years"])
+        return self.first_year + self.record.years
 
     @property
-    def valuation(self) -> dict[str, Any]:
-        return dict(self.summary["valuation"])
+    def valuation(self) -> ValuationRecord:
+        return self.record.valuation
 
     @property
     def alternatives(self) -> list[str]:
         """The base first."""
-        return list(self.summary["alternatives"])
+        return self.record.alternatives
 
     @property
     def funded_measure(self) -> str:
         """The funded ratio that the risks are about."""
-        is_market = self.summary["funded_basis"] == "market"
-        return "market_funded_ratio" if is_market else "funded_ratio"
+        return "market_funded_ratio" if self.record.funded_basis == "market" else "funded_ratio"
 
     @property
     def basis(self) -> str:
         """The assets behind that ratio, in words."""
-        assets = self.summary["study"]["assets"]
-        is_smoothed = assets["smoothing_years"] > 1 or "share_of_gap" in assets
-        if is_smoothed and self.funded_measure == "funded_ratio":
+        assets = self.record.study.assets
+        is_smoothed = assets.smoothing_years > 1 or assets.share_of_gap is not None
+        if is_smoothed and self.record.funded_basis == "actuarial":
             return "on smoothed assets"
         return "at market value"
 
     @property
     def funded_today(self) -> float | None:
         """On that basis."""
-        ratio = self.valuation[self.funded_measure]
-        return None if ratio is None else float(ratio)
+        is_market = self.record.funded_basis == "market"
+        return self.valuation.market_funded_ratio if is_market else self.valuation.funded_ratio
 
     @property
     def cost_today(self) -> float:
         """What the employer pays in the coming year, with any benefits that it pays directly."""
-        return float(self.valuation["employer_contribution"] + self.valuation["pay_as_you_go"])
+        return self.valuation.employer_contribution + self.valuation.pay_as_you_go
 
     @property
     def is_one_path(self) -> bool:
-        return bool(self.summary["paths"] == 1)
+        return self.record.paths == 1
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
         rows = self.tables[table]
@@ -133,23 +146,25 @@ def _read_table(file: Path) -> pd.DataFrame:
 
 def read_results(folder: str | PathLike[str]) -> Saved:
     folder = Path(os.path.expanduser(folder))  # noqa: PTH111
-    record = folder / "run.json"
-    try:
-        summary = json.loads(record.read_text(encoding="utf-8"))
-        number, files = summary["format"], summary["files"]
-    except OSError as error:
-        raise ResultsError(
-            f"{record}: cannot be read ({error.strerror}); is this a results folder?"
-        ) from None
-    except (ValueError, KeyError, TypeError):
-        raise ResultsError(f"{record}: is damaged, or is not the record of a run") from None
-    if number not in range(1, FORMAT + 1):
-        raise ResultsError(f"{record}: has format {number}; this release reads up to {FORMAT}")
-    tables = {}
-    for name, digest in files.items():
+    record, tables = _read_record(folder / "run.json"), {}
+    for name, digest in record.files.items():
         if digest is not None:
             file = folder / Path(name).name
             if not file.is_file() or hashlib.sha256(file.read_bytes()).hexdigest() != digest:
                 raise ResultsError(f"{file}: is missing, or has changed since the run")
             tables[file.stem] = _read_table(file)
-    return Saved(*from_format_1(summary, tables)) if number == 1 else Saved(summary, tables)
+    return Saved(record, tables_from_format_1(tables) if record.format == 1 else tables)
+
+
+def _read_record(file: Path) -> RunRecord:
+    try:
+        keys = json.loads(file.read_text(encoding="utf-8"))
+        if (number := keys["format"]) in range(1, FORMAT + 1) and keys["files"]:
+            return RunRecord.model_validate(record_from_format_1(keys) if number == 1 else keys)
+    except OSError as error:
+        raise ResultsError(
+            f"{file}: cannot be read ({error.strerror}); is this a results folder?"
+        ) from None
+    except (ValueError, KeyError, TypeError):
+        raise ResultsError(f"{file}: is damaged, or is not the record of a run") from None
+    raise ResultsError(f"{file}: has format {number}; this release reads up to {FORMAT}")

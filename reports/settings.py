@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from reports.numbers import stated
+from reports.record import StudyKeys
 
 # The keys whose numbers are not rates.
 _PLAIN = (
@@ -25,10 +26,11 @@ _LARGEST_RATE = 20
 _SHORTHANDS = ("rate", "file", "amount", "scale", "table")
 
 
-def _shortened(value: dict[str, Any]) -> Any:
+def _shortened(value: StudyKeys) -> Any:
     """The one value that a short form stands for, if there is one."""
-    if value.get("by") == "service" and len(value.get("rates", ())) == 1:
-        return next(iter(value["rates"].values()))
+    rates = value.get("rates")
+    if value.get("by") == "service" and isinstance(rates, dict) and len(rates) == 1:
+        return next(iter(rates.values()))
     if len(value) == 4 and "retired" in value and len(set(map(str, value.values()))) == 1:
         return value["retired"]
     return None
@@ -63,7 +65,7 @@ def flattened(value: Any, key: str = "") -> list[tuple[str, Any]]:
     return [(key, value)] if key else []
 
 
-def changes(keys: dict[str, Any]) -> str:
+def changes(keys: StudyKeys) -> str:
     return "; ".join(
         f"{key.replace('.', ' ').replace('_', ' ')}: {in_words(value, key)}"
         for key, value in flattened(keys)

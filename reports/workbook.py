@@ -9,13 +9,13 @@ import xlsxwriter
 
 from reports.content import Cell, Chart, Report, Table
 from reports.numbers import Number, cell_format, is_known
-from reports.saved import PRODUCT
+from reports.record import PRODUCT
 
 _LONGEST_TEXT = 32_000  # a cell holds 32,767 characters
 
 
 class _Sheet:
-    def __init__(self, book: Any, name: str, formats: dict[str, Any]) -> None:
+    def __init__(self, book: Any, name: str, formats: dict[str, object]) -> None:
         self.book, self.formats, self.row = book, formats, 0
         self.sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\']", "", name)[:31].strip())
         self.sheet.set_column(0, 0, 44)

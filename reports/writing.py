@@ -7,7 +7,6 @@ import tempfile
 from importlib import resources
 from itertools import groupby
 from pathlib import Path
-from typing import Any
 
 import jinja2
 import matplotlib
@@ -16,9 +15,11 @@ import typst
 from reports.content import Block, Chart, Report, Table, Terms
 from reports.drawing import draw
 from reports.outline import outline
+from reports.record import Logo
 from reports.saved import BASE, Saved
 from reports.workbook import write_workbook
 
+Document = dict[str, object]  # plain data for the templates
 _TEMPLATES = resources.files("reports") / "templates"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
@@ -27,11 +28,11 @@ def render(saved: Saved, folder: Path) -> None:
     report = outline(saved)
     document = _document(report)
     _write_html(document, folder / "report.html")
-    _write_pdf(document, folder / "report.pdf")
+    _write_pdf(document, report.logo, folder / "report.pdf")
     write_workbook(report, folder / "results.xlsx")
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _table(table: Table) -> Document:
     return {
         "kind": "table",
         "title": table.title,
@@ -42,7 +43,7 @@ def _table(table: Table) -> dict[str, Any]:
     }
 
 
-def _block(block: Block) -> dict[str, Any]:
+def _block(block: Block) -> Document:
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Terms):
@@ -65,9 +66,10 @@ def _block(block: Block) -> dict[str, Any]:
     }
 
 
-def _document(report: Report) -> dict[str, Any]:
+def _document(report: Report) -> Document:
     """Plain data, so that neither template can take a user's text for markup."""
     return vars(report) | {
+        "logo": report.logo and report.logo.model_dump(),
         "headlines": [(label, str(number)) for label, number in report.headlines],
         "sections": [
             {"title": s.title, "blocks": [_block(block) for block in s.blocks]}
@@ -76,7 +78,7 @@ def _document(report: Report) -> dict[str, Any]:
     }
 
 
-def _write_html(document: dict[str, Any], file: Path) -> None:
+def _write_html(document: Document, file: Path) -> None:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("reports"),
         autoescape=True,
@@ -90,11 +92,11 @@ def _write_html(document: dict[str, Any], file: Path) -> None:
     file.write_text(environment.get_template("report.html").render(document), encoding="utf-8")
 
 
-def _write_pdf(document: dict[str, Any], file: Path) -> None:
+def _write_pdf(document: Document, logo: Logo | None, file: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        if logo := document["logo"]:
-            (folder / "logo").write_bytes(base64.b64decode(logo["data"]))
+        if logo is not None:
+            (folder / "logo").write_bytes(base64.b64decode(logo.data))
         (folder / "report.json").write_text(json.dumps(document), encoding="utf-8")
         (source := folder / "report.typ").write_bytes((_TEMPLATES / "report.typ").read_bytes())
         fonts = Path(matplotlib.get_data_path()) / "fonts" / "ttf"

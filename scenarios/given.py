@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from scenarios.paths import BLOCK_PATHS, Block, Draws
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GivenPaths:
     values: Block
 

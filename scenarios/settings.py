@@ -47,7 +47,7 @@ class UnknownKey:
         self.advice = suggest(str(key), list(model.model_fields))
 
 
-def respell(table: dict[str, Any]) -> dict[str, Any]:
+def respell(table: dict[str, object]) -> dict[str, object]:
     """The table with American spellings of keys replaced."""
     for american, british in _SPELLINGS.items():
         if american in table and british in table:

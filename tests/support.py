@@ -11,8 +11,9 @@ import pandas as pd
 import pytest
 
 import forecaster
-from forecaster.analysis.simulation import Job
-from forecaster.projection.setup import Setup
+from forecaster.analysis.simulation import Simulation
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"
@@ -128,10 +129,10 @@ def rough_paths(seed, years, paths=3):
 
 def project(study):
     """Every measure as [dates, paths], without the rest of a run."""
-    setup = Setup(study)
-    job = Job([setup.base], setup.seed, setup.years, setup.paths)
-    measures = job.run(0, detail=True).measures(setup.base)
-    return {name: values[:, : setup.paths] for name, values in measures.items()}
+    cases = Cases(Stages(study))
+    simulation = Simulation([cases.base], cases.seed, cases.years, cases.paths)
+    measures = simulation.run(0, detail=True).measures(cases.base)
+    return {name: values[:, : cases.paths] for name, values in measures.items()}
 
 
 def command(*arguments, cwd=None):

@@ -8,8 +8,7 @@ import pandas as pd
 import forecaster
 import scenarios
 from forecaster import examples
-from forecaster.inputs.economy import read_economy
-from forecaster.inputs.plan_data import reading_for
+from forecaster.stages.stages import Stages
 from scenarios.diagnostics import diagnose
 from scenarios.parameters import DERIVED_CLASSES
 from validation import DATA
@@ -97,7 +96,7 @@ def against_horizon():
         },
     }
     study = forecaster.load(examples.folder("starter"), {"economy": economy})
-    table = diagnose(read_economy(study, reading_for(study)), 16_384, 30, 1).dropna()
+    table = diagnose(Stages(study).economy, 16_384, 30, 1).dropna()
     table = table[
         ~table["series"].str.contains(
             "|".join([*DERIVED_CLASSES, "inflation", "wage", "real_yield"])

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forecaster.analysis.as_assumed import AsAssumed
 from forecaster.arrays import Array
+from forecaster.basis.interest import PAYMENT_TIMES
+from forecaster.basis.roots import solve
 from forecaster.funding import fund
-from forecaster.projection.as_assumed import AsAssumed
-from forecaster.projection.liabilities import Liabilities
-from forecaster.valuation.interest import SLOTS, solve
+from forecaster.projection.liability_paths import LiabilityPaths
 
 _NEGLIGIBLE = 1e-4  # of the value of all payments; a shortfall of the last few dollars is rounding
 
@@ -20,8 +21,8 @@ class Crossover:
 
 
 def payment_times(paid: Array) -> Array:
-    """In years from date 0, for payments laid out as [slot, date]."""
-    return np.asarray(np.arange(paid.shape[1]) + np.array(SLOTS)[:, None])
+    """In years from date 0, for payments laid out as [payment time, date]."""
+    return np.asarray(np.arange(paid.shape[1]) + np.array(PAYMENT_TIMES)[:, None])
 
 
 def present_values(paid: Array, rate: float) -> Array:
@@ -29,12 +30,12 @@ def present_values(paid: Array, rate: float) -> Array:
     return np.asarray((paid * (1 + rate) ** -payment_times(paid)).sum(axis=0))
 
 
-def crossover(as_assumed: AsAssumed, current: Liabilities) -> Crossover:
+def crossover(as_assumed: AsAssumed, current: LiabilityPaths) -> Crossover:
     """The single rate r solves, over the payments to today's members,
 
     PV(all, r) = PV(those before the crossover, interest) + PV(the rest, municipal rate)
     """
-    study, paid = as_assumed.plan.study, current.paid[:, :, 0]
+    study, paid = as_assumed.stages.study, current.paid[:, :, 0]
     interest, municipal = study.assumptions.interest, study.risks.municipal_rate
     values = present_values(paid, interest)
     still_to_pay = np.cumsum(values[::-1])[::-1]
@@ -49,9 +50,9 @@ def crossover(as_assumed: AsAssumed, current: Liabilities) -> Crossover:
     return Crossover(date, solve(lambda rate: present_values(paid, rate).sum(), value, *rates))
 
 
-def _depletion_date(as_assumed: AsAssumed, current: Liabilities, years: int) -> int | None:
+def _depletion_date(as_assumed: AsAssumed, current: LiabilityPaths, years: int) -> int | None:
     """Today's members have the fund, and all contributions beyond the cost of later members."""
-    study, path = as_assumed.plan.study, as_assumed.path(years)
+    study, path = as_assumed.stages.study, as_assumed.path(years)
     expense_rate, balance = study.funding.expenses, path["market_assets"][0]
     for date in range(years):
         own_expenses = expense_rate * current.payroll[date, 0]

@@ -1,87 +1,100 @@
 """The main job: the study, its alternatives and its stresses, as tables."""
 
 from dataclasses import dataclass
-from typing import Any
+from functools import cache
 
 import pandas as pd
 
-from forecaster.analysis.detail import Detail, column, percentile_table
-from forecaster.analysis.risks import risk_table, risks_by_year, thresholds
-from forecaster.analysis.simulation import Job, Progress, simulate
-from forecaster.analysis.stresses import single_path
-from forecaster.analysis.today import Valuation, value_members
+from forecaster.analysis.current_valuation import Valuation, value_today
+from forecaster.analysis.first_block import FirstBlockResults, first_block_results, percentile_table
+from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
+from forecaster.analysis.simulation import Progress, Simulation, simulate
+from forecaster.checks import describe_members
 from forecaster.projection.audit import AuditedPath, audit
-from forecaster.projection.cases import BlockRun, Case
-from forecaster.projection.setup import Setup
+from forecaster.projection.cases import BlockRun, Case, one_path
 from forecaster.projection.workers import Workers
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
+from reports.record import Audit
 from scenarios.paths import BLOCK_PATHS, Block
 
 
 @dataclass(frozen=True)
 class Forecast:
-    job: Job
+    simulation: Simulation
     valuation: Valuation
+    thresholds: Thresholds
+    stresses: list[Case]
+    first_block: FirstBlockResults
+    audit: Audit
     tables: dict[str, pd.DataFrame]
-    facts: dict[str, Any]
 
 
-def forecast(setup: Setup, workers: Workers, progress: Progress) -> Forecast:
+def forecast(cases: Cases, workers: Workers, progress: Progress) -> Forecast:
     progress("Valuing the plan", 0, 0)
-    job, stressed = Job(setup.cases(), setup.seed, setup.years, setup.paths), setup.stresses()
-    today = value_members(setup.membership)
-    limits = thresholds(setup.study, single_path(setup.base, job.years)["recurring_cost_rate"][0])
-    detail = Detail(setup, job, today, limits, stressed)
-    simulated = simulate(job, limits, workers, progress, detail.work_out)
+    alternatives, stresses = cases.alternatives(), cases.stresses()
+    simulation = Simulation(list(alternatives), cases.seed, cases.years, cases.paths)
+    today = value_today(cases.stages)
+    for stages in alternatives.values():
+        describe_members(stages, cases.years)
+    limits = thresholds(cases.study, cases.base.as_assumed["recurring_cost_rate"][0])
+    first = simulation.run(0, detail=True)
+
+    @cache
+    def on_first_block() -> FirstBlockResults:
+        return first_block_results(cases.stages, today, simulation, first, list(stresses), limits)
+
+    simulated = simulate(simulation, limits, workers, progress, meanwhile=on_first_block)
     progress("Auditing", 0, 0)
-    summaries, names = simulated.summaries | detail.summaries, [case.name for case in job.cases]
+    audited = _audits(alternatives | stresses, simulation, first, simulated.extreme_paths)
+    detail, names = on_first_block(), [case.name for case in alternatives]
     tables = {
-        "percentiles": percentile_table(summaries, "alternative", names),
+        "percentiles": percentile_table(
+            simulated.summaries | detail.summaries, "alternative", names
+        ),
         "risks": risk_table(simulated.outcomes, limits),
         "risks_by_year": risks_by_year(simulated.outcomes, limits),
     }
-    facts = {
-        "audit": _audits(setup, job, stressed, detail.first, simulated.extreme_paths),
-        "funded_basis": limits.funded_basis,
-        "fully_funded_by": limits.first_year + limits.funded_by,
-        "stresses": {case.name: case.stress and case.stress.description for case in stressed},
-    }
-    return Forecast(job, today, tables | detail.tables, facts | detail.facts)
+    return Forecast(
+        simulation, today, limits, list(stresses), detail, audited, tables | detail.tables
+    )
 
 
 def _audits(
-    setup: Setup, job: Job, stressed: list[Case], first: BlockRun, extremes: list[int]
-) -> dict[str, Any]:
+    cases: dict[Case, Stages], simulation: Simulation, first: BlockRun, extremes: list[int]
+) -> Audit:
     """The extremes of inflation, for each case that values the plan in its own way."""
-    runs = {0: first} | {
-        path // BLOCK_PATHS: job.run(path // BLOCK_PATHS, True)
-        for path in extremes
-        if path >= BLOCK_PATHS
-    }
+    runs, years = {0: first}, simulation.years
+    for block in {path // BLOCK_PATHS for path in extremes} - {0}:
+        runs[block] = simulation.run(block, detail=True)
     found, seen = [], set()
-    for case in [*job.cases, *stressed]:
-        reacts = case.study.portfolio.glide_path or any(cola.paid_if for cola in case.model.colas)
-        key = (id(case.model), id(case.economy), case.name if reacts and not case.stress else "")
-        if key in seen:
+    for case, stages in cases.items():
+        reacts = case.portfolio.glide_path or any(cola.paid_if for cola in case.model.colas)
+        kind = (case.model, case.interest, case.economy, bool(reacts and not case.stress) and case)
+        if kind in seen:
             continue
-        seen.add(key)
-        paths = []
-        blocks: dict[int, tuple[Block, Block]] = {}
-        for path in dict.fromkeys([*extremes, 0] if case is setup.base else extremes):
-            index, at = divmod(path, BLOCK_PATHS)
-            if index not in blocks:
-                blocks[index] = case.stressed(runs[index].economy(case)), runs[index].measures(case)
-            economy, measures = blocks[index]
-            paths.append(AuditedPath(path + 1, column(economy, at), column(measures, at)))
-        dates = (
-            {1, (job.years + 1) // 2, job.years}
-            if case is setup.base
-            else {(job.years + 2) // 3, job.years}
-        )
-        found.append(audit(case, setup.plans[case], paths, sorted(dates)))
-    worst = max(found, key=lambda item: item["largest_difference"] / item["tolerance"])
-    return {
-        "passed": True,
-        "largest_difference": worst["largest_difference"],
-        "tolerance": worst["tolerance"],
-        "cases": found,
-    }
+        seen.add(kind)
+        numbers, dates = extremes, {(years + 2) // 3, years}
+        if case is simulation.cases[0]:
+            numbers, dates = [*extremes, 0], {1, (years + 1) // 2, years}
+        paths = _audited_paths(case, runs, list(dict.fromkeys(numbers)))
+        found.append(audit(case, stages.costed_plan(years), paths, sorted(dates)))
+    worst = max(found, key=lambda item: item.largest_difference / item.tolerance)
+    return Audit(
+        passed=True,
+        largest_difference=worst.largest_difference,
+        tolerance=worst.tolerance,
+        cases=found,
+    )
+
+
+def _audited_paths(case: Case, runs: dict[int, BlockRun], numbers: list[int]) -> list[AuditedPath]:
+    blocks: dict[int, tuple[Block, Block]] = {}
+    paths = []
+    for number in numbers:
+        block, at = divmod(number, BLOCK_PATHS)
+        if block not in blocks:
+            blocks[block] = case.stressed(runs[block].economy(case)), runs[block].measures(case)
+        economy, measures = blocks[block]
+        paths.append(AuditedPath(number + 1, one_path(economy, at), one_path(measures, at)))
+    return paths

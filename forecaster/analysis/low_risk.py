@@ -7,12 +7,10 @@ import numpy as np
 
 from forecaster.analysis.crossover import payment_times, present_values
 from forecaster.arrays import Array
+from forecaster.basis.roots import solve
 from forecaster.projection.interest_rates import Rates
-from forecaster.projection.liabilities import Liabilities
-from forecaster.projection.liability_model import build_model
-from forecaster.valuation.interest import solve
-from forecaster.valuation.membership import Membership
-from forecaster.valuation.plan import build_plan
+from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.stages.stages import Stages
 from scenarios import Cascade
 from scenarios.curves import short_weight
 from scenarios.paths import Block, Economy
@@ -30,7 +28,7 @@ class LowRiskYield:
 def low_risk_yield(
     stated: float | None, economy: Economy, block: Block, paid: Array
 ) -> LowRiskYield | None:
-    """`paid` is the payments to today's members, as [slot, date]."""
+    """`paid` is the payments to today's members, as [payment time, date]."""
     found = None
     if isinstance(economy, Cascade):
         found = _from_curve(economy, block, paid)
@@ -65,18 +63,20 @@ def _from_curve(economy: Cascade, block: Block, paid: Array) -> LowRiskYield:
     return LowRiskYield(float(today), "curve", (1 + today) * moves - 1)
 
 
-def obligation_on_paths(membership: Membership, rates: LowRiskYield, block: Block) -> Array | None:
+def at_one_rate(stages: Stages, rate: float) -> Stages:
+    return stages.changing({"assumptions.interest": rate, "assumptions.inactive_interest": None})
+
+
+def obligation_on_paths(stages: Stages, rates: LowRiskYield, block: Block) -> Array | None:
     """The liability at each path's yields, interpolated in logarithms among a few rates."""
     if rates.later is None:
         return None
     years, paths = rates.later.shape
-    restated = membership.assuming(interest=rates.today, inactive_interest=None)
-    plan = build_plan(restated.data, years, restated.factors)
-    if any(cola.paid_if for cola in plan.colas):
+    if any(cola.paid_if for cola in stages.plan(years).colas):
         return None
-    nodes = Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
-    model = build_model(plan, nodes, years)
+    restated, nodes = at_one_rate(stages, rates.today), Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
+    model = restated.liability_model(years, nodes, stages.study.projection.kinks)
     yields = np.vstack([np.full(paths, rates.today), rates.later])
-    by_rate = Liabilities(model, plan.study, block, False, keep_by_rate=True).by_rate
+    by_rate = LiabilityPaths(model, restated.interest_rule, block, False, keep_by_rate=True).by_rate
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
     return np.where(by_rate[:, 0] > 1e-6, found, 0)

@@ -7,12 +7,11 @@ from math import ceil
 import numpy as np
 import pandas as pd
 
-from forecaster.arrays import Array
+from forecaster.arrays import Array, ratio
+from forecaster.basis.interest import discount
 from forecaster.errors import InputError
-from forecaster.funding.contributions import ratio
-from forecaster.study.questions import Limit
+from forecaster.study.risks import Limit
 from forecaster.study.study import BASE, Study, origin
-from forecaster.valuation.interest import discount
 from scenarios.paths import Block
 
 NEVER = 127
@@ -111,7 +110,10 @@ def outcomes(measures: Block, limits: Thresholds) -> Outcomes:
 
 
 def tail_scores(values: Array, share: float, worst_is_low: bool = False) -> Array:
-    """Scores whose mean is the mean of the worst `share`, and whose spread gives its error."""
+    """Scores whose mean is the mean of the worst `share`, and whose spread gives its error.
+
+    score = edge + max(value - edge, 0) / share, where the worst share lies beyond the edge
+    """
     if worst_is_low:
         return -tail_scores(-values, share)
     if np.isnan(values).all():
@@ -159,33 +161,22 @@ def mean_and_error(values: Array) -> tuple[float, float]:
     return mean, float(values.std(ddof=1) / np.sqrt(len(values))) if len(values) > 1 else np.nan
 
 
+def error_of_chance(chance: Array, paths: int) -> Array | float:
+    """The standard error, sqrt(p (1 - p) / (paths - 1))."""
+    return np.sqrt(chance * (1 - chance) / (paths - 1)) if paths > 1 else np.nan
+
+
 def risk_table(
     by_case: dict[str, Outcomes], limits: Thresholds, label: str = "alternative"
 ) -> pd.DataFrame:
     """Differences from the base are paired, path by path."""
-    rows = []
+    rows, base = [], list(scores(by_case[BASE], limits))
     for name, found in by_case.items():
-        pairs = (
-            zip(scores(found, limits), scores(by_case[BASE], limits), strict=True)
-            if name != BASE
-            else ((s, None) for s in scores(found, limits))
-        )
-        for (measure, statistic, level, values), base in pairs:
-            value, error = mean_and_error(values)
-            difference = (np.nan, np.nan) if base is None else mean_and_error(values - base[3])
-            rows.append(
-                (
-                    name,
-                    measure,
-                    statistic,
-                    level,
-                    value,
-                    error,
-                    *difference,
-                    len(values),
-                    np.isnan(values).sum(),
-                )
-            )
+        own = base if name == BASE else scores(found, limits)
+        for (*labels, values), (*_, base_values) in zip(own, base, strict=True):
+            change = (np.nan, np.nan) if name == BASE else mean_and_error(values - base_values)
+            missing = np.isnan(values).sum()
+            rows.append((name, *labels, *mean_and_error(values), *change, len(values), missing))
     columns = (
         "measure statistic threshold value standard_error difference difference_error paths missing"
     )
@@ -203,7 +194,7 @@ def risks_by_year(by_case: dict[str, Outcomes], limits: Thresholds) -> pd.DataFr
     for name, found in by_case.items():
         for event, level, first in _events(found, limits):
             chance = np.cumsum(np.bincount(first, minlength=NEVER + 1))[dates] / len(first)
-            error = np.sqrt(chance * (1 - chance) / (len(first) - 1)) if len(first) > 1 else np.nan
+            error = error_of_chance(chance, len(first))
             labels = {"alternative": name, "measure": event, "threshold": level, "year": dates}
             parts.append(pd.DataFrame(labels | {"chance": chance, "standard_error": error}))
     return _with_basis(pd.concat(parts, ignore_index=True), limits)

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise, product
 from math import prod
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,16 +21,18 @@ from forecaster.analysis.risks import (
 from forecaster.analysis.simulation import Progress
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import refuse_shared_keys
-from forecaster.inputs.study_file import nested, varied
+from forecaster.inputs.overrides import nested
+from forecaster.inputs.study_file import varied
 from forecaster.projection.cases import BlockRun, Case, first_paths
-from forecaster.projection.setup import Setup
-from forecaster.study.questions import Optimise
+from forecaster.stages.cases import Cases
+from forecaster.study.optimise import Optimise
+from forecaster.study.values import Declared
+from reports.record import Search
 from scenarios.given import GivenPaths
 from scenarios.paths import Block, Draws, block_sizes
 
-Choice = tuple[
-    tuple[int, ...], tuple[int, ...]
-]  # steps of each class's weight; each setting's position
+# The steps of each class's weight, and the position of each setting's value.
+Choice = tuple[tuple[int, ...], tuple[int, ...]]
 _FRESH_BLOCKS = 10**6  # block numbers from here on are never those of a run
 _MOST_SHOWN = 12
 _RISKS = {
@@ -44,12 +45,12 @@ _RISKS = {
 class Space:
     """The choices that the study allows."""
 
-    def __init__(self, setup: Setup, settings: Optimise) -> None:
-        self.setup, self.settings = setup, settings
+    def __init__(self, cases: Cases, settings: Optimise) -> None:
+        self.cases, self.settings = cases, settings
         held, step, place = (
-            setup.study.portfolio.weights or {},
+            cases.study.portfolio.weights or {},
             settings.step,
-            setup.reading.place("optimise"),
+            cases.reading.place("optimise"),
         )
         self.fixed = {name: share for name, share in held.items() if name not in settings.weights}
         free = (1 - sum(self.fixed.values())) / step if settings.weights else 0
@@ -92,7 +93,7 @@ class Space:
 
     def sample(self, count: int) -> list[Choice]:
         """One from each of `count` equal stretches of the list; even steps could skip a setting."""
-        draw = random.Random(self.setup.seed).randrange
+        draw = random.Random(self.cases.seed).randrange
         edges = [self.size * part // count for part in range(count + 1)]
         return [self.choice(draw(start, stop)) for start, stop in pairwise(edges)]
 
@@ -108,7 +109,7 @@ class Space:
                 if pick != picks[at]
             )
 
-    def keys(self, choice: Choice) -> dict[str, Any]:
+    def keys(self, choice: Choice) -> Declared:
         settings = self.settings
         found = {
             key: values[pick]
@@ -123,14 +124,16 @@ class Space:
         return found
 
     def case(self, choice: Choice) -> Case:
-        study, changes = self.setup.study, dict[str, Any]()
+        study, changes = self.cases.study, Declared()
         for key, value in self.keys(choice).items():
             refuse_shared_keys(study, nested(key, value), "optimise.settings")
             changes = _combined(changes, nested(key, value))
-        return self.setup.case("choice", varied(study, changes, "optimise"))
+        return self.cases.case(
+            "choice", self.cases.stages.under(varied(study, changes, "optimise"))
+        )
 
 
-def _combined(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
+def _combined(first: Declared, second: Declared) -> Declared:
     both = {
         k
         for k in first.keys() & second.keys()
@@ -142,13 +145,13 @@ def _combined(first: dict[str, Any], second: dict[str, Any]) -> dict[str, Any]:
 class Trial:
     """One set of paths, on which every choice is judged."""
 
-    def __init__(self, setup: Setup, settings: Optimise, sample: Case, fresh: bool) -> None:
-        self.settings, self.limits = settings, thresholds(setup.study, np.nan)
+    def __init__(self, cases: Cases, settings: Optimise, sample: Case, fresh: bool) -> None:
+        self.settings, self.limits = settings, thresholds(cases.study, np.nan)
         economy, paths, first = sample.economy, settings.paths, _FRESH_BLOCKS * (1 + fresh)
         self._swapped = None
         if isinstance(economy, GivenPaths):
             if economy.paths < 2:
-                raise InputError(f"{setup.reading.place('optimise')}: needs two paths or more")
+                raise InputError(f"{cases.reading.place('optimise')}: needs two paths or more")
             paths, first = min(paths, economy.paths // 2), 0
             half = slice(paths * fresh, paths * (1 + fresh))
             self._swapped = GivenPaths(
@@ -156,7 +159,7 @@ class Trial:
             )
         self.paths = paths
         self._runs = [
-            (BlockRun([], Draws(setup.seed, first + block, setup.years)), size)
+            (BlockRun([], Draws(cases.seed, first + block, cases.years)), size)
             for block, size in enumerate(block_sizes(paths))
         ]
 
@@ -204,20 +207,20 @@ def frontier(judged: dict[Choice, dict[str, float]], worst_is_low: bool) -> list
     return found
 
 
-def search(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, dict[str, Any]]:
-    settings = setup.study.optimise
+def search(cases: Cases, progress: Progress) -> tuple[pd.DataFrame, Search]:
+    settings = cases.study.optimise
     if settings is None:
         raise InputError(
-            f"{setup.reading.place('optimise')}: is missing; give weights or settings to search"
+            f"{cases.reading.place('optimise')}: is missing; give weights or settings to search"
         )
     space, most, worst_is_low = (
-        Space(setup, settings),
+        Space(cases, settings),
         settings.most_candidates,
         _RISKS[settings.risk][1],
     )
     is_complete = space.size <= most
     waiting = space.sample(space.size if is_complete else most // 4)
-    trial = Trial(setup, settings, setup.base, fresh=False)
+    trial = Trial(cases, settings, cases.base, fresh=False)
     judged: dict[Choice, dict[str, float]] = {}
     while waiting and len(judged) < most:
         for choice in waiting[: most - len(judged)]:
@@ -234,8 +237,8 @@ def search(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, dict[str, An
             np.linspace(0, len(best) - 1, _MOST_SHOWN).round().astype(int).tolist()
         )
     ]
-    fresh = Trial(setup, settings, setup.base, fresh=True)
-    rows = [{"choice": "current", "settings": "{}", **fresh.judge(setup.base)}]
+    fresh = Trial(cases, settings, cases.base, fresh=True)
+    rows = [{"choice": "current", "settings": "{}", **fresh.judge(cases.base)}]
     for number, choice in enumerate(shown, 1):
         in_search = {f"{key}_in_search": judged[choice][key] for key in ("cost", "risk")}
         keys = json.dumps(space.keys(choice), default=str)
@@ -249,12 +252,11 @@ def search(setup: Setup, progress: Progress) -> tuple[pd.DataFrame, dict[str, An
         )
     table = pd.DataFrame(rows)
     table["within_limits"] = table.pop("excess") == 0
-    facts = {
-        "risk": settings.risk,
-        "limits": [limit.model_dump(exclude_none=True) for limit in settings.limits],
-        "tried": len(judged),
-        "tried_all": is_complete,
-        "paths": fresh.paths,
-        "any_within_limits": judged[best[0]]["excess"] == 0,
-    }
-    return table, facts
+    return table, Search(
+        risk=settings.risk,
+        limits=[limit.model_dump(exclude_none=True) for limit in settings.limits],
+        tried=len(judged),
+        tried_all=is_complete,
+        paths=fresh.paths,
+        any_within_limits=judged[best[0]]["excess"] == 0,
+    )

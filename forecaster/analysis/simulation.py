@@ -23,7 +23,9 @@ _BLOCKS_AT_ONCE = 10
 
 
 @dataclass(frozen=True)
-class Job:
+class Simulation:
+    """The cases, and the draws on which they all run."""
+
     cases: list[Case]
     seed: int
     years: int
@@ -44,18 +46,20 @@ class Job:
 
     def size(self) -> int:
         """Roughly, the work in paths of a plain plan."""
-        models = {id(case.model): 1 + 3 * len(case.model.kinks) for case in self.cases}
+        models = {case.model: 1 + 3 * len(case.model.kinks) for case in self.cases}
         return self.paths * (sum(models.values()) + len(self.cases) // 3)
 
 
 @dataclass(frozen=True)
-class Tally:
+class BatchSummary:
+    """What is kept of a few blocks of paths."""
+
     values: dict[Key, Any]  # all Kept, or all Histogram
     same_as: dict[Key, Key]  # measures that an alternative leaves as they were
     outcomes: dict[str, list[Outcomes]]
     extremes: list[tuple[float, int]]  # the base's lowest and highest prices, with their paths
 
-    def merge(self, other: "Tally") -> None:
+    def merge(self, other: "BatchSummary") -> None:
         for key, values in other.values.items():
             self.values[key].merge(values)
         for name, parts in other.outcomes.items():
@@ -69,34 +73,37 @@ def in_each_basis(name: str, values: Array, deflator: Array) -> Iterator[tuple[s
         yield "real", values * deflator
 
 
-def _tally(shared: tuple[Job, Thresholds, dict[Key, Bins]], blocks: list[tuple[int, int]]) -> Tally:
-    job, limits, bins = shared
+def _run_batch(
+    shared: tuple[Simulation, Thresholds, dict[Key, Bins]], blocks: list[tuple[int, int]]
+) -> BatchSummary:
+    simulation, limits, bins = shared
     histograms: dict[Key, Any] = {key: Histogram(found) for key, found in bins.items()}
-    tally = Tally(histograms or defaultdict(Kept), {}, defaultdict(list), [])
+    batch = BatchSummary(histograms or defaultdict(Kept), {}, defaultdict(list), [])
     for block, size in blocks:
-        run = job.run(block)
-        seen: dict[tuple[int, str], tuple[str, Array]] = {}
-        for case in job.cases:
+        run = simulation.run(block)
+        seen: dict[str, list[tuple[str, Array]]] = defaultdict(list)
+        for case in simulation.cases:
             measures = run.measures(case)
             found = outcomes(measures, limits)
-            tally.outcomes[case.name].append({name: row[:size] for name, row in found.items()})
+            batch.outcomes[case.name].append({name: row[:size] for name, row in found.items()})
             deflator = 1 / measures["price_index"][:, :size]
             for name in CORE:
-                owner = seen.setdefault((id(measures[name]), name), (case.name, measures[name]))[0]
+                seen[name].append((case.name, measures[name]))
+                owner = next(other for other, values in seen[name] if values is measures[name])
                 if owner != case.name:
-                    tally.same_as.update(
+                    batch.same_as.update(
                         {(case.name, name, b): (owner, name, b) for b in ("nominal", "real")}
                     )
                     continue
                 for basis, amounts in in_each_basis(name, measures[name][:, :size], deflator):
-                    tally.values[case.name, name, basis].add(amounts)
-            if case is job.cases[0]:
+                    batch.values[case.name, name, basis].add(amounts)
+            if case is simulation.cases[0]:
                 prices = measures["price_index"][-1, :size]
                 for at in (int(prices.argmin()), int(prices.argmax())):
-                    tally.extremes.append((float(prices[at]), block * BLOCK_PATHS + at))
+                    batch.extremes.append((float(prices[at]), block * BLOCK_PATHS + at))
     for key in bins:
-        tally.values[key].count()
-    return tally
+        batch.values[key].count()
+    return batch
 
 
 @dataclass(frozen=True)
@@ -107,26 +114,28 @@ class Simulated:
 
 
 def simulate(
-    job: Job,
+    simulation: Simulation,
     limits: Thresholds,
     workers: Workers,
     progress: Progress,
-    meanwhile: Callable[[], None],
+    meanwhile: Callable[[], object],
 ) -> Simulated:
     """`meanwhile` is called once the workers are busy, to use this process too."""
-    blocks, bins, step = job.blocks(), {}, 1
-    progress("Running paths", 0, job.paths)
-    if not job.is_exact:
-        first = _tally((job, limits, {}), blocks[:1]).values
+    blocks, bins, step = simulation.blocks(), {}, 1
+    progress("Running paths", 0, simulation.paths)
+    if not simulation.is_exact:
+        first = _run_batch((simulation, limits, {}), blocks[:1]).values
         bins, step = {key: Bins.around(kept.values) for key, kept in first.items()}, _BLOCKS_AT_ONCE
     # The batches do not depend on the workers, so neither do the sums' last digits.
     batches = [blocks[start : start + step] for start in range(0, len(blocks), step)]
-    tallies = workers.map(_tally, (job, limits, bins), batches, job.size())
-    total = next(tallies)
+    finished = workers.map(_run_batch, (simulation, limits, bins), batches, simulation.size())
+    total = next(finished)
     meanwhile()
-    for done, tally in enumerate(tallies, 2):
-        total.merge(tally)
-        progress("Running paths", min(done * step * BLOCK_PATHS, job.paths), job.paths)
+    for done, batch in enumerate(finished, 2):
+        total.merge(batch)
+        progress(
+            "Running paths", min(done * step * BLOCK_PATHS, simulation.paths), simulation.paths
+        )
     summaries = {key: total.values.pop(key).summary() for key in list(total.values)}
     summaries |= {key: summaries[same] for key, same in total.same_as.items() if same in summaries}
     joined = {
@@ -136,24 +145,30 @@ def simulate(
     return Simulated(summaries, joined, [min(total.extremes)[1], max(total.extremes)[1]])
 
 
-def _path_block(job: Job, item: tuple[int, int, int]) -> Block:
+def _path_block(simulation: Simulation, item: tuple[int, int, int]) -> Block:
     case, block, size = item
-    return first_paths(job.run(block, detail=True).measures(job.cases[case]), size)
+    return first_paths(simulation.run(block, detail=True).measures(simulation.cases[case]), size)
 
 
-def path_tables(job: Job, workers: Workers) -> Iterator[pd.DataFrame]:
+def path_tables(simulation: Simulation, workers: Workers) -> Iterator[pd.DataFrame]:
     """Every path in full, block by block. They are worked out again, so none is held in memory."""
-    items = [(case, *block) for case in range(len(job.cases)) for block in job.blocks()]
+    items = [
+        (case, *block) for case in range(len(simulation.cases)) for block in simulation.blocks()
+    ]
     # Alternatives may have different economies, and so different columns.
     columns = (
-        [name for case in job.cases for name in job.run(0, detail=True).measures(case)]
-        if len({id(c.economy) for c in job.cases}) > 1
+        [
+            name
+            for case in simulation.cases
+            for name in simulation.run(0, detail=True).measures(case)
+        ]
+        if len({c.economy for c in simulation.cases}) > 1
         else []
     )
-    blocks = workers.map(_path_block, job, items, job.size())
+    blocks = workers.map(_path_block, simulation, items, simulation.size())
     for (case, block, _), measures in zip(items, blocks, strict=True):
         table = as_table(measures, block * BLOCK_PATHS + 1, 0)
         if columns:
             table = table.reindex(columns=["path", "year", *dict.fromkeys(columns)])
-        table.insert(0, "alternative", job.cases[case].name)
+        table.insert(0, "alternative", simulation.cases[case].name)
         yield table

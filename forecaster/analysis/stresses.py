@@ -1,4 +1,4 @@
-"""Stresses as single paths, the reverse tests, and what drives the spread of outcomes."""
+"""The reverse stress tests, and what drives the spread of outcomes."""
 
 from itertools import combinations, permutations
 
@@ -7,9 +7,9 @@ import pandas as pd
 
 from forecaster.analysis.risks import Thresholds, breaches, outcomes
 from forecaster.arrays import Array
-from forecaster.projection.as_assumed import assumed_economy
 from forecaster.projection.cases import Case
-from forecaster.study.questions import Limit
+from forecaster.projection.interest_rates import assumed_economy
+from forecaster.study.risks import Limit
 from scenarios.parameters import DERIVED_CLASSES
 from scenarios.paths import YIELDS, Block
 
@@ -17,19 +17,13 @@ _DEPTHS = 200  # tried at once; a second pass divides the step that first breach
 DRIVERS = ("returns", "inflation", "rates")
 
 
-def single_path(case: Case, years: int) -> Block:
-    """All assumptions are met, but for the case's stress. Each measure is [dates]."""
-    block, returns = assumed_economy(case.study, years)
-    return {name: values[:, 0] for name, values in case.on(block, True, returns).items()}
-
-
-def reverse_tests(case: Case, years: int, limits: tuple[Limit, ...]) -> pd.DataFrame:
+def reverse_tests(case: Case, limits: tuple[Limit, ...], basis: str) -> pd.DataFrame:
     """The smallest shortfall from the assumed return that breaches each limit.
 
     It is 0 where the limit is breached anyway, and missing where even a total loss is not enough.
     """
-    block, assumed = assumed_economy(case.study, years, _DEPTHS + 1)
-    rows, basis = [], case.study.risks.funded_basis
+    years, rows = case.model.years, []
+    block, assumed = assumed_economy(case.model.basis, case.interest, years, _DEPTHS + 1)
     for limit in limits:
         for kind, lasts in (("one_year", 1), ("lasting", years)):
             low, high = 0.0, 1 + assumed[0, 0]

@@ -4,18 +4,21 @@ import re
 
 from forecaster.checks.doubts import doubts
 from forecaster.checks.idle_keys import idle_in_every_case
-from forecaster.checks.idle_provisions import careers_by_tier, idle_provisions
+from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
 from forecaster.checks.sense import queries
-from forecaster.valuation.plan import Plan
+from forecaster.membership.calibration import described
+from forecaster.stages.stages import Stages
 
 _SPARE = re.compile(r"\.sources\.\w+$|assumptions\.\w+\[\d+\]$")
 _FOR_ACTIVES = re.compile(r"tiers\..+\.|assumptions\.(?!mortality)|timing\.")
+_FAR_FROM_ONE = 0.2
 
 
-def warn_about(plan: Plan, liability: float) -> None:
-    reading, careers = plan.data.reading, careers_by_tier(plan)
-    idle = idle_in_every_case(plan.study) | dict(idle_provisions(plan.data, careers))
-    has_actives = any(careers.values())
+def warn_about(stages: Stages) -> None:
+    reading, actives = stages.reading, actives_by_tier(stages)
+    describe_members(stages)
+    idle = idle_in_every_case(stages.study) | dict(idle_provisions(stages, actives))
+    has_actives = any(actives.values())
     for key, reason in idle.items():
         if any(key.startswith((f"{other}.", f"{other}[")) for other in idle):
             continue
@@ -23,5 +26,26 @@ def warn_about(plan: Plan, liability: float) -> None:
         is_spare = _SPARE.search(key) and "already" not in reason
         is_spare = is_spare or (not has_actives and _FOR_ACTIVES.match(key) and "cola" not in key)
         reading.idle(key, reason, as_note=bool(is_spare))
-    for doubt in (*queries(plan.data, liability), *doubts(plan.data, careers)):
+    for doubt in (*queries(stages, stages.totals().accrued_liability), *doubts(stages, actives)):
         reading.warn(doubt)
+
+
+def describe_members(stages: Stages, years: int = 0) -> None:
+    """Say where the members that are valued are not simply those of a census."""
+    reading = stages.reading
+    if stages.study.summary is not None:
+        reading.note(
+            "No census was used. A stand-in membership was built to match the totals of "
+            f"{stages.study.name}."
+        )
+    if band := stages.plan(years).pay_band:
+        reading.note(
+            f"Members of the same sex, age and service whose pay is within {band:.0%} are "
+            "valued as two members with the same mean and variance of pay."
+        )
+    for name, factor in described(stages.calibration).items():
+        if abs(factor - 1) > _FAR_FROM_ONE:
+            reading.warn(
+                f"To match the published figures, {name} are multiplied by {factor:.2f}. That is "
+                "far from 1, so the plan's rules or members may be described wrongly."
+            )

@@ -4,28 +4,29 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forecaster.checks.idle_provisions import Careers, statuses_in
+from forecaster.basis.census import STATUSES
+from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.eligibility import is_eligible, may_retire
+from forecaster.checks.idle_provisions import ActivesByTier, statuses_in
 from forecaster.funding.contributions import statutory_rate
-from forecaster.inputs.inactives import STATUSES
-from forecaster.inputs.plan_data import PlanData, TierData
+from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import colas_for, main_pensions
 from forecaster.study.keys import keys_set
 from forecaster.study.plan import Cola
 from forecaster.study.sizes import MINOR, rough_size
 from forecaster.study.study import Study
-from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.eligibility import is_eligible, may_retire
+from forecaster.valuation.service_table import Cohort
 
 _TOO_YOUNG_TO_RETIRE = 45
 
 
-def doubts(data: PlanData, careers: Careers) -> Iterator[str]:
-    yield from _assumed_colas(data.study)
-    yield from _years_just_ended(data.study)
-    yield from _not_paid_in_the_forecast(data.study)
-    for position, tier in enumerate(data.tiers):
-        yield from _colas_in_pay(tier, statuses_in(data, position))
-        rows = data.inactives[data.inactives["tier"] == position]
+def doubts(stages: Stages, careers: ActivesByTier) -> Iterator[str]:
+    yield from _assumed_colas(stages.study)
+    yield from _years_just_ended(stages.study)
+    yield from _not_paid_in_the_forecast(stages.study)
+    for position, tier in enumerate(stages.tiers):
+        yield from _colas_in_pay(tier, statuses_in(stages, position))
+        rows = stages.members.inactives[stages.members.inactives["tier"] == position]
         if rows["starts_at_age"][rows["status"] == STATUSES.index("deferred")].isna().any():
             yield from _deferred_start(tier)
         for actives in careers[tier.name]:
@@ -98,7 +99,7 @@ def _in_words(cola: Cola) -> str:
     return " ".join(terms)
 
 
-def _colas_in_pay(tier: TierData, statuses: list[str]) -> Iterator[str]:
+def _colas_in_pay(tier: TierBasis, statuses: list[str]) -> Iterator[str]:
     rules = tier.rules
     for status in statuses:
         used, *others = colas_for(rules, status)
@@ -112,7 +113,7 @@ def _colas_in_pay(tier: TierData, statuses: list[str]) -> Iterator[str]:
             )
 
 
-def _deferred_start(tier: TierData) -> Iterator[str]:
+def _deferred_start(tier: TierBasis) -> Iterator[str]:
     starts = [benefit.starts_at_age or "once" for benefit in main_pensions(tier.rules, "deferred")]
     if len(set(starts)) > 1:
         yield (
@@ -123,9 +124,11 @@ def _deferred_start(tier: TierData) -> Iterator[str]:
 
 def _withdrawal_cut_short(cohort: Cohort) -> Iterator[str]:
     tier, age = cohort.tier, cohort.careers.age
-    retires = sum(exit.probability for exit in cohort.exits if exit.cause == "retirement")
-    is_open = may_retire(tier, age, cohort.service) & cohort.reached
-    stuck = is_open & (retires == 0) & (age < _TOO_YOUNG_TO_RETIRE) & (cohort.service < 15)
+    retires = sum(
+        decrement.probability for decrement in cohort.decrements if decrement.cause == "retirement"
+    )
+    is_open = may_retire(tier.rules, age, cohort.careers.service) & cohort.reached
+    stuck = is_open & (retires == 0) & (age < _TOO_YOUNG_TO_RETIRE) & (cohort.careers.service < 15)
     if "withdrawal" in tier.rates and stuck.any():
         yield (
             f"In tier {tier.name} a retirement benefit is open from age {age[stuck].min()}, which "
@@ -136,13 +139,16 @@ def _withdrawal_cut_short(cohort: Cohort) -> Iterator[str]:
 def _retiring_on_a_supplement(cohort: Cohort) -> Iterator[str]:
     rules = cohort.tier.rules
     benefits = [b for b in rules.benefits if b.on == "retirement" and b.share > 0]
-    for exit in cohort.exits:
-        if exit.cause == "retirement" and len(benefits) > 1:
-            age, service = cohort.careers.age + exit.phase, cohort.service + exit.phase
+    for decrement in cohort.decrements:
+        if decrement.cause == "retirement" and len(benefits) > 1:
+            age, service = (
+                cohort.careers.age + decrement.time,
+                cohort.careers.service + decrement.time,
+            )
             sizes = np.array([rough_size(b, rules, age, service) for b in benefits])
             are_open = np.array([is_eligible(b, age, service) for b in benefits])
             is_minor = (sizes * are_open).max(axis=0) < MINOR * sizes.max(axis=0)
-            cells = is_minor & are_open.any(axis=0) & cohort.reached & (exit.probability > 0)
+            cells = is_minor & are_open.any(axis=0) & cohort.reached & (decrement.probability > 0)
             if cells.any():
                 yield (
                     f"In tier {cohort.tier.name} some members retire with only a supplement, as it "

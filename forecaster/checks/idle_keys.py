@@ -12,7 +12,7 @@ from forecaster.inputs.alternatives import alternatives
 from forecaster.study.funding import Base, Contribution, Lag
 from forecaster.study.keys import keys_set
 from forecaster.study.plan import Benefit, Cola, Reduction
-from forecaster.study.questions import Stress
+from forecaster.study.stresses import Stress
 from forecaster.study.study import Study
 from forecaster.study.tables import Improvement, LifeTable, RateTable, Table
 

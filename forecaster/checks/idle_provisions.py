@@ -7,29 +7,28 @@ from itertools import product
 
 import numpy as np
 
+from forecaster.basis.census import STATUSES
+from forecaster.basis.interest import PAYMENT_TIMES
+from forecaster.basis.tiers import DECREMENTS, LIVES, TierBasis
+from forecaster.benefits.eligibility import may_retire
+from forecaster.benefits.formula import is_kinked
+from forecaster.benefits.reduction import reduction_factor
 from forecaster.checks.idle_keys import Idle, each
 from forecaster.errors import InputError
-from forecaster.inputs.hiring import days_at, entrants_tiers
-from forecaster.inputs.inactives import STATUSES
-from forecaster.inputs.plan_data import PlanData, TierData
+from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import colas_for, main_pensions
 from forecaster.study.keys import keys_set
 from forecaster.study.values import LONGEST_PATH
-from forecaster.valuation.amounts import is_kinked
-from forecaster.valuation.awards import REFUND, Award
-from forecaster.valuation.cohort import build_cohort
-from forecaster.valuation.cost_methods import Actives
-from forecaster.valuation.eligibility import may_retire, reduction
-from forecaster.valuation.interest import SLOTS
-from forecaster.valuation.plan import Factors, Plan, careers_of, with_awards
+from forecaster.valuation.career_rates import CareerRates
+from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
+from forecaster.valuation.plan import Actives
+from forecaster.valuation.service_table import build_cohort, with_entry
 
-Careers = dict[str, list[Actives]]  # by tier name
-_LIVES = ("active", "retired", "disabled", "survivor")
-_DECREMENTS = ("retirement", "withdrawal", "disability", "duty_disability", "duty_death")
+ActivesByTier = dict[str, list[Actives]]  # by tier name
 _ASSUMPTIONS = (
-    *_DECREMENTS,
+    *DECREMENTS,
     *("merit", "married", "husband_older_by", "mortality", "duty_share"),
-    *(f"mortality.{life}" for life in _LIVES),
+    *(f"mortality.{life}" for life in LIVES),
     *("duty_share.death", "duty_share.disability"),
 )
 _UNUSED = {
@@ -43,55 +42,61 @@ _UNUSED = {
 }
 
 
-def careers_by_tier(plan: Plan) -> Careers:
+def actives_by_tier(stages: Stages) -> ActivesByTier:
     """Today's members, and one year's entrants in each tier that ever takes any."""
-    data, study = plan.data, plan.study
-    found: Careers = {tier.name: [] for tier in data.tiers}
+    plan, entrants = stages.plan(), stages.members.entrants
+    found: ActivesByTier = {tier.name: [] for tier in plan.tiers}
     for actives in plan.actives:
         found[actives.cohort.tier.name].append(actives)
-    closes = study.members.closes_in
-    last = LONGEST_PATH if closes is None else min(closes - study.first_year - 1, LONGEST_PATH)
-    days, stated = days_at(study, np.arange(1, last + 1)), data.entrants["tier"].to_numpy()
-    for position, tier in enumerate(data.tiers if plan.actives else ()):
-        joins = [s for s in set(stated) if position in entrants_tiers(study, days * 0 + s, days)]
-        if len(rows := data.entrants[np.isin(stated, joins)]):
+    closes, last = stages.study.members.closes_in, LONGEST_PATH
+    if closes is not None:
+        last = min(closes - stages.study.first_year - 1, last)
+    dates = np.arange(1, last + 1)
+    joined = {
+        stated: stages.hire_dates.tier_of_entrants(np.full(len(dates), stated), dates)
+        for stated in entrants["tier"].unique()
+    }
+    for position, tier in enumerate(plan.tiers if plan.actives else ()):
+        joins = [stated for stated, tiers in joined.items() if position in tiers]
+        if len(rows := entrants[entrants["tier"].isin(joins)]):
             # What the study lacks for entrants is reported when they are valued.
             with suppress(InputError):
-                cohort = build_cohort(careers_of(rows), tier, study)
-                found[tier.name].append(with_awards(cohort, data, Factors(), averaged=False))
+                found[tier.name].append(
+                    Actives.of(build_cohort(with_entry(rows), tier, plan.basis))
+                )
     return found
 
 
-def statuses_in(data: PlanData, position: int) -> list[str]:
-    rows = data.inactives
+def statuses_in(stages: Stages, position: int) -> list[str]:
+    rows = stages.members.inactives
     return [STATUSES[status] for status in rows["status"][rows["tier"] == position].unique()]
 
 
-def idle_provisions(data: PlanData, careers: Careers) -> Idle:
-    study = data.study
+def idle_provisions(stages: Stages, careers: ActivesByTier) -> Idle:
+    study = stages.study
     given = {key for key, _ in keys_set(study)}
     varied = repr((study.alternatives, study.optimise and study.optimise.settings))
-    for key, reason in _idle(data, careers):
+    for key, reason in _idle(stages, careers):
         # An alternative that changes the members or the tiers may put it to use.
         may_be_used = "members" in varied or "hired_" in varied
         may_be_used |= "benefits" in varied and key.startswith(("assumptions", "timing"))
         if key in given and not may_be_used:
             yield key, reason
-    yield from _census_columns(data)
+    yield from _census_columns(stages)
 
 
-def _idle(data: PlanData, careers: Careers) -> Idle:
+def _idle(stages: Stages, careers: ActivesByTier) -> Idle:
     shared: set[str] = set()
     wanted: set[str] = set()
     names = list(_ASSUMPTIONS)
-    for position, tier in enumerate(data.tiers):
-        groups, statuses = careers[tier.name], statuses_in(data, position)
+    for position, tier in enumerate(stages.tiers):
+        groups, statuses = careers[tier.name], statuses_in(stages, position)
         yield from _in_tier(tier, groups, statuses)
-        used = set(_assumptions_used(data, position, groups))
+        used = set(_assumptions_used(stages, position, groups))
         own = tier.rules.assumptions.model_fields_set if tier.rules.assumptions else set()
         for name, number in _tables_used(tier, groups):
             used.add(f"{name}[{number}]")
-        for name in _DECREMENTS:
+        for name in DECREMENTS:
             count = len(tier.rates.get(name, ()))
             listed = [f"{name}[{number}]" for number in range(1, count + 1) if count > 1]
             names += [entry for entry in listed if entry not in names]
@@ -108,31 +113,39 @@ def _idle(data: PlanData, careers: Careers) -> Idle:
                 f"assumptions.{name}",
                 replaced if name in wanted and "[" not in name else _reason(name, everyone),
             )
-    causes = {exit.cause for a in everyone for exit in a.cohort.exits if not exit.is_certain}
+    causes = {
+        decrement.cause
+        for a in everyone
+        for decrement in a.cohort.decrements
+        if not decrement.is_certain
+    }
     for cause in ("withdrawal", "disability", "death"):
         if not any(name.endswith(cause) for name in causes):
             yield f"timing.decrements.{cause}", f"nobody leaves by {cause}"
     if len(causes) < 2:
         yield "assumptions.rates_are", "no two causes of exit compete"
-    awards = [award for actives in everyone for award in actives.awards]
-    in_pay = data.inactives["status"] != STATUSES.index("refund")
-    if not in_pay.any() and all(award.benefit.form == "lump_sum" for award in awards):
+    on_exit = [paid for actives in everyone for paid in actives.benefits]
+    in_pay = stages.members.inactives["status"] != STATUSES.index("refund")
+    if not in_pay.any() and all(paid.rules.form == "lump_sum" for paid in on_exit):
         yield "timing.benefits", "no pension is ever paid"
-    kinked = [a.amounts.is_kinked or is_kinked(a.benefit.normal_cost_formula) for a in awards]
-    if not any(kinked) and not any(tier.rules.pay_limit for tier in data.tiers):
+    kinked = [
+        paid.is_chosen_freely or paid.amounts.is_kinked or is_kinked(paid.rules.normal_cost_formula)
+        for paid in on_exit
+    ]
+    if not any(kinked) and not any(tier.rules.pay_limit for tier in stages.tiers):
         yield "projection.kinks", "no benefit of the study has a kink"
 
 
-def _tables_used(tier: TierData, groups: list[Actives]) -> Iterator[tuple[str, int]]:
+def _tables_used(tier: TierBasis, groups: list[Actives]) -> Iterator[tuple[str, int]]:
     """The entries of each list of rates that apply to someone, at some time of the year."""
-    for actives, name, phase in product(groups, _DECREMENTS, SLOTS):
+    for actives, name, time in product(groups, DECREMENTS, PAYMENT_TIMES):
         careers, unread = actives.cohort.careers, actives.cohort.reached
-        age, service = careers.age + phase, careers.service + phase
+        age, service = careers.age + time, careers.service + time
         grids = tier.rates.get(name, ())
         if name == "retirement" and len(grids) > 1:
-            unread = unread & may_retire(tier, age, service)
+            unread = unread & may_retire(tier.rules, age, service)
         for number, grid in enumerate(grids if len(grids) > 1 else (), 1):
-            applies = unread & careers.meet(grid.declared, age, service)
+            applies = unread & CareerRates(tier, careers).applies(grid.declared, age, service)
             unread = unread & ~applies
             if applies.any():
                 yield name, number
@@ -144,20 +157,20 @@ def _reason(name: str, groups: list[Actives]) -> str:
     return _UNUSED.get(name, "no member meets it")
 
 
-def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle:
+def _in_tier(tier: TierBasis, groups: list[Actives], statuses: list[str]) -> Idle:
     rules, key = tier.rules, f"tiers.{tier.name}"
     if not groups and not statuses:
         yield key, "no member is in it, and no entrant joins it"
         return
-    awards = [(award, actives) for actives in groups for award in actives.awards]
+    on_exit = [(paid, actives) for actives in groups for paid in actives.benefits]
     followed = [
         b for status in statuses if status != "refund" for b in main_pensions(rules, status)
     ]
-    paid = {award.number for award, _ in awards}
+    numbers = {paid.number for paid, _ in on_exit}
     for number, benefit in enumerate(rules.benefits):
         place = f"{key}.benefits[{number + 1}]"
-        mine = [(award, actives) for award, actives in awards if award.number == number]
-        if mine and not any(_is_reduced(award, actives) for award, actives in mine):
+        mine = [(paid, actives) for paid, actives in on_exit if paid.number == number]
+        if mine and not any(_is_reduced(paid, actives) for paid, actives in mine):
             yield f"{place}.reduction", "nobody starts this benefit early enough"
         if not mine and any(benefit is other for other in followed):
             terms = "reduction certain_years survivor_share life funding_span normal_cost_formula"
@@ -174,7 +187,7 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
             family = benefit.on.rpartition("_")[2]
             has_rates = family == "death" or any(family in name for name in tier.rates)
             yield place, "no member leaves with it" if has_rates else f"there are no {family} rates"
-    valued = [benefit for number, benefit in enumerate(rules.benefits) if number in paid]
+    valued = [benefit for number, benefit in enumerate(rules.benefits) if number in numbers]
     if all(benefit.formula for benefit in valued):
         yield f"{key}.formula", "no benefit that is paid uses it"
     colas = [rules.cola_of(benefit) for benefit in valued if benefit.form != "lump_sum"]
@@ -183,7 +196,7 @@ def _in_tier(tier: TierData, groups: list[Actives], statuses: list[str]) -> Idle
         yield f"{key}.cola", "no pension that is paid uses it"
     if not groups:
         yield from each(key, "member_contribution pay_limit", "the tier has no active members")
-    if REFUND not in paid:
+    if REFUND not in numbers:
         yield f"{key}.refund", "nobody leaves by the causes that it is paid on"
     elif rules.refund and not any(
         b.on.endswith(rules.refund.on) or _covers(b.on, rules.refund.on) for b in valued
@@ -195,20 +208,23 @@ def _covers(cause: str, others: tuple[str, ...]) -> bool:
     return any(other.endswith(cause) for other in others)
 
 
-def _is_reduced(award: Award, actives: Actives) -> bool:
-    cohort, start = actives.cohort, award.benefit.starts_at_age
-    if start == "unreduced" or not award.benefit.reduction:
+def _is_reduced(paid: ExitBenefit, actives: Actives) -> bool:
+    cohort, start = actives.cohort, paid.rules.starts_at_age
+    if start == "unreduced" or not paid.rules.reduction:
         return True
-    age = np.maximum(cohort.careers.age + award.exit.phase, start or 0)
-    service = cohort.service + award.exit.phase
-    paid = reduction(cohort.tier, award.number, cohort.careers.sex, age, service)
-    return bool(((paid != 1) & (award.portion != 0)).any())
+    age = np.maximum(cohort.careers.age + paid.decrement.time, start or 0)
+    service = cohort.careers.service + paid.decrement.time
+    factor = reduction_factor(cohort.tier, paid.number, cohort.careers.sex[:, None], age, service)
+    return bool(((factor != 1) & (paid.share_paid != 0)).any())
 
 
-def _assumptions_used(data: PlanData, position: int, groups: list[Actives]) -> Iterator[str]:
-    tier, rows = data.tiers[position], data.inactives[data.inactives["tier"] == position]
-    causes = {exit.cause for actives in groups for exit in actives.cohort.exits}
-    benefits = [award.benefit for actives in groups for award in actives.awards]
+def _assumptions_used(stages: Stages, position: int, groups: list[Actives]) -> Iterator[str]:
+    tier, rows = (
+        stages.tiers[position],
+        stages.members.inactives[stages.members.inactives["tier"] == position],
+    )
+    causes = {decrement.cause for actives in groups for decrement in actives.cohort.decrements}
+    benefits = [paid.rules for actives in groups for paid in actives.benefits]
     lives = {"active"} if groups else set()
     for benefit in benefits:
         if benefit.form != "lump_sum" or benefit.starts_at_age is not None:
@@ -218,7 +234,7 @@ def _assumptions_used(data: PlanData, position: int, groups: list[Actives]) -> I
                 lives.add("survivor")
                 yield "husband_older_by"
     by_status = {"disabled": "disabled", "beneficiary": "survivor", "refund": ""}
-    lives |= {by_status.get(status, "retired") for status in statuses_in(data, position)} - {""}
+    lives |= {by_status.get(status, "retired") for status in statuses_in(stages, position)} - {""}
     if (continues := rows["survivor_share"] > 0).any():
         lives.add("survivor")
         if rows["spouse_age"][continues].isna().any():
@@ -232,17 +248,17 @@ def _assumptions_used(data: PlanData, position: int, groups: list[Actives]) -> I
         yield "merit"
         if any(benefit.needs_spouse for benefit in tier.rules.benefits):
             yield "married"
-    yield from (name for name in _DECREMENTS if any(cause.endswith(name) for cause in causes))
+    yield from (name for name in DECREMENTS if any(cause.endswith(name) for cause in causes))
     for family in ("death", "disability"):
         if any(cause.endswith(family) for cause in causes) and family in (*tier.rates, "death"):
             yield from ("duty_share", f"duty_share.{family}")
 
 
-def _census_columns(data: PlanData) -> Idle:
-    rows = data.inactives
+def _census_columns(stages: Stages) -> Idle:
+    rows = stages.members.inactives
     given = rows[rows["original_benefit"].notna()]
     kinds = set(zip(given["tier"], given["status"], strict=True))
-    colas = [colas_for(data.tiers[tier].rules, STATUSES[status])[0] for tier, status in kinds]
+    colas = [colas_for(stages.tiers[tier].rules, STATUSES[status])[0] for tier, status in kinds]
     if colas and all(cola.compound for cola in colas):
         yield "The census's original_benefit", "these members have no simple COLA"
     if rows["spouse_age"].notna().any() and not (rows["survivor_share"] > 0).any():

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
-from forecaster.inputs.inactives import STATUSES
-from forecaster.inputs.plan_data import PlanData, TierData
-from forecaster.inputs.rates import RateGrid
+from forecaster.basis.census import STATUSES
+from forecaster.basis.rate_tables import RateGrid
+from forecaster.basis.tiers import TierBasis
+from forecaster.stages.stages import Stages
 from forecaster.study.keys import keys_set
 from forecaster.study.study import Study
 
@@ -44,17 +45,17 @@ _USUAL_RATES = {
 _DEATH_RATE_AT_70 = (0.002, 0.12)
 
 
-def queries(data: PlanData, liability: float) -> Iterator[str]:
-    yield from _keys(data.study)
-    yield from _fund(data, liability)
-    yield from _summary(data) if data.study.summary else _census(data)
-    for position, tier in enumerate(data.tiers):
+def queries(stages: Stages, liability: float) -> Iterator[str]:
+    yield from _keys(stages.study)
+    yield from _fund(stages, liability)
+    yield from _summary(stages) if stages.study.summary else _census(stages)
+    for position, tier in enumerate(stages.tiers):
         for name, grids in tier.rates.items():
             for grid in grids:
                 yield from _rates(name.partition(".")[0], grid)
         for grid in tier.rates.get("merit", ()):
-            yield from _merit(grid, data.study.assumptions.wage_growth)
-        yield from _mortality(tier, _sexes_by_life(data, position))
+            yield from _merit(grid, stages.study.assumptions.wage_growth)
+        yield from _mortality(tier, _sexes_by_life(stages, position))
 
 
 def _keys(study: Study) -> Iterator[str]:
@@ -76,17 +77,17 @@ def _keys(study: Study) -> Iterator[str]:
         yield f"assumptions.interest is only {study.assumptions.interest:.2%}."
 
 
-def _fund(data: PlanData, liability: float) -> Iterator[str]:
-    market = data.study.assets.market_value
+def _fund(stages: Stages, liability: float) -> Iterator[str]:
+    market = stages.study.assets.market_value
     if market and market < liability / 200:
         yield "assets.market_value is tiny beside the liability; it should be in whole dollars."
-    members = data.actives["count"].sum() + data.inactives["count"].sum()
+    members = stages.members.actives["count"].sum() + stages.members.inactives["count"].sum()
     if market and market > 20 * liability > 0 and members > 20:
         yield (
             f"assets.market_value is {market / liability:,.0f} times the liability; pay, benefits"
             " or the published figures may be in thousands, or members may be missing."
         )
-    owed = sum(abs(base.balance) for base in data.bases)
+    owed = sum(abs(base.balance) for base in stages.bases)
     if (
         market is not None
         and 0 < owed < abs(liability - market) / 300
@@ -102,10 +103,11 @@ def _middle(rows: pd.DataFrame, name: str) -> float:
     return float(rows[name][heads >= heads.max() / 2].iloc[0]) if len(rows) else np.nan
 
 
-def _census(data: PlanData) -> Iterator[str]:
-    pay = _middle(data.actives, "pay")
+def _census(stages: Stages) -> Iterator[str]:
+    pay = _middle(stages.members.actives, "pay")
     pension = _middle(
-        data.inactives[data.inactives["status"] == STATUSES.index("retired")], "benefit"
+        stages.members.inactives[stages.members.inactives["status"] == STATUSES.index("retired")],
+        "benefit",
     )
     compared = f"The typical pension, {pension:,.0f} a year, is {pension / pay:.0%} of typical pay"
     if pension < 0.125 * pay:
@@ -117,15 +119,18 @@ def _census(data: PlanData) -> Iterator[str]:
             f'{compared}. Pay may be monthly (set pay_per = "month"), or pensions may be totals or '
             "not monthly."
         )
-    if not 0.25 < (joining := _middle(data.entrants, "pay")) / pay < 3 and joining * pay > 0:
+    if (
+        not 0.25 < (joining := _middle(stages.members.entrants, "pay")) / pay < 3
+        and joining * pay > 0
+    ):
         yield (
             f"Entrants' typical pay is {joining:,.0f}, against {pay:,.0f} for today's members; one "
             "table may be monthly, or in thousands."
         )
 
 
-def _summary(data: PlanData) -> Iterator[str]:
-    summary = data.study.summary
+def _summary(stages: Stages) -> Iterator[str]:
+    summary = stages.study.summary
     assert summary is not None
     pay, pension = summary.payroll / summary.actives, summary.benefit_payments / summary.pensioners
     if not 8_000 < pay < 400_000:
@@ -137,7 +142,9 @@ def _summary(data: PlanData) -> Iterator[str]:
             f"summary.benefit_payments is {pension:,.0f} for each pensioner, against pay of "
             f"{pay:,.0f}; it should be a whole year's, in dollars."
         )
-    deferred = data.inactives["count"][data.inactives["status"] == STATUSES.index("deferred")].sum()
+    deferred = stages.members.inactives["count"][
+        stages.members.inactives["status"] == STATUSES.index("deferred")
+    ].sum()
     if deferred > 3 * (summary.pensioners + summary.actives):
         yield (
             f"It takes {deferred:,.0f} deferred members to square summary.benefit_payments with the"
@@ -185,28 +192,35 @@ def _merit(grid: RateGrid, wage_growth: float) -> Iterator[str]:
         )
 
 
-def _sexes_by_life(data: PlanData, position: int) -> dict[str, set[int]]:
+def _sexes_by_life(stages: Stages, position: int) -> dict[str, set[int]]:
     def sexes(rows: pd.DataFrame, chosen: Array | bool = True) -> set[int]:
         return set(rows["sex"][rows["tier"].isin([position, -1]) & chosen].unique())
 
-    status, benefits = data.inactives["status"].to_numpy(), data.tiers[position].rules.benefits
-    working = sexes(data.actives) | sexes(data.entrants)
+    status, benefits = (
+        stages.members.inactives["status"].to_numpy(),
+        stages.tiers[position].rules.benefits,
+    )
+    working = sexes(stages.members.actives) | sexes(stages.members.entrants)
     found = {
-        life: sexes(data.inactives, np.isin(status, [STATUSES.index(name) for name in names]))
+        life: sexes(
+            stages.members.inactives, np.isin(status, [STATUSES.index(name) for name in names])
+        )
         for life, names in (
             ("retired", ("retired", "deferred")),
             ("disabled", ("disabled",)),
             ("survivor", ("beneficiary",)),
         )
     }
-    married = sexes(data.inactives, data.inactives["survivor_share"].to_numpy() > 0)
+    married = sexes(
+        stages.members.inactives, stages.members.inactives["survivor_share"].to_numpy() > 0
+    )
     married |= working if any(benefit.needs_spouse for benefit in benefits) else set()
     found["survivor"] |= {1 - sex for sex in married}
     found["disabled"] |= working if any(b.paid_on == "disabled" for b in benefits) else set()
     return found | {"active": working, "retired": found["retired"] | working}
 
 
-def _mortality(tier: TierData, sexes: dict[str, set[int]]) -> Iterator[str]:
+def _mortality(tier: TierBasis, sexes: dict[str, set[int]]) -> Iterator[str]:
     for life, table in tier.mortality.items():
         yield from (doubt for sex, doubt in table.misfits if sex in sexes[life])
     table = tier.mortality["retired"]

@@ -21,15 +21,16 @@ from forecaster.cli.terminal import (
     warn,
 )
 from forecaster.errors import InputError
-from forecaster.inputs.economy import read_economy
 from forecaster.inputs.history import read_history
-from forecaster.inputs.plan_data import own_files, reading_for
-from forecaster.inputs.reading import Reading
-from forecaster.inputs.study_file import explain, merged, nested, parse_setting
-from forecaster.projection.setup import paths_to_run
+from forecaster.inputs.overrides import merged, nested, parse_setting
+from forecaster.inputs.reading import Reading, own_files
+from forecaster.inputs.study_file import explain
 from forecaster.results.run import sized
 from forecaster.results.tables import export
+from forecaster.stages.cases import paths_to_run
+from forecaster.stages.stages import Stages
 from forecaster.study.economy import History
+from forecaster.study.study import origin
 from scenarios.diagnostics import diagnose
 from scenarios.paths import tables
 
@@ -44,11 +45,11 @@ def scenarios(
 ) -> None:
     """Write the economic paths as economy.file reads them, and compare them with their targets."""
     study = sized(study_from(file, settings), paths, years, seed)
-    reading = reading_for(study)
-    economy = read_economy(study, reading)
-    size = (paths_to_run(study, economy), study.projection.years, study.projection.seed)
-    export(tables(economy, *size), out, own_files(study))
-    warn(reading.warnings)
+    stages = Stages(study)
+    economy = stages.economy
+    size = (paths_to_run(stages), study.projection.years, study.projection.seed)
+    export(tables(economy, *size), out, own_files(origin(study)))
+    warn(stages.reading.warnings)
     print(f"Wrote {size[0]:,} path(s) of {size[1]} years to {out}")
     show(diagnose(economy, *size), {}, usual=".4f")
     print()
@@ -79,7 +80,7 @@ def calibrate(
     history, reading = files[0], Reading(Path.cwd(), "calibrate")
     declared = {"file": str(history), "join": [str(file) for file in files[1:]]}
     for setting in settings or []:
-        declared = merged(declared, nested(*parse_setting(setting)), "--set")
+        declared = merged(declared, nested(*parse_setting(setting)), "--set", History)
     try:
         table = read_history(History.model_validate(declared), "HISTORY", reading)
         fit = generator.calibrate(table)

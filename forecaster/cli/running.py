@@ -3,7 +3,7 @@
 import re
 import sys
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import pandas as pd
 import typer
@@ -18,8 +18,8 @@ from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
 from reports import keeping
-from reports.answers import answers
 from reports.saved import REPORTS, Saved, read_results
+from reports.sections.first_page import answers
 
 _COMPARISON_START = "study,result,name,alternative,"
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write the tables only.")]
@@ -42,16 +42,16 @@ def run_one(
         results = results_of(study, workers, progress, searching)
         progress("Writing the results", 0, 0)
         results.save(out, paths=save_paths, report=report)
-    summary = results.summary
-    terminal.warn(summary["warnings"])
-    print(f"{study.name}: {summary['paths']:,} path(s) of {summary['years']} years")
-    for question, answer in answers(Saved(summary, results.tables)):
+    saved = Saved.of(results)
+    terminal.warn(saved.record.warnings)
+    print(f"{study.name}: {saved.record.paths:,} path(s) of {saved.record.years} years")
+    for question, answer in answers(saved):
         print(f"\n{question}")
         terminal.paragraph(answer, "  ")
-    audit = summary["audit"]
+    audit = saved.record.audit
     print(
-        f"\nAudit passed: largest difference {audit['largest_difference']:.1e}, tolerance"
-        f" {audit['tolerance']:g}."
+        f"\nAudit passed: largest difference {audit.largest_difference:.1e}, tolerance"
+        f" {audit.tolerance:g}."
     )
     print(f"Report: {out / 'report.html'}" if report else f"Results: {out}")
     return results
@@ -135,10 +135,14 @@ def _folder_names(files: list[Path]) -> list[str]:
     return names
 
 
-def _compared(results: Results) -> list[dict[str, Any]]:
-    saved, rows = Saved(results.summary, results.tables), []
+def _compared(results: Results) -> list[dict[str, object]]:
+    saved, rows = Saved.of(results), []
     for name in saved.alternatives:
-        row = {"name": saved.summary["name"], "alternative": name, "years": saved.summary["years"]}
+        row: dict[str, object] = {
+            "name": saved.record.name,
+            "alternative": name,
+            "years": saved.record.years,
+        }
         fans = {k: saved.fan(k, name)["p50"] for k in ("accrued_liability", "funded_ratio")}
         fans["employer_rate"] = saved.fan("employer_cost_rate", name)["p50"]
         row |= {measure: medians.iloc[0] for measure, medians in fans.items()}
@@ -150,7 +154,7 @@ def _compared(results: Results) -> list[dict[str, Any]]:
         row["present_value_of_contributions"] = saved.risk(
             "present_value_of_contributions", "mean", name
         )["value"]
-        rows.append(row | {"funded_basis": saved.summary["funded_basis"]})
+        rows.append(row | {"funded_basis": saved.record.funded_basis})
     return rows
 
 
@@ -165,11 +169,11 @@ def optimise(
     settings: Settings = None,
 ) -> None:
     """Search portfolios and funding policies, then run the study and report the frontier."""
-    from reports.choices import frontier_table
+    from reports.sections.frontier import frontier_table
 
     study = sized(terminal.study_from(file, settings), paths, years, seed)
     results = run_one(searched_on(study, paths), out, Workers(jobs), not no_report, searching=True)
-    table = frontier_table(Saved(results.summary, results.tables))
+    table = frontier_table(Saved.of(results))
     terminal.show(pd.DataFrame(table.texts(), columns=table.headings), {}, table.title)
     terminal.paragraph(table.note)
 
@@ -184,7 +188,5 @@ def report(
     saved = read_results(results)
     with folder.staged(results, replaces_run=False) as stage:
         render(saved, stage)
-        keeping.write_record(
-            stage, keeping.with_digests(keeping.read_record(results), stage, REPORTS)
-        )
+        keeping.write_record(stage, keeping.read_files(results) or saved.record, REPORTS)
     print(f"Report: {results / 'report.html'}")

@@ -13,7 +13,8 @@ import typer
 
 from forecaster.analysis.simulation import Progress
 from forecaster.errors import AuditError, InputError, WorkerError
-from forecaster.inputs.study_file import load, parse_setting
+from forecaster.inputs.overrides import parse_setting
+from forecaster.inputs.study_file import load
 from forecaster.study.study import Study
 from reports.saved import ResultsError
 

@@ -7,18 +7,20 @@ from typing import Annotated
 import pandas as pd
 import typer
 
+from forecaster.analysis import current_valuation
+from forecaster.analysis.current_valuation import Valuation, value_today
 from forecaster.analysis.risks import thresholds
 from forecaster.analysis.search import Space
-from forecaster.analysis.today import Valuation, value_members
 from forecaster.cli.terminal import Settings, StudyFile, paragraph, show, study_from, warn
 from forecaster.errors import Problems
 from forecaster.inputs.alternatives import alternatives
-from forecaster.inputs.plan_data import own_files, read_plan, reading_for
-from forecaster.projection.setup import Setup
+from forecaster.inputs.reading import own_files
 from forecaster.results.record import control_totals, plain, read_logo
 from forecaster.results.tables import export
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
-from forecaster.valuation.membership import prepared
+from forecaster.study.study import origin
 from forecaster.valuation.sample_life import SampleLife
 
 _HEADLINES = (
@@ -55,39 +57,36 @@ _FRACTIONS = (
 def check(file: StudyFile, settings: Settings = None) -> None:
     """Read everything, and list every problem and what was understood."""
     study, problems = study_from(file, settings), Problems()
+    stages = Stages(study)
+    reading = stages.reading
     if study.economy is None:
         with problems.collect():
-            membership = prepared(read_plan(study, reading_for(study)))
-            value_members(membership)
+            value_today(stages)
         with problems.collect():
             alternatives(study)
         problems.raise_any()
-        membership.data.reading.note(
-            "There is no [economy], so the study can be valued but not run."
-        )
+        reading.note("There is no [economy], so the study can be valued but not run.")
     else:
-        setup = Setup(study)
-        membership = setup.membership
-        value_members(membership)
-        for step in (setup.cases, setup.stresses, lambda: thresholds(study, 0)):
+        cases = Cases(stages)
+        value_today(stages)
+        for step in (cases.alternatives, cases.stresses, lambda: thresholds(study, 0)):
             with problems.collect():
                 step()
         if study.optimise is not None:
             with problems.collect():
-                space = Space(setup, study.optimise)
+                space = Space(cases, study.optimise)
                 space.case(space.choice(0))
-    reading = membership.data.reading
-    if study.timing.exit_year_pay == "earned" and len(membership.data.actives):
+    if study.timing.exit_year_pay == "earned" and len(stages.members.actives):
         reading.note(
             "The valuation's payroll differs from pay as read: leavers count for the part of the"
             " year that they work."
         )
     with problems.collect():
-        read_logo(study, reading)
+        read_logo(study.report.logo, reading)
     warn(reading.warnings)
     problems.raise_any()
     print(f"{study.name}, at {study.valuation_date}")
-    totals = pd.DataFrame(control_totals(membership.data))
+    totals = pd.DataFrame([row.model_dump() for row in control_totals(stages)])
     formats = {"average_age": ".1f", "average_service": ".1f"}
     show(totals, formats, "Control totals, to tick against the source")
     if len(study.tiers) > 1:
@@ -123,13 +122,12 @@ def value(
 ) -> None:
     """The valuation at date 0. It needs no [economy]."""
     study = study_from(file, settings)
-    reading = reading_for(study)
-    found = value_members(prepared(read_plan(study, reading)))
+    found = current_valuation.value(study)
     warn(found.warnings)
     life = None if member is None else found.sample_life(member)
     costs, statement = found.sensitivity() if sensitivity else (None, "")
     if out is not None:
-        export([found.members()], out, own_files(study))
+        export([found.members()], out, own_files(origin(study)))
     if as_json:
         printed = found.to_dict()
         if life is not None:

@@ -1,15 +1,15 @@
 """Paying off the unfunded liability."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.interest import accumulation, discount
+from forecaster.funding.policy import FundingPolicy
 from forecaster.study.assumptions import FlowTiming
 from forecaster.study.funding import Amortisation, Base, Schedule, Source
-from forecaster.study.study import Study
-from forecaster.valuation.interest import accumulation, discount
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Shape:
     ramp_down: int = 1
 
     def payments(self, growth: float) -> Array:
+        """min(1, (k + 1) / ramp_up, (years - k) / ramp_down) x (1 + growth)^k, in year k."""
         year = np.arange(self.years)
         ramp = np.minimum((year + 1) / self.ramp_up, (self.years - year) / self.ramp_down)
         return np.asarray(np.minimum(ramp, 1) * (1 + growth) ** year)
@@ -30,20 +31,19 @@ def shape_of(base: Base) -> Shape:
     return Shape(base.years + base.years_paid, base.ramp_up, base.ramp_down)
 
 
-def payment_growth(study: Study) -> float:
-    policy = study.funding.amortisation
-    if policy.pattern == "level_dollar":
-        return 0.0
-    return study.assumptions.wage_growth if policy.growth is None else policy.growth
-
-
 def schedule_for(policy: Amortisation, source: Source) -> Schedule:
     usual = Schedule(years=policy.years, ramp_up=policy.ramp_up, ramp_down=policy.ramp_down)
     return policy.sources.get(source, usual)
 
 
-def payment(base: Base, interest: float, growth: float, timing: FlowTiming) -> float:
-    """The coming year's: the balance over an annuity for the years that are left."""
+def amortisation_payment(base: Base, interest: float, growth: float, timing: FlowTiming) -> float:
+    """The coming year's payment on a base with n years left.
+
+        payment = balance / (the sum for k from 0 to n - 1 of ((1 + g) / (1 + i))^k)
+
+    It is then carried to when contributions are paid. g is the growth of payments, which is wage
+    growth for Murphy's level percent of payroll. A ramp weights each term by that year's step.
+    """
     left = shape_of(base).payments(growth)[base.years_paid :]
     annuity = left @ (1 + interest) ** -np.arange(base.years, dtype=float) / left[0]
     return float(base.balance / (annuity * discount(interest, timing)))
@@ -52,16 +52,10 @@ def payment(base: Base, interest: float, growth: float, timing: FlowTiming) -> f
 class Layers:
     """Every path's bases. A row is one year of one schedule, so each year moves all down one."""
 
-    def __init__(self, study: Study, bases: tuple[Base, ...], paths: int) -> None:
-        self._policy = policy = study.funding.amortisation
-        self._timing = study.timing.contributions
-        sources: tuple[Source, ...] = (
-            "initial",
-            "gains_and_losses",
-            "assumption_changes",
-            "benefit_changes",
-        )
-        schedules = {source: schedule_for(policy, source) for source in sources}
+    def __init__(self, funding: FundingPolicy, paths: int) -> None:
+        self._policy = policy = funding.amortisation
+        self._timing, bases = funding.timing, funding.bases
+        schedules = {source: schedule_for(policy, source) for source in get_args(Source)}
         self._shapes = {k: Shape(s.years, s.ramp_up, s.ramp_down) for k, s in schedules.items()}
         shapes = {*self._shapes.values(), *map(shape_of, bases), Shape(policy.shortest_years)}
         # A base with no ramp is the tail of any longer one, so all of those share rows.
@@ -71,7 +65,7 @@ class Layers:
         self._ends = dict(zip(kept, ends.tolist(), strict=True))
         self._to_come = np.zeros((ends[-1], max(shape.years for shape in kept)))
         for shape, end in self._ends.items():
-            pattern = shape.payments(payment_growth(study))
+            pattern = shape.payments(funding.payment_growth)
             for year in range(shape.years):
                 self._to_come[end - shape.years + year, : shape.years - year] = (
                     pattern[year:] / pattern[year]
@@ -120,7 +114,10 @@ class Layers:
         return np.asarray(total)
 
     def _shares(self, interest: Array) -> tuple[Array, Array]:
-        """Of each balance: this year's payment, and next year's balance."""
+        """For 1 of each balance, this year's payment and next year's balance. [layers, paths]
+
+        next balance = balance x (1 + i) - payment x its interest to the year's end
+        """
         v = 1 / (1 + interest)
         values = np.empty((self._to_come.shape[1], len(v)))
         values[0] = discount(interest, self._timing)

@@ -5,17 +5,22 @@ from typing import Any
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.interest import TIME_IN_YEAR, accumulation
 from forecaster.study.assumptions import FlowTiming
-from forecaster.valuation.interest import accumulation
 
 
 def benefits_at_year_end(paid: Array, rate: Any) -> Array:
-    """`paid` is [slot, ...]: at the year's start, middle and end."""
+    """Payments at the year's start, middle and end, with interest to its end."""
     return np.asarray(paid[0] * (1 + rate) + paid[1] * np.sqrt(1 + rate) + paid[2])
 
 
 def rolled(assets: Array, inflow: Array, paid: Array, rate: Any, timing: FlowTiming) -> Array:
-    """Each flow earns `rate` for the rest of its year."""
+    """The fund a year on. Each flow earns `rate` for the rest of its year.
+
+        closing = assets x (1 + r) + inflow with interest - benefits with interest
+
+    `inflow` is contributions less expenses. `paid` is [payment time, paths].
+    """
     half_year = np.sqrt(1 + rate)
     if timing == "middle":
         return np.asarray(((assets - paid[0]) * half_year + inflow - paid[1]) * half_year - paid[2])
@@ -23,7 +28,12 @@ def rolled(assets: Array, inflow: Array, paid: Array, rate: Any, timing: FlowTim
     return np.asarray(balance + inflow * accumulation(rate, timing))
 
 
-def slot_shares(paid: Array) -> Array:
+def mean_invested(market: Array, inflow: Array, paid: Array, timing: FlowTiming) -> Array:
+    """The opening fund, plus each flow for the part of the year that is left."""
+    return np.asarray(market + inflow * (1 - TIME_IN_YEAR[timing]) - paid[0] - paid[1] / 2)
+
+
+def shares_by_payment_time(paid: Array) -> Array:
     """When a shortfall is made up: as benefits are paid, or with none, at the year's end."""
     total = paid.sum(axis=0)
     shares = np.divide(paid, total, out=np.zeros(paid.shape), where=total > 0)
@@ -32,8 +42,8 @@ def slot_shares(paid: Array) -> Array:
 
 
 def pay_as_you_go(closing: Array, paid: Array, rate: Any) -> Array:
-    """What the sponsor must pay for the fund to end the year at zero. [slot, paths]"""
-    shares = slot_shares(paid)
+    """What the sponsor must pay for the fund to end the year at zero. [payment time, paths]"""
+    shares = shares_by_payment_time(paid)
     return np.asarray(
         shares * np.maximum(-closing, 0) / np.maximum(benefits_at_year_end(shares, rate), 1e-9)
     )

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.errors import InputError
+from forecaster.errors import PlanError
 from forecaster.study.economy import ALL_CLASSES, Portfolio
 from scenarios.fund_yields import BookPortfolio
 from scenarios.paths import NOT_ASSETS, Block
@@ -14,28 +14,28 @@ from scenarios.settings import suggest
 BOOK_BONDS = "book_bonds"
 
 
-def series_needed(portfolio: Portfolio, available: list[str], place: str) -> list[str]:
+def series_needed(portfolio: Portfolio, available: list[str]) -> list[str]:
     classes = [name for name in available if name not in NOT_ASSETS]
     if portfolio.weights is None:
         if "fund_return" not in available:
-            raise InputError(f"{place}.weights: is missing; give weights in {', '.join(classes)}")
+            raise PlanError(f"portfolio.weights: is missing; give weights in {', '.join(classes)}")
         return ["fund_return"]
     if "new_money_rate" in available:
         classes.append(BOOK_BONDS)
     advice = "it gives only the whole fund's return, so remove the weights"
     problems = [
-        f"{place}.weights.{name}: the economy has no such class; "
+        f"portfolio.weights.{name}: the economy has no such class; "
         + (suggest(name, classes) if classes else advice)
         for name in portfolio.classes()
         if name not in classes
     ]
     if problems:
-        raise InputError(*problems)
+        raise PlanError(*problems)
     return ["new_money_rate" if name == BOOK_BONDS else name for name in portfolio.classes()]
 
 
 def mix_return(portfolio: Portfolio, weights: dict[str, float] | None, block: Block) -> Array:
-    """After fees, and without what book bonds earn."""
+    """The sum over classes of weight x (return - fee), without what book bonds earn."""
     weights = weights or {"fund_return": 1.0}
     fees = portfolio.fees
     fee = sum(share * fees.get(name, fees.get(ALL_CLASSES, 0)) for name, share in weights.items())
@@ -54,6 +54,7 @@ class Investments:
         mixes = [portfolio.weights, *(step.weights for step in portfolio.glide_path)]
         self._returns = [mix_return(portfolio, weights, block) for weights in mixes]
         self._book_weights = [(weights or {}).get(BOOK_BONDS, 0.0) for weights in mixes]
+        self.has_glide_path = bool(portfolio.glide_path)
         self.holds_book_bonds = any(self._book_weights)
         self._book: BookPortfolio | None = None
         self.fund_yields: list[Array] = []

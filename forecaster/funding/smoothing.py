@@ -7,6 +7,13 @@ from forecaster.study.funding import Assets
 
 
 class Smoother:
+    """Murphy's phase-in of investment gains over n years, on all paths at once.
+
+        actuarial value = market value - the sum over k of gain[k years ago] x (n - 1 - k) / n
+
+    A gain is the year's income less income at the interest assumption. The corridor applies last.
+    """
+
     def __init__(self, assets: Assets, paths: int) -> None:
         self._assets = assets
         years = assets.smoothing_years
@@ -20,7 +27,10 @@ class Smoother:
         return self._limited(market - self._deferred.sum(axis=0), market)
 
     def next_value(self, market: Array, market_gain: Array, expected: Array) -> Array:
-        """`expected` is last year's smoothed value rolled forward at the interest assumption."""
+        """`expected` is last year's smoothed value rolled forward at the interest assumption.
+
+        With `share_of_gap`, the value is instead expected + that share x (market - expected).
+        """
         assets, deferred = self._assets, self._deferred
         if assets.share_of_gap is not None:
             return self._limited(expected + assets.share_of_gap * (market - expected), market)

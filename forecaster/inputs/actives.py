@@ -2,23 +2,22 @@
 
 import re
 from math import inf
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
+from forecaster.basis.census import ACTIVE_COLUMNS
+from forecaster.basis.hiring import HireDates
 from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.amounts import each_members, periods_in_year
 from forecaster.inputs.cells import listed
 from forecaster.inputs.grids import census_sheet
-from forecaster.inputs.hiring import tier_by_hire_day, tier_by_service
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.statuses import keep_actives
-from forecaster.study.members import ActiveCensus
-from forecaster.study.study import Study
+from forecaster.study.members import ActiveCensus, Members
 from forecaster.study.values import OLDEST_AGE
 
 _PAY = ("pay", "monthly_pay", "total_pay")
@@ -38,28 +37,16 @@ _ACTIVES = (
 )
 _ENTRANTS = ("age", *_PAY, "sex", "share", "count", "id", "tier", "entry_age")
 _IMPLAUSIBLY_YOUNG, _IMPLAUSIBLY_OLD = 14, 90
-COLUMNS: dict[str, Any] = {
-    "id": "string[pyarrow]",
-    "tier": int,
-    "sex": int,
-    "age": int,
-    "service": int,
-    "pay": float,
-    "count": float,
-    "pay_is_last_year": bool,
-}
 
 
-def no_actives() -> pd.DataFrame:
-    return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-
-
-def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
+def read_actives(
+    census: ActiveCensus, key: str, members: Members, hire_dates: HireDates, reading: Reading
+) -> pd.DataFrame:
     sheet = census_sheet(census, key, reading, _ACTIVES, "pay")
-    keep_actives(sheet, census, study.members)
+    keep_actives(sheet, census, members)
     if "service_months" in sheet and "service" not in sheet:
         sheet.positions["service"] = sheet.positions.pop("service_months")
-    today = study.first_day
+    today = hire_dates.first_day
     age = service = (np.full(len(sheet), np.nan),) * 2
     hired = np.full(len(sheet), np.nan)
     with sheet.problems.collect():
@@ -77,7 +64,7 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
         name,
         "the service is more than the age; is it in months, or are the columns swapped?",
     )
-    rows = _rows(sheet, census, study, count)
+    rows = _rows(sheet, census, hire_dates, count)
     if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
         reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
     if (old := (age[0] > _IMPLAUSIBLY_OLD) & (count > 0)).any():
@@ -101,8 +88,8 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
     if (stated := rows["tier"].to_numpy()).min(initial=0) < 0:
         # Where only a band of service is known, each whole year stands for its own hire date.
         served = rows["served"].fillna(rows["service"]).to_numpy() + rows["longer"].to_numpy() / 2
-        by_day = tier_by_hire_day(study, rows["hire_day"].to_numpy())
-        found = np.where(rows["hire_day"].isna(), tier_by_service(study, served), by_day)
+        by_day = hire_dates.tier_by_day(rows["hire_day"].to_numpy())
+        found = np.where(rows["hire_day"].isna(), hire_dates.tier_by_service(served), by_day)
         rows["tier"] = np.where(stated >= 0, stated, found)
     if (lost := rows["tier"] < 0).any():
         raise InputError(
@@ -110,16 +97,18 @@ def read_actives(census: ActiveCensus, key: str, study: Study, reading: Reading)
             "tier column, or give the tiers hired_from and hired_before dates that fit just one"
         )
     rows = people.half_a_year_on(rows, {"age": "older", "service": "longer"})
-    return people.split_sexes(rows[list(COLUMNS)], census)
+    return people.split_sexes(rows[list(ACTIVE_COLUMNS)], census)
 
 
-def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading) -> pd.DataFrame:
+def read_entrants(
+    census: ActiveCensus, key: str, members: Members, hire_dates: HireDates, reading: Reading
+) -> pd.DataFrame:
     """`count` holds each row's weight. A tier of -1 is decided by the date of joining."""
     sheet = Sheet(census, key, reading, _ENTRANTS)
     for name in ("statuses", "service_bands"):
         sheet.idle(name, "entrants have no status or service")
-    age = people.ages(sheet, census, study.first_day, "age", "entry_age")
-    rows = _rows(sheet, census, study, people.counts(sheet, "share", "count"))
+    age = people.ages(sheet, census, hire_dates.first_day, "age", "entry_age")
+    rows = _rows(sheet, census, hire_dates, people.counts(sheet, "share", "count"))
     sheet.finish()
     if (total := rows["count"].sum()) == 0:
         raise InputError(f"{sheet.label}: the shares add up to zero")
@@ -128,7 +117,9 @@ def read_entrants(census: ActiveCensus, key: str, study: Study, reading: Reading
     name = sheet.one_of("age", "entry_age")
     rows["older"] = people.are_completed(sheet, name, age, "ages_are", census.ages_are)
     rows = _spread(sheet, census, rows, age, (np.zeros(len(sheet)),) * 2)
-    return people.split_sexes(people.half_a_year_on(rows, {"age": "older"})[list(COLUMNS)], census)
+    return people.split_sexes(
+        people.half_a_year_on(rows, {"age": "older"})[list(ACTIVE_COLUMNS)], census
+    )
 
 
 def _service(sheet: Sheet) -> tuple[Array, Array]:
@@ -149,7 +140,7 @@ def _service(sheet: Sheet) -> tuple[Array, Array]:
     return np.maximum(low, 0), np.where(high == inf, low + people.OPEN_SERVICE_YEARS - 1, high)
 
 
-def _rows(sheet: Sheet, census: ActiveCensus, study: Study, count: Array) -> pd.DataFrame:
+def _rows(sheet: Sheet, census: ActiveCensus, hire_dates: HireDates, count: Array) -> pd.DataFrame:
     pay = np.full(len(sheet), np.nan)
     with sheet.problems.collect():
         name, pay = each_members(sheet, census, "pay", count)
@@ -159,7 +150,7 @@ def _rows(sheet: Sheet, census: ActiveCensus, study: Study, count: Array) -> pd.
         {
             "row": sheet.rows,
             "id": people.ids(sheet),
-            "tier": people.stated_tiers(sheet, census, list(study.tiers)),
+            "tier": people.stated_tiers(sheet, census, list(hire_dates.names)),
             "sex": people.sexes(sheet, census),
             "pay": pay,
             "count": count,

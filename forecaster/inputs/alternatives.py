@@ -1,11 +1,11 @@
 """A study's alternatives, each checked like the study itself."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.study_file import varied
 from forecaster.study.study import Study, origin
+from forecaster.study.values import Declared
 from scenarios.settings import spelling
 
 # These belong to the run as a whole, or would put alternatives on different draws.
@@ -31,7 +31,7 @@ def alternatives(study: Study) -> dict[str, Study]:
     return found
 
 
-def refuse_shared_keys(study: Study, changes: dict[str, Any], key: str) -> None:
+def refuse_shared_keys(study: Study, changes: Declared, key: str) -> None:
     if shared := [name for name in changes if spelling(name) in _SHARED]:
         raise InputError(
             f"{origin(study).label}: {key}.{shared[0]}: has no effect here, as all alternatives "
@@ -39,7 +39,7 @@ def refuse_shared_keys(study: Study, changes: dict[str, Any], key: str) -> None:
         )
 
 
-def _alternative(study: Study, changes: dict[str, Any], key: str) -> Study:
+def _alternative(study: Study, changes: Declared, key: str) -> Study:
     place = f"{origin(study).label}: {key}"
     if not changes:
         raise InputError(f"{place}: changes nothing")
@@ -67,7 +67,7 @@ def _alternative(study: Study, changes: dict[str, Any], key: str) -> Study:
 
 
 def _groups(
-    changes: dict[str, Any], path: tuple[str, ...]
+    changes: Declared, path: tuple[str, ...]
 ) -> Iterator[tuple[tuple[str, ...], list[str]]]:
     """Each table's own keys, with the path to it."""
     tables = {k: v for k, v in changes.items() if isinstance(v, dict) and v and k != "weights"}
@@ -77,7 +77,7 @@ def _groups(
         yield from _groups(table, (*path, name))
 
 
-def _without(changes: dict[str, Any], path: tuple[str, ...], keys: list[str]) -> dict[str, Any]:
+def _without(changes: Declared, path: tuple[str, ...], keys: list[str]) -> Declared:
     if not path:
         return {name: value for name, value in changes.items() if name not in keys}
     inner = _without(changes[path[0]], path[1:], keys)

@@ -1,11 +1,10 @@
 """Scenario files, histories and capital market assumptions into a source of paths."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from forecaster.basis.assumptions import Growths
 from forecaster.errors import InputError
 from forecaster.inputs.headings import plain_heading
 from forecaster.inputs.history import read_history
@@ -13,9 +12,8 @@ from forecaster.inputs.reading import Reading
 from forecaster.inputs.scenario_files import read_scenarios
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.study_file import explain
-from forecaster.study.assumptions import Assumptions
 from forecaster.study.economy import Economy
-from forecaster.study.study import Study
+from forecaster.study.values import Declared
 from scenarios import Bootstrap, Cascade, Lognormal, paths
 from scenarios.diagnostics import misses
 from scenarios.parameters import CascadeSettings
@@ -24,13 +22,15 @@ from scenarios.settings import suggest
 _MARKET = ("asset", "mean", "volatility")
 
 
-def read_economy(study: Study, reading: Reading) -> paths.Economy:
-    economy, assumed = study.economy, study.assumptions
+def read_economy(
+    economy: Economy | None, assumed: Growths, first_year: int, reading: Reading
+) -> paths.Economy:
+    """The generators are centred on the `assumed` inflation and wage growth."""
     place = reading.place("economy")
     if economy is None:
         raise InputError(f'{place}: is missing; add [economy] with model = "cascade" or a file')
     if economy.file is not None:
-        return read_scenarios(economy.file, assumed, study.first_year, reading)
+        return read_scenarios(economy.file, assumed, first_year, reading)
     try:
         if economy.model == "lognormal":
             stated = economy.model_dump(include={"mean", "volatility", "returns_are"})
@@ -52,7 +52,7 @@ def read_economy(study: Study, reading: Reading) -> paths.Economy:
     return model
 
 
-def _with_wages(history: pd.DataFrame, assumed: Assumptions, reading: Reading) -> pd.DataFrame:
+def _with_wages(history: pd.DataFrame, assumed: Growths, reading: Reading) -> pd.DataFrame:
     if "wage_growth" in history:
         return history
     reading.warn(
@@ -63,7 +63,7 @@ def _with_wages(history: pd.DataFrame, assumed: Assumptions, reading: Reading) -
     return history.assign(wage_growth=(1 + history["inflation"]) * lead - 1)
 
 
-def _settings(economy: Economy, reading: Reading) -> dict[str, Any]:
+def _settings(economy: Economy, reading: Reading) -> Declared:
     settings = economy.model_dump(include=set(CascadeSettings.model_fields), exclude_unset=True)
     renamed = {plain_heading(theirs): ours for theirs, ours in economy.class_names.items()}
     seen: set[str] = set()
@@ -72,7 +72,7 @@ def _settings(economy: Economy, reading: Reading) -> dict[str, Any]:
         seen.add(plain_heading(text))
         return renamed.get(plain_heading(text), plain_heading(text))
 
-    classes: dict[str, dict[str, Any]] = {}
+    classes: dict[str, Declared] = {}
     if economy.market_table is not None:
         sheet = Sheet(economy.market_table, "economy.market_table", reading, _MARKET)
         names = sheet.each("asset", name_of, "", True)

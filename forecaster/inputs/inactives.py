@@ -1,12 +1,13 @@
 """The census of pensioners, beneficiaries, deferred members and refunds due."""
 
 import re
-from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
+from forecaster.basis.census import INACTIVE_COLUMNS, PENSION_AGES, PENSION_TERMS, STATUSES
+from forecaster.basis.hiring import HireDates
 from forecaster.inputs import people
 from forecaster.inputs.amounts import dollars_in_unit, each_members, periods_in_year
 from forecaster.inputs.cells import listed
@@ -14,11 +15,9 @@ from forecaster.inputs.grids import census_sheet
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.statuses import keep_inactives
-from forecaster.study.members import InactiveCensus, Status
-from forecaster.study.study import Study
+from forecaster.study.members import InactiveCensus, Members
 from forecaster.study.values import OLDEST_AGE
 
-STATUSES: tuple[str, ...] = get_args(Status)
 _TITLE_WORDS = {
     "disab": "disabled",
     "benefic": "beneficiary",
@@ -28,8 +27,6 @@ _TITLE_WORDS = {
 }
 _USUAL_AGES = {"retired": (35, 115), "disabled": (18, 110), "deferred": (18, 85)}
 _BENEFIT = ("benefit", "monthly_benefit", "total_benefit")
-_AGES = ("starts_at_age", "ends_at_age", "certain_years", "spouse_age")
-_TERMS = (*_AGES, "survivor_share", "original_benefit")
 _NAMES = (
     "status",
     "age",
@@ -40,42 +37,33 @@ _NAMES = (
     "tier",
     "birth_date",
     "frequency",
-    *_TERMS,
+    *PENSION_TERMS,
 )
-COLUMNS: dict[str, Any] = {
-    "id": "string[pyarrow]",
-    **dict.fromkeys(("tier", "sex", "status", "age"), int),
-    **dict.fromkeys(("benefit", "count", *_TERMS), float),
-}
-
-
-def no_inactives() -> pd.DataFrame:
-    return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
 
 
 def read_inactives(
-    census: InactiveCensus, key: str, study: Study, reading: Reading
+    census: InactiveCensus, key: str, members: Members, hire_dates: HireDates, reading: Reading
 ) -> pd.DataFrame:
     """`status` is a position in STATUSES. Terms that a row does not give are NaN."""
     sheet = census_sheet(census, key, reading, _NAMES, "benefit")
-    statuses = _statuses(sheet, census, study)
+    statuses = _statuses(sheet, census, members)
     rows = pd.DataFrame(
         {
             "id": people.ids(sheet),
-            "tier": people.stated_tiers(sheet, census, list(study.tiers)),
+            "tier": people.stated_tiers(sheet, census, list(hire_dates.names)),
             "sex": people.sexes(sheet, census),
             "count": people.counts(sheet, "count"),
             "status": statuses,
-            **dict.fromkeys(("benefit", *_TERMS), np.nan),
+            **dict.fromkeys(("benefit", *PENSION_TERMS), np.nan),
         }
     )
     low = high = np.full(len(sheet), np.nan)
     adults = statuses != STATUSES.index("beneficiary")
     with sheet.problems.collect():
-        low, high = people.ages(sheet, census, study.first_day, "age", adults=adults)
+        low, high = people.ages(sheet, census, hire_dates.first_day, "age", adults=adults)
     with sheet.problems.collect():
         _benefits(sheet, census, rows)
-    for name in _AGES:
+    for name in PENSION_AGES:
         if name in sheet:
             rows[name] = np.floor(sheet.numbers(name, 0, OLDEST_AGE, needed=False) + 0.5)
     if "survivor_share" in sheet:
@@ -89,13 +77,13 @@ def read_inactives(
     rows["count"] /= (high - low + 1)[source]
     rows = people.half_a_year_on(rows[rows["count"] > 0], {"age": "older", "spouse_age": "older"})
     rows = people.split_sexes(rows, census)
-    return rows[list(COLUMNS)].astype(COLUMNS)
+    return rows[list(INACTIVE_COLUMNS)].astype(INACTIVE_COLUMNS)
 
 
-def _statuses(sheet: Sheet, census: InactiveCensus, study: Study) -> Array:
+def _statuses(sheet: Sheet, census: InactiveCensus, members: Members) -> Array:
     """By position in STATUSES, once any rows that belong elsewhere are left out."""
     if census.status is None and "status" in sheet:
-        names = keep_inactives(sheet, census, study.members)
+        names = keep_inactives(sheet, census, members)
         return np.asarray(
             pd.Series(names).map({name: at for at, name in enumerate(STATUSES)}), float
         )
@@ -142,7 +130,7 @@ def _benefits(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
 
 
 def _check(sheet: Sheet, rows: pd.DataFrame, age: Array, oldest_in_band: Array) -> None:
-    status, start, end = (rows[name].to_numpy() for name in ("status", *_AGES[:2]))
+    status, start, end = (rows[name].to_numpy() for name in ("status", *PENSION_AGES[:2]))
     unstated = rows["tier"].to_numpy() < 0
     if "tier" in sheet:
         unstated &= (sheet.text("tier") == "").to_numpy(dtype=bool)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from forecaster.study.values import Declared
+
 _COLA_RULE = ("rate", "inflation_share", "floor", "cap")
 _SOURCES = ("file", "rows", "rate", "at_age", "table", "blend", "male", "scale")
 _ADJUSTMENTS = ("multiplier", "plus", "age_shift", "service_shift", "base_year", "minimum")
@@ -31,7 +33,7 @@ def settle_leftovers(old: Any, new: Any, stated: list[Any], key: str = "") -> It
         yield from settle_leftovers(old[name], new[name], inner, f"{key}.{name}".lstrip("."))
 
 
-def _differ(old: dict[str, Any], new: dict[str, Any], names: tuple[str, ...]) -> bool:
+def _differ(old: Declared, new: Declared, names: tuple[str, ...]) -> bool:
     return any(_plain(old.get(name)) != _plain(new.get(name)) for name in names)
 
 
@@ -44,7 +46,7 @@ def _plain(value: Any) -> Any:
     return round(value, 12) if isinstance(value, int | float) else repr(value)
 
 
-def _cola(old: dict[str, Any], new: dict[str, Any], named: set[str], key: str) -> Iterator[str]:
+def _cola(old: Declared, new: Declared, named: set[str], key: str) -> Iterator[str]:
     if "assumed" not in new or "assumed" in named:
         return
     if _differ(old, new, _COLA_RULE) or (old.get("paid_if") and not new.get("paid_if")):
@@ -59,7 +61,7 @@ def _cola(old: dict[str, Any], new: dict[str, Any], named: set[str], key: str) -
         yield f"{key}.assumed is kept, so the new paid_if does not move today's liability."
 
 
-def _table(new: dict[str, Any], named: set[str], key: str) -> Iterator[str]:
+def _table(new: Declared, named: set[str], key: str) -> Iterator[str]:
     if isinstance(new.get("table"), str) and "base_year" not in named:
         new.pop("base_year", None)  # a table given by name has its own
     if kept := [name for name in _ADJUSTMENTS if name in new and name not in named]:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.rate_tables import SIZE
 from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.bands import bands
@@ -14,7 +15,7 @@ from forecaster.inputs.cells import Cells
 from forecaster.inputs.files import read_cells
 from forecaster.inputs.layout import HEADER_WITHIN
 from forecaster.inputs.named_tables import check_kind
-from forecaster.inputs.rate_layouts import SIZE, cells_of, rate_columns, tabulate, with_corner
+from forecaster.inputs.rate_layouts import cells_of, rate_columns, tabulate, with_corner
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.words import sex_in

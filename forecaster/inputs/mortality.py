@@ -1,49 +1,22 @@
 """Life tables: shifted, improved, blended and filled."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.rate_tables import FIRST_DATE, LAST_DATE, SIZE, DeathRates, scaled_death_rates
 from forecaster.errors import InputError
 from forecaster.inputs import named_tables
 from forecaster.inputs.life_files import Source, read_life_file, select_and_ultimate
 from forecaster.inputs.people import SEXES
-from forecaster.inputs.rate_layouts import SIZE
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.scales import YEARS, fill_from_nearest, read_scale
 from forecaster.inputs.words import sex_in
 from forecaster.study.tables import LifeTable
-from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
+from forecaster.study.values import OLDEST_AGE
 
-FIRST_DATE, LAST_DATE = -OLDEST_AGE, LONGEST_PATH + OLDEST_AGE
 _CLOSING = 0.99999  # GAM-1971 closes with 0.999999
-_ULTIMATE = OLDEST_AGE
-
-
-@dataclass(frozen=True)
-class DeathRates:
-    label: str
-    # [sex, age, years since selection, date - FIRST_DATE]; NaN where there is none. The last entry
-    # of each of the last two axes holds from there on, so a plain table has one of each.
-    values: Array
-    misfits: tuple[tuple[int, str], ...] = ()  # a sex, and why these rates may not be for it
-
-    @property
-    def is_generational(self) -> bool:
-        return bool(self.values.shape[3] > 1)
-
-    def at(self, sex: Array, age: Array, date: Array, duration: Array | int = _ULTIMATE) -> Array:
-        column = np.clip(date - FIRST_DATE, 0, self.values.shape[3] - 1)
-        select = np.minimum(duration, self.values.shape[2] - 1) if self.values.shape[2] > 1 else 0
-        return np.asarray(self.values[sex, np.clip(age, 0, OLDEST_AGE), select, column])
-
-    def times(self, multiplier: float) -> "DeathRates":
-        return replace(self, values=_scaled(self.values, multiplier))
-
-
-def _scaled(rates: Array, multiplier: Array | float) -> Array:
-    return np.where(rates >= 1, 1, np.minimum(rates * multiplier, 1))
 
 
 def read_mortality(
@@ -53,7 +26,7 @@ def read_mortality(
     rates = reader.rates(table, key, (0, 1)).rates
     rates[:, OLDEST_AGE] = 1
     source = table.file or table.table
-    label = reading.place(key) + (f" ({source})" if source else "")
+    label = key + (f" ({source})" if source else "")
     return DeathRates(label, rates, tuple(reader.misfits))
 
 
@@ -83,7 +56,10 @@ class _Reader:
             rates = np.where(np.isnan(rates), spare, rates)
         if table.outside:
             fill_from_nearest(rates)
-        rates, base_year = _scaled(rates, table.multiplier), table.base_year or source.base_year
+        rates, base_year = (
+            scaled_death_rates(rates, table.multiplier),
+            table.base_year or source.base_year,
+        )
         if table.improvement is not None:
             if base_year is None or rates.shape[3] > 1:
                 cause = (
@@ -102,7 +78,7 @@ class _Reader:
             since = np.cumsum(np.log1p(-_of_one_sex(yearly, table)), axis=2)
             columns = np.clip(self.years - YEARS[0], 0, len(YEARS) - 1)
             change = since[:, :, columns] - since[:, :, [base_year - YEARS[0]]]
-            rates = _scaled(rates, np.exp(np.minimum(change, 50))[:, :, None])
+            rates = scaled_death_rates(rates, np.exp(np.minimum(change, 50))[:, :, None])
         return Source(np.maximum(rates, table.minimum or 0), base_year)
 
     def _check_sex(

@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.rate_tables import SIZE
 from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.bands import Band, band, bands
@@ -21,7 +22,6 @@ from forecaster.inputs.sheet import Sheet
 from forecaster.study.tables import Table
 from forecaster.study.values import OLDEST_AGE
 
-SIZE = OLDEST_AGE + 1
 _ULTIMATE = re.compile(r"(?i)ult(\.|imate)?( rates?)?")
 _YOUNGEST = 14
 Part = tuple[list[tuple[Array, Array]], Array]  # the ends on each axis, and rates as [sex, rows]

@@ -1,56 +1,30 @@
 """Rate tables by age, service, entry age or years to retirement, and by sex."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.rate_tables import SIZE, RateGrid
 from forecaster.errors import InputError
 from forecaster.inputs import people
 from forecaster.inputs.bands import bands
-from forecaster.inputs.rate_layouts import SIZE, cells_of, rate_sheet, tabulate
+from forecaster.inputs.rate_layouts import cells_of, rate_sheet, tabulate
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.tables import RateTable
-from forecaster.study.values import OLDEST_AGE
-
-__all__ = ["SIZE", "RateGrid", "read_rates"]
 
 AXES = ("age", "service", "entry_age", "years_to_retirement")
 _DURATIONS = ("service", "years_to_retirement")
 
 
-@dataclass(frozen=True)
-class RateGrid:
-    label: str
-    axes: tuple[str, ...]
-    values: Array  # [sex, *axes]; NaN where the table has no rate
-    declared: RateTable
-    slopes: Array | float = 0.0  # the step to the next age, where a straight line may join them
-
-    def at(self, sex: Any, axes: dict[str, Any], joined: bool = False) -> Array:
-        """The rates at the completed years of each axis; NaN where the table has none.
-
-        If `joined`, they follow a straight line from one whole age to the next.
-        """
-        table = self.declared
-        shifts = {"service": table.service_shift}
-        years = [np.clip(axes[axis] + shifts.get(axis, 0), 0, OLDEST_AGE) for axis in self.axes]
-        cells = (sex, *(np.asarray(values, dtype=int) for values in years))
-        rates = self.values[cells]
-        if joined and isinstance(self.slopes, np.ndarray):
-            rates = rates + self.slopes[cells] * (years[0] % 1)
-        return np.asarray(rates * table.multiplier + table.plus)
-
-
 def read_rates(
     table: RateTable, key: str, reading: Reading, low: float = 0, high: float = 1
 ) -> RateGrid:
-    label = reading.place(key)
+    label = key
     if table.rate is not None:
         if not low <= table.rate <= high:
-            raise InputError(f"{label}: {table.rate:.2%} is outside {low:.0%} to {high:.0%}")
+            raise InputError(
+                f"{reading.place(key)}: {table.rate:.2%} is outside {low:.0%} to {high:.0%}"
+            )
         return RateGrid(label, (), np.full(2, table.rate), table)
     if table.at_age is not None:
         return RateGrid(

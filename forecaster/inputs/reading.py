@@ -2,29 +2,42 @@
 
 import hashlib
 import os
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from forecaster.errors import InputError
 from forecaster.places import at_home
+from forecaster.study.fingerprints import fingerprint
+from forecaster.study.study import Origin
 
 MOST_BYTES = 2_000_000_000
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_ROWS = 20_000_000
 MOST_COLUMNS = 2_000
 MOST_WORKBOOK_CELLS = 50_000_000
+Read = TypeVar("Read")
 
 
 @dataclass
 class Reading:
+    """Only the folder changes what is read, so only the folder tells two readings apart."""
+
     folder: Path
-    label: str  # the study's name in messages
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    hashes: dict[str, str] = field(default_factory=dict)
-    cache: dict[Any, Any] = field(default_factory=dict)
-    ids: dict[str, tuple[str, Any]] = field(default_factory=dict)  # by census key: label and ids
+    label: str = field(compare=False)  # the study's name in messages
+    notes: list[str] = field(default_factory=list, compare=False)
+    warnings: list[str] = field(default_factory=list, compare=False)
+    hashes: dict[str, str] = field(default_factory=dict, compare=False)
+    tables: dict[Hashable, Any] = field(default_factory=dict, compare=False)
+    # Each census's label and ids, by its key.
+    ids: dict[str, tuple[str, Any]] = field(default_factory=dict, compare=False)
+
+    def once(self, read: Callable[[], Read], *inputs: object) -> Read:
+        """Alternatives mostly share their tables, so each is read once for the same inputs."""
+        if (key := fingerprint(inputs)) not in self.tables:
+            self.tables[key] = read()
+        return cast(Read, self.tables[key])
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -56,6 +69,34 @@ class Reading:
         content = read_bytes(self.path(name), f"{self.place(key)}: {name}")
         self.hashes[name] = hashlib.sha256(content).hexdigest()
         return content
+
+
+def reading_for(source: Origin, earlier: Reading | None = None) -> Reading:
+    """A reading of this study, sharing the notes and tables of an earlier one if given."""
+    if earlier is None:
+        return Reading(source.folder, source.label, warnings=list(source.warnings))
+    for warning in source.warnings:
+        earlier.warn(warning)
+    shared = (earlier.notes, earlier.warnings, earlier.hashes, earlier.tables)
+    return Reading(source.folder, source.label, *shared)
+
+
+def own_files(source: Origin) -> list[Path]:
+    """Every file that the study, or one of its alternatives, may name."""
+
+    def texts(value: object) -> Iterator[str]:
+        if isinstance(value, dict | list):
+            for item in value.values() if isinstance(value, dict) else value:
+                yield from texts(item)
+        elif isinstance(value, str) and "\x00" not in value:
+            yield value
+
+    return [source.folder / at_home(text) for text in texts(source.declared)]
+
+
+def numbered(key: str, items: tuple[Read, ...]) -> Iterator[tuple[str, Read]]:
+    for number, item in enumerate(items, 1):
+        yield (f"{key}[{number}]" if len(items) > 1 else key), item
 
 
 def read_bytes(path: Path, place: str) -> bytes:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from forecaster.inputs.rates import SIZE, RateGrid
+from forecaster.basis.rate_tables import SIZE, Axes, RateGrid
 from forecaster.inputs.reading import Reading
 from forecaster.study.plan import Benefit, Tier
 from forecaster.study.sizes import typical_size
@@ -45,7 +45,12 @@ def _bars_the_young(benefit: Benefit) -> bool:
 def _first_rates(grids: tuple[RateGrid, ...]) -> Iterator[Condition]:
     """The youngest age with a rate above zero, for each service at which that age falls."""
     age, service = np.arange(SIZE)[:, None], np.arange(SIZE)[None, :]
-    axes = {"age": age, "service": service, "entry_age": age - service, "years_to_retirement": 0}
+    axes: Axes = {
+        "age": age,
+        "service": service,
+        "entry_age": age - service,
+        "years_to_retirement": 0,
+    }
     unread, has_rate = np.ones((SIZE, SIZE), dtype=bool), np.zeros((SIZE, SIZE), dtype=bool)
     for grid in grids:
         applies = unread & holds(grid.declared.when, age, service)

@@ -7,13 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.rate_tables import SIZE
 from forecaster.errors import InputError
 from forecaster.inputs import named_tables, people
 from forecaster.inputs.cells import Cells
 from forecaster.inputs.files import read_cells, workbook_of
 from forecaster.inputs.layout import HEADER_WITHIN
 from forecaster.inputs.life_files import only_sex, stated_kind
-from forecaster.inputs.rate_layouts import SIZE, for_stated_sex, rate_columns, with_corner
+from forecaster.inputs.rate_layouts import for_stated_sex, rate_columns, with_corner
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.words import sex_in

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
+from forecaster.basis.assumptions import Growths
 from forecaster.errors import InputError
 from forecaster.inputs.cells import TEXT, Cells, address
 from forecaster.inputs.files import read_cells, workbook_of
@@ -15,7 +16,6 @@ from forecaster.inputs.numbers import is_number
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.series import SERIES, read_series
 from forecaster.inputs.sheet import Sheet
-from forecaster.study.assumptions import Assumptions
 from forecaster.study.economy import Scenarios
 from scenarios.given import GivenPaths
 from scenarios.paths import NOT_ASSETS, Block
@@ -26,7 +26,7 @@ _MOST_YEARS = 200
 
 
 def read_scenarios(
-    table: Scenarios, assumed: Assumptions, first_year: int, reading: Reading
+    table: Scenarios, assumed: Growths, first_year: int, reading: Reading
 ) -> GivenPaths:
     wide = _wide_series(table, first_year, reading)
     if wide is None:

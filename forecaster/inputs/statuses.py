@@ -1,6 +1,7 @@
 """Each row's status, and which rows of a file for all statuses belong to this table."""
 
 import json
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,9 @@ from forecaster.inputs.headings import plain_heading
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.sheet import Sheet
 from forecaster.inputs.words import HAS_LEFT, STATUS_WORDS
-from forecaster.study.members import Census, Members
+from forecaster.study.members import Census, Meaning, Members
 
-_MEANINGS = '"active", "retired", "disabled", "beneficiary", "deferred", "refund" or "ignore"'
+_MEANINGS = ", ".join(f'"{meaning}"' for meaning in get_args(Meaning))
 
 
 def twins(census: Census, others: tuple[Census, ...], key: str, reading: Reading) -> list[Census]:

@@ -1,6 +1,5 @@
 """Study files, overrides and alternatives into validated studies."""
 
-import copy
 import hashlib
 import re
 import tomllib
@@ -15,41 +14,16 @@ from pydantic import BaseModel, ValidationError
 
 from forecaster.errors import InputError
 from forecaster.inputs.leftovers import settle_leftovers
+from forecaster.inputs.overrides import merged, nested
 from forecaster.inputs.reading import decode, read_bytes
 from forecaster.places import at_home
 from forecaster.study.study import Origin, Study, origin, with_origin
-from scenarios.settings import UnknownKey, spelling, suggest
+from forecaster.study.values import Declared
+from scenarios.settings import UnknownKey, suggest
 
 StudySource = Study | str | PathLike[str] | Mapping[str, Any]
 _MOST_BYTES = 20_000_000
 _DEEPEST = 30
-# Merging these key by key would mix two portfolios, or two schedules.
-_REPLACED_WHOLE = (
-    "weights",
-    "rates",
-    "schedule",
-    "statutory_schedule",
-    "deposits",
-    "select",
-    "rates_in",
-)
-# Giving one of these keys drops the others, which it could not stand beside.
-_RIVALS = (
-    ("market_value", "funded_ratio"),
-    ("rate", "inflation_share"),
-    ("rate", "floor"),
-    ("file", "rows", "rate", "at_age", "table", "blend", "scale", "model", "male"),
-    ("file", "rows", "table", "blend", "female"),
-    ("per_year", "factors"),
-    ("before_age", "factors"),
-    ("normal_cost", "normal_cost_rate"),
-    ("schedule", "over_long_yield"),
-)
-_SHORTHANDS = {
-    **dict.fromkeys(("minimum", "maximum", "above", "amount", "per_year_of_service"), "amount"),
-    **{"pay_limit": "amount", "lag": "years", "average_group": "of", "funding_span": "ends"},
-}
-REMOVE = "none"
 _PLAIN_ERRORS = {
     "missing": "is missing",
     "model_type": "should be a table of keys",
@@ -125,10 +99,10 @@ def _overridden(start: Origin, overrides: Mapping[str, Any]) -> Study:
     return _validated(changed)
 
 
-def _changed(start: Origin, changes: list[dict[str, Any]], label: str) -> Origin:
+def _changed(start: Origin, changes: list[Declared], label: str) -> Origin:
     declared = start.declared
     for change in changes:
-        declared = merged(declared, change, label)
+        declared = merged(declared, change, label, Study)
     _refuse_mistyped_tiers(start.declared.get("tiers"), declared.get("tiers"), label)
     where = label.removeprefix(start.label).removeprefix(": ")
     found = settle_leftovers(start.declared, declared, changes)
@@ -152,7 +126,7 @@ def _refuse_mistyped_tiers(old: Any, new: Any, label: str) -> None:
                 )
 
 
-def _parse(content: bytes, label: str) -> dict[str, Any]:
+def _parse(content: bytes, label: str) -> Declared:
     if label.lower().endswith((".csv", ".xlsx", ".xls", ".ods", ".parquet")):
         raise InputError(
             f"{label}: is a table, not a study; `forecaster init` writes a study to name it in"
@@ -180,90 +154,7 @@ def _parse(content: bytes, label: str) -> dict[str, Any]:
         raise InputError(f"{label}: is not valid TOML: {error}{hint}") from None
 
 
-def parse_setting(setting: str) -> tuple[str, Any]:
-    """KEY=VALUE from the command line. Shells eat quotation marks, so a bare word is text."""
-    key, equals, text = setting.partition("=")
-    if not equals or not key.strip() or not text.strip():
-        raise InputError(f"--set {setting}: should be KEY=VALUE, like assumptions.interest=0.065")
-    try:
-        return key.strip(), tomllib.loads(f"value = {text}")["value"]
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        if text.lstrip()[0] in "[{\"'":
-            raise InputError(f"--set {setting}: the value is not valid TOML: {error}") from None
-        return key.strip(), text.strip()
-
-
-def nested(key: str, value: Any) -> dict[str, Any]:
-    """A dotted key as nested tables. `benefits[2]` is the second of a list."""
-    parts = re.findall(r'"([^"]*)"|\[(\d+)\]|([^.\[\]"]+)', key)
-    if not parts:
-        raise InputError(f'"{key}" is not a key of the study')
-    names = ["".join(part) for part in parts]
-    for name in names[:0:-1]:
-        value = {name: value}
-    return {names[0]: value}
-
-
-def merged(base: Any, changes: Any, place: str, name: str = "") -> Any:
-    """`base` with `changes` laid over it. A value of "none" removes its key."""
-    if not isinstance(changes, dict):
-        return copy.copy(changes)
-    if isinstance(base, list) and changes and all(str(key).isdigit() for key in changes):
-        items = list(base)
-        for key, change in changes.items():
-            if not 1 <= int(key) <= len(items):
-                raise InputError(f"{place}: {name} has no entry {key}; they count from 1")
-            items[int(key) - 1] = merged(items[int(key) - 1], change, place, name)
-        return items
-    base = _as_table(base, name, changes)
-    result = {spelling(key): item for key, item in base.items()}
-    for rivals in _RIVALS:
-        if changes.keys() & set(rivals) and name not in ("classes", "tiers", "columns"):
-            result = {k: item for k, item in result.items() if k in changes or k not in rivals}
-    if "rate" in changes and name == "cola":
-        result.pop("cap", None)
-    if name == "formula" and "kind" in changes:
-        keeps = {"average_years": "final_average", "revalued": "career_average"}
-        result = {
-            k: item
-            for k, item in result.items()
-            if k in changes or keeps.get(k, changes["kind"]) == changes["kind"]
-        }
-    for key, change in changes.items():
-        key = spelling(key)
-        if change is None or (isinstance(change, str) and change == REMOVE):
-            if key not in result:
-                raise InputError(f"{place}: {name}.{key}: is not set, so it cannot be removed")
-            del result[key]
-        else:
-            result[key] = merged(result.get(key), change, place, key)
-    return result
-
-
-def _as_table(base: Any, name: str, changes: dict[str, Any]) -> dict[str, Any]:
-    """What a short form stands for, so that one more key can be set beside it."""
-    if name in _REPLACED_WHOLE or base is None or isinstance(base, list):
-        return {}
-    lives = ("active", "retired", "disabled", "survivor")
-    is_by_life = isinstance(base, dict) and base.keys() & set(lives)
-    if name == "mortality" and changes.keys() & set(lives) and not is_by_life:
-        return dict.fromkeys(lives, base)
-    if isinstance(base, dict):
-        return base
-    if name == "decrements":
-        return dict.fromkeys(("retirement", "withdrawal", "disability", "death"), base)
-    if name in _SHORTHANDS or name in ("accrual", "fees"):
-        return {_SHORTHANDS[name]: base} if name in _SHORTHANDS else {}
-    if not isinstance(base, str | int | float):
-        return {"rows": base}
-    if isinstance(base, str) and any(mark in base for mark in "./") and not base.endswith("%"):
-        return {"file": base}
-    if name in ("mortality", *lives):
-        return {"table": base}
-    return {"scale" if name == "improvement" and "%" not in str(base) else "rate": base}
-
-
-def varied(study: Study, changes: dict[str, Any], key: str) -> Study:
+def varied(study: Study, changes: Declared, key: str) -> Study:
     """The study with `changes`, whose problems are reported under `key`."""
     source = origin(study)
     changed = _changed(source, [changes], f"{source.label}: {key}")

@@ -2,20 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.indexes import Indexes
+from forecaster.benefits import cola as colas
 from forecaster.errors import AuditError
 from forecaster.funding.portfolio import BOOK_BONDS
 from forecaster.projection.cases import Case
+from forecaster.projection.interest_rates import InterestRule
 from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.plan import Cola
-from forecaster.valuation import cola as colas
 from forecaster.valuation.direct import Experience, revalue
-from forecaster.valuation.pay import Indexes
-from forecaster.valuation.plan import Plan
+from forecaster.valuation.plan import CostedPlan
+from reports.record import CaseAudit
 from scenarios.paths import Block
 
 LINEAR_TOLERANCE, INTERPOLATED_TOLERANCE, KINKED_TOLERANCE = 1e-9, 1e-6, 1e-3
@@ -39,43 +41,37 @@ def cola_index(cola: Cola, inflation: Array, measures: Block) -> Array:
             tested = (
                 np.atleast_1d(measures[name][year]) for name in ("funded_ratio", "fund_return")
             )
-            rise = rise * colas.share_paid(cola, *tested).reshape(rise.shape)
+            rise = rise * colas.share_granted(cola, *tested).reshape(rise.shape)
         index[year + 1] = colas.next_index(cola, index[year], rise)
     return index
 
 
-def _interest(case: Case, economy: Block) -> list[float]:
+def _interest(rule: InterestRule, economy: Block) -> list[float]:
     """The interest rule, followed step by step."""
-    study = case.study
-    rule, rates = study.assumptions.interest_changes, [study.assumptions.interest]
+    rates, follows = [rule.today], rule.follows_yield
     for year in range(1, len(economy["inflation"]) + 1):
-        rate = rates[-1]
+        rate = dict(rule.schedule).get(year, rates[-1])
         if "valuation_rate" in economy:
             rate = float(economy["valuation_rate"][year - 1])
-        elif rule is not None and rule.schedule is not None:
-            rate = rule.by_date(study.first_year).get(year, rate)
-        elif rule is not None:
-            assert rule.lowest is not None and rule.highest is not None
-            average = economy["long_yield"][max(year - rule.average_years, 0) : year].mean()
-            gap = average + (rule.over_long_yield or 0) - rate
-            moved = rate + np.sign(gap) * rule.step * (abs(gap) >= rule.step)
-            rate = (
-                round(float(moved), 12)
-                if rule.lowest - 1e-12 <= moved <= rule.highest + 1e-12
-                else rate
-            )
+        elif follows is not None:
+            assert follows.lowest is not None and follows.highest is not None
+            average = economy["long_yield"][max(year - follows.average_years, 0) : year].mean()
+            gap = average + (follows.over_long_yield or 0) - rate
+            moved = rate + np.sign(gap) * follows.step * (abs(gap) >= follows.step)
+            if follows.lowest - 1e-12 <= moved <= follows.highest + 1e-12:
+                rate = round(float(moved), 12)
         rates.append(rate)
     return rates
 
 
 def _return_errors(case: Case, path: AuditedPath) -> Array:
     """The glide path, followed step by step."""
-    portfolio, errors = case.study.portfolio, []
+    portfolio, errors = case.portfolio, []
     for year, reported in enumerate(path.measures["fund_return"][:-1]):
         weights = portfolio.weights or {"fund_return": 1.0}
         for step in portfolio.glide_path:
             is_short = path.measures["market_funded_ratio"][year] < (step.funded_ratio or 0)
-            if case.study.first_year + year >= (step.from_year or 0) and not is_short:
+            if case.policy.first_year + year >= (step.from_year or 0) and not is_short:
                 weights = step.weights
         series = path.economy | {BOOK_BONDS: path.measures.get("fund_yield", np.zeros(0))}
         fees = portfolio.fees
@@ -87,49 +83,58 @@ def _return_errors(case: Case, path: AuditedPath) -> Array:
     return np.array(errors)
 
 
-def _experience(case: Case, plan: Plan, path: AuditedPath) -> Experience:
-    assumed, economy = case.study.assumptions, path.economy
-    wages, prices = (
-        np.cumprod([1, *((1 + economy[name]) / (1 + getattr(assumed, name)))])
-        for name in ("wage_growth", "inflation")
-    )
-    indexes = {cola: cola_index(cola, economy["inflation"], path.measures) for cola in plan.colas}
-    return Experience(Indexes(wages, prices), indexes)
+def _experiences(case: Case, path: AuditedPath, dates: list[int]) -> list[Experience]:
+    basis, economy = case.model.basis, path.economy
+    wages = np.cumprod([1, *((1 + economy["wage_growth"]) / (1 + basis.wage_growth))])
+    prices = np.cumprod([1, *((1 + economy["inflation"]) / (1 + basis.inflation))])
+    by_cola = {c: cola_index(c, economy["inflation"], path.measures) for c in case.model.colas}
+    return [Experience(date, Indexes(wages, prices), by_cola) for date in dates]
 
 
-def audit(case: Case, plan: Plan, paths: list[AuditedPath], dates: list[int]) -> dict[str, Any]:
-    """The largest relative difference and where it is. Raises AuditError past the tolerance."""
-    by_rate: dict[float, list[tuple[AuditedPath, int, Experience]]] = defaultdict(list)
-    found: list[tuple[float, str, int, int]] = []
+class _Difference(NamedTuple):
+    size: float
+    measure: str
+    path: int
+    date: int
+
+
+def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]) -> CaseAudit:
+    """Raises AuditError if the largest relative difference is past the tolerance."""
+    by_rate: dict[float, list[tuple[AuditedPath, Experience]]] = defaultdict(list)
+    found = []
     for path in paths:
-        rates, experience = _interest(case, path.economy), _experience(case, plan, path)
-        for date in dates:
-            by_rate[rates[date]].append((path, date, experience))
+        rates = _interest(case.interest, path.economy)
+        for experience in _experiences(case, path, dates):
+            by_rate[rates[experience.date]].append((path, experience))
         if case.stress is None:
             errors = _return_errors(case, path)
-            found.append((float(errors.max()), "fund_return", path.number, int(errors.argmax())))
-    names = _VALUED[:-1] if case.opening.shares_cost(case.study.funding.contribution) else _VALUED
+            found.append(
+                _Difference(errors.max(), "fund_return", path.number, errors.argmax().item())
+            )
+    names = _VALUED[:-1] if case.opening.shares_cost(case.policy.contribution) else _VALUED
     for rate, occasions in by_rate.items():
-        results = revalue(plan, rate, [(date, experience) for _, date, experience in occasions])
-        for (path, date, _), direct in zip(occasions, results, strict=True):
+        results = revalue(plan, rate, [experience for _, experience in occasions])
+        for (path, experience), totals in zip(occasions, results, strict=True):
             for name in names:
-                fast = path.measures[name]
-                scale = max(abs(direct[name]), _NEGLIGIBLE * np.abs(fast).max(), 1e-6)
-                error = np.nan_to_num(abs(fast[date] - direct[name]) / scale, nan=np.inf)
-                found.append((float(error), name, path.number, date))
-    largest, name, number, date = max(found)
+                fast, direct = path.measures[name], getattr(totals, name)
+                scale = max(abs(direct), _NEGLIGIBLE * np.abs(fast).max(), 1e-6)
+                error = np.nan_to_num(abs(fast[experience.date] - direct) / scale, nan=np.inf)
+                found.append(_Difference(float(error), name, path.number, experience.date))
+    largest = max(found)
     tolerance = INTERPOLATED_TOLERANCE if case.model.rates.interpolated else LINEAR_TOLERANCE
     tolerance = KINKED_TOLERANCE if case.model.kinks else tolerance
-    if largest > tolerance:
-        raise AuditError(
-            f"The audit failed for {case.name}: on path {number} in year {date}, {name} differs"
-            f" from a direct valuation by {largest:.2e} of its value; the tolerance is"
-            f" {tolerance:g}."
+    if largest.size > tolerance:
+        failure = AuditError(
+            f"The audit failed for {case.name}: on path {largest.path} in year {largest.date},"
+            f" {largest.measure} differs from a direct valuation by {largest.size:.2e} of its"
+            f" value; the tolerance is {tolerance:g}."
         )
-    return {
-        "case": case.name,
-        "largest_difference": largest,
-        "tolerance": tolerance,
-        "paths": [path.number for path in paths],
-        "dates": dates,
-    }
+        failure.has_kinks = bool(case.model.kinks)
+        raise failure
+    return CaseAudit(
+        case=case.name,
+        largest_difference=largest.size,
+        tolerance=tolerance,
+        paths=[path.number for path in paths],
+        dates=dates,
+    )

@@ -1,17 +1,21 @@
 """A case is the study, an alternative or a stress, made ready to run on any block of paths."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.funding.contributions import Opening
-from forecaster.projection.liabilities import Liabilities
+from forecaster.funding.opening import Opening
+from forecaster.funding.policy import FundingPolicy
+from forecaster.funding.portfolio import Investments
+from forecaster.projection.fund_paths import roll_forward
+from forecaster.projection.interest_rates import InterestRule, assumed_economy
 from forecaster.projection.liability_model import LiabilityModel
+from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import core_measures, detailed_measures
-from forecaster.projection.roll import roll
-from forecaster.study.questions import Stress
-from forecaster.study.study import Study
+from forecaster.study.economy import Portfolio
+from forecaster.study.stresses import Stress
 from scenarios.paths import Block, Draws, Economy
 
 
@@ -20,10 +24,12 @@ class Case:
     """It holds no census, so it is small enough to send to workers."""
 
     name: str
-    study: Study
     economy: Economy
     series: tuple[str, ...]  # that it needs of the economy
     model: LiabilityModel
+    interest: InterestRule
+    policy: FundingPolicy
+    portfolio: Portfolio
     opening: Opening
     stress: Stress | None = None
 
@@ -38,16 +44,27 @@ class Case:
     def on(self, block: Block, detail: bool = False, returns: Array | None = None) -> Block:
         block = self.stressed(block)
         return self.measures(
-            Liabilities(self.model, self.study, block, detail), block, detail, returns
+            LiabilityPaths(self.model, self.interest, block, detail), block, detail, returns
         )
 
     def measures(
-        self, liabilities: Liabilities, block: Block, detail: bool, returns: Array | None = None
+        self, liabilities: LiabilityPaths, block: Block, detail: bool, returns: Array | None = None
     ) -> Block:
-        rolled = roll(self.study, self.opening, liabilities, block, self.stress, returns)
+        """`returns`, if given, are the fund's, in place of the portfolio's."""
+        policy = self.policy
+        earned = (
+            Investments(self.portfolio, block, policy.first_year) if returns is None else returns
+        )
+        funds = roll_forward(policy, self.opening, liabilities, earned, self.stress)
         if detail:
-            return detailed_measures(self.study, liabilities, rolled, block)
-        return core_measures(liabilities, rolled)
+            return detailed_measures(policy, liabilities, funds, block)
+        return core_measures(liabilities, funds)
+
+    @cached_property
+    def as_assumed(self) -> Block:
+        """The path on which all assumptions are met, but for any stress. Each is [dates]."""
+        block, returns = assumed_economy(self.model.basis, self.interest, self.model.years)
+        return one_path(self.on(block, True, returns), 0)
 
 
 class BlockRun:
@@ -58,30 +75,34 @@ class BlockRun:
 
     def __init__(self, cases: list[Case], draws: Draws, detail: bool = False) -> None:
         self._cases, self._draws, self._detail = cases, draws, detail
-        self._blocks: dict[int, Block] = {}
-        self._liabilities: dict[tuple[int, int], Liabilities] = {}
+        self._blocks: dict[Economy, Block] = {}
+        self._liabilities: dict[tuple[Economy, LiabilityModel, InterestRule], LiabilityPaths] = {}
 
     def economy(self, case: Case) -> Block:
         economy = case.economy
-        if id(economy) not in self._blocks:
+        if economy not in self._blocks:
             wanted = {
-                name for other in self._cases if other.economy is economy for name in other.series
+                name for other in self._cases if other.economy == economy for name in other.series
             }
-            self._blocks[id(economy)] = economy.block(
+            self._blocks[economy] = economy.block(
                 self._draws, wanted if wanted and not self._detail else economy.series()
             )
-        return self._blocks[id(economy)]
+        return self._blocks[economy]
 
     def measures(self, case: Case) -> Block:
-        block, key = self.economy(case), (id(case.economy), id(case.model))
+        block, key = self.economy(case), (case.economy, case.model, case.interest)
         if case.stress and (case.stress.inflation or case.stress.wage_growth):
             return case.on(block, self._detail)
-        liabilities = self._liabilities.get(key) or Liabilities(
-            case.model, case.study, block, self._detail
+        liabilities = self._liabilities.get(key) or LiabilityPaths(
+            case.model, case.interest, block, self._detail
         )
         if not liabilities.reacts:
             self._liabilities[key] = liabilities
         return case.measures(liabilities, block, self._detail)
+
+
+def one_path(block: Block, path: int) -> Block:
+    return {name: values[:, path] for name, values in block.items()}
 
 
 def first_paths(block: Block, paths: int) -> Block:

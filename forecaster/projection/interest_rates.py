@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.errors import InputError
+from forecaster.basis.assumptions import Basis
+from forecaster.errors import PlanError
 from forecaster.study.assumptions import InterestChanges
-from forecaster.study.study import Study, origin
 from scenarios.given import GivenPaths
 from scenarios.paths import Block, Economy
 
 _MOST_RATES = 24
 _NODES = 12
+_KEY = "assumptions.interest_changes"
 
 
 @dataclass(frozen=True)
@@ -50,61 +51,75 @@ class Rates:
         return np.array([values.take(at * len(paths) + paths) for values, at in rows])
 
 
-def _steps_allowed(interest: float, rule: InterestChanges) -> tuple[int, int]:
-    assert rule.lowest is not None and rule.highest is not None
-    down, up = (
-        int((gap + 1e-12) // rule.step) for gap in (interest - rule.lowest, rule.highest - interest)
-    )
-    return -down, up
+@dataclass(frozen=True)
+class InterestRule:
+    """How the interest assumption moves from today's, unless the economy gives its own rates."""
 
+    today: float
+    schedule: tuple[tuple[int, float], ...] = ()  # the rate from each of these dates on
+    follows_yield: InterestChanges | None = None
 
-def rates_reached(study: Study, economy: Economy | None, years: int) -> Rates:
-    """With no economy, those reached on the as-assumed path."""
-    interest, rule = study.assumptions.interest, study.assumptions.interest_changes
-    place = f"{origin(study).label}: assumptions.interest_changes"
-    reached = [interest]
-    if isinstance(economy, GivenPaths) and "valuation_rate" in economy.values:
-        if rule is not None:
-            raise InputError(f"{place}: the scenario file has a valuation_rate too; keep one")
-        reached += np.unique(economy.values["valuation_rate"]).tolist()
-    elif rule is not None and rule.schedule is not None:
-        if min(rule.schedule, default=0) <= study.valuation_date.year:
-            raise InputError(f"{place}.schedule: needs years after {study.valuation_date.year}")
-        scheduled = rule.by_date(study.first_year)
-        reached += [rate for date, rate in scheduled.items() if date <= years]
-    elif rule is not None and economy is not None:
-        down, up = _steps_allowed(interest, rule)
-        if not down <= 0 <= up:
-            raise InputError(f"{place}: the interest assumption is outside lowest to highest")
-        if "long_yield" not in economy.series():
-            raise InputError(f"{place}.over_long_yield: the economy gives no long_yield")
-        reached += [interest + rule.step * n for n in range(max(down, -years), min(up, years) + 1)]
-    values = sorted(set(reached))
-    if len(values) > _MOST_RATES:
-        return Rates.spanning(values[0], values[-1], _NODES)
-    return Rates(tuple(values))
+    def rates_reached(self, economy: Economy | None, years: int) -> Rates:
+        """With no economy, those reached on the as-assumed path."""
+        reached = [self.today, *(rate for date, rate in self.schedule if date <= years)]
+        if isinstance(economy, GivenPaths) and "valuation_rate" in economy.values:
+            if self.schedule or self.follows_yield:
+                raise PlanError(f"{_KEY}: the scenario file has a valuation_rate too; keep one")
+            reached += np.unique(economy.values["valuation_rate"]).tolist()
+        elif (rule := self.follows_yield) is not None and economy is not None:
+            down, up = self._steps_allowed(rule)
+            if not down <= 0 <= up:
+                raise PlanError(f"{_KEY}: the interest assumption is outside lowest to highest")
+            if "long_yield" not in economy.series():
+                raise PlanError(f"{_KEY}.over_long_yield: the economy gives no long_yield")
+            steps = range(max(down, -years), min(up, years) + 1)
+            reached += [self.today + rule.step * step for step in steps]
+        values = sorted(set(reached))
+        if len(values) > _MOST_RATES:
+            return Rates.spanning(values[0], values[-1], _NODES)
+        return Rates(tuple(values))
 
+    def path(self, block: Block) -> Array:
+        """The assumption at each date. [dates, paths], or [dates, 1] if all paths share it."""
+        years, paths = block["inflation"].shape
+        if "valuation_rate" in block:
+            return np.vstack([np.full(paths, self.today), block["valuation_rate"]])
+        if self.follows_yield is not None and "long_yield" in block:
+            return self._following(self.follows_yield, block["long_yield"])
+        path = np.full((years + 1, 1), self.today)
+        for date, rate in self.schedule:
+            path[date:] = rate
+        return path
 
-def interest_path(study: Study, block: Block) -> Array:
-    """The assumption at each date. [dates, paths], or [dates, 1] if all paths share it."""
-    interest, rule = study.assumptions.interest, study.assumptions.interest_changes
-    years, paths = block["inflation"].shape
-    if "valuation_rate" in block:
-        return np.vstack([np.full(paths, interest), block["valuation_rate"]])
-    if rule is not None and rule.over_long_yield is not None and "long_yield" in block:
+    def _following(self, rule: InterestChanges, long_yields: Array) -> Array:
+        """It moves one step a year, while average long yield + the margin is a step away."""
+        assert rule.over_long_yield is not None
+        years, paths = long_yields.shape
         steps, total = np.zeros((years + 1, paths)), np.zeros(paths)
-        for year, long_yield in enumerate(block["long_yield"]):
+        for year, long_yield in enumerate(long_yields):
             total += long_yield
             if year >= rule.average_years:
-                total -= block["long_yield"][year - rule.average_years]
-            target = total / min(year + 1, rule.average_years) + (rule.over_long_yield - interest)
+                total -= long_yields[year - rule.average_years]
+            target = total / min(year + 1, rule.average_years) + (rule.over_long_yield - self.today)
             move = np.trunc(target / rule.step - steps[year]).clip(-1, 1)
-            np.clip(steps[year] + move, *_steps_allowed(interest, rule), out=steps[year + 1])
-        return interest + rule.step * steps
-    path = np.full((years + 1, 1), interest)
-    for date, rate in rule.by_date(study.first_year).items() if rule else ():
-        path[date:] = rate
-    return path
+            np.clip(steps[year] + move, *self._steps_allowed(rule), out=steps[year + 1])
+        return self.today + rule.step * steps
+
+    def _steps_allowed(self, rule: InterestChanges) -> tuple[int, int]:
+        assert rule.lowest is not None and rule.highest is not None
+        down = int((self.today - rule.lowest + 1e-12) // rule.step)
+        return -down, int((rule.highest - self.today + 1e-12) // rule.step)
+
+
+def assumed_economy(
+    basis: Basis, rule: InterestRule, years: int, paths: int = 1
+) -> tuple[Block, Array]:
+    """Inflation and wage growth as assumed, and the fund's returns. Each is [years, paths]."""
+    block = {
+        "inflation": np.full((years, paths), basis.inflation),
+        "wage_growth": np.full((years, paths), basis.wage_growth),
+    }
+    return block, np.broadcast_to(rule.path(block)[:-1], (years, paths))
 
 
 def at_date(interest: Array, date: int) -> Any:

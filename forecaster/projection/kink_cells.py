@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.valuation.amounts import Amounts
-from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.pay import FIXED, Index, Indexes, Measure
+from forecaster.basis.indexes import FIXED, Index, Indexes
+from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.measures import Measure
+from forecaster.valuation.service_table import Cohort
 
 
 @dataclass(frozen=True)
@@ -76,8 +77,8 @@ class Cells:
     def __init__(
         self, amounts: Amounts, cohort: Cohort, cells: Array, date: int, from_current_pay: bool
     ) -> None:
-        member, service = np.divmod(cells, cohort.pay.shape[1])
-        dates = np.clip(cohort.date[member], date * from_current_pay, date)
+        member, service = np.divmod(cells, cohort.careers.years)
+        dates = np.clip(cohort.careers.date[member], date * from_current_pay, date)
         self.date, self._rules = date, amounts.at_cells(member, service)
         self._measures = [_at_cells(m, member, service, dates, date) for m in amounts.measures]
         self._slopes = [

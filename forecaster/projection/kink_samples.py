@@ -10,13 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.indexes import WAGES, Indexes
+from forecaster.benefits.amounts import Amounts
+from forecaster.projection.active_weights import Result
 from forecaster.projection.kink_cells import Cells
-from forecaster.projection.leavers import Stream, expected_leavers, grouped
-from forecaster.valuation.amounts import Amounts
-from forecaster.valuation.awards import Award
-from forecaster.valuation.claims import Claim
-from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.pay import WAGES, Indexes
+from forecaster.projection.new_pensions import PensionGroups, grouped
+from forecaster.valuation.exit_benefits import ExitBenefit
+from forecaster.valuation.service_table import Cohort
+from forecaster.valuation.weighted_sums import WeightedSum
 
 _CANDIDATES = 8000
 _TOLERANCE = 1.5e-4  # of each result, for one benefit at one date
@@ -65,10 +66,10 @@ class _Batch:
 
 @dataclass(frozen=True)
 class SampledKinks:
-    results: list[int]
+    results: list[Result]
     batches: list[_Batch]
 
-    def add_to(self, results: list[Array], indexes: Indexes) -> None:
+    def add_to(self, results: dict[Result, Array], indexes: Indexes) -> None:
         for batch in self.batches:
             for result, values in zip(self.results, batch.evaluate(indexes), strict=True):
                 results[result][batch.cells.date] += values
@@ -91,7 +92,7 @@ class Sampler:
         self.candidates = _CANDIDATES * (8 if fine else 1)
         self.tolerance = _TOLERANCE / (10 if fine else 1)
         self.pilot = pilot_paths(dates)
-        self.sizes = [np.abs(part).ravel() for part in Amounts(amounts.rules).assumed]
+        self.sizes = [np.abs(part).ravel() for part in Amounts(amounts.parts).assumed]
 
     @cached_property
     def order(self) -> Array:
@@ -136,7 +137,7 @@ class Sampler:
         axes = np.linalg.eigh(lead.T @ lead)[1]
         order = np.lexsort((lead @ axes[:, -2], np.round(lead @ axes[:, -1], 1)))
         # A choice between benefits makes payments jump, which a small sample can miss.
-        size = _SMALLEST_SAMPLE * (4 if are_exits and self.amounts.worth else 1)
+        size = _SMALLEST_SAMPLE * (4 if are_exits and self.amounts.has_choice else 1)
         while True:
             picks, multipliers = systematic(importance[order], size)
             sample = np.asarray(terms)[:, order[picks]]
@@ -166,35 +167,37 @@ class Sampler:
             for chunk in chunks
         ]
 
-    def _claim_weights(
-        self, claims: list[tuple[int, Claim]], results: list[int], cells: Array, date: int
+    def _sum_weights(
+        self, sums: list[tuple[Result, WeightedSum]], results: list[Result], cells: Array, date: int
     ) -> list[Array]:
-        member, year = np.divmod(cells, self.cohort.pay.shape[1])
-        served = date - self.cohort.entry_date[member]
+        member, year = np.divmod(cells, self.cohort.careers.years)
+        served = date - self.cohort.careers.entry_date[member]
         weights = [np.zeros((len(results), len(cells))) for _ in self.sizes]
-        for result, claim in claims:
-            factor = np.broadcast_to(claim.factor, self.cohort.pay.shape)[member, served]
-            found = claim.weights.ravel()[cells] * factor
-            weights[claim.part][results.index(result)] += found * claim.covers(served, year)
+        for result, item in sums:
+            factor = np.broadcast_to(item.factor, self.cohort.careers.shape)[member, served]
+            found = item.weights.ravel()[cells] * factor
+            weights[item.part][results.index(result)] += found * item.covers(served, year)
         return weights
 
-    def for_claims(self, claims: list[tuple[int, Claim]], scales: Array) -> SampledKinks:
+    def for_sums(
+        self, sums: list[tuple[Result, WeightedSum]], scales: dict[Result, Array]
+    ) -> SampledKinks:
         """`scales` is the size of each result at each date, to which errors are compared."""
-        results, batches = sorted({result for result, _ in claims}), []
+        results, batches = list(dict.fromkeys(result for result, _ in sums)), []
         for level in (False, True):
-            found = [item for item in claims if (item[1].span == "career") == level]
+            found = [item for item in sums if (item[1].span == "career") == level]
             if not found:
                 continue
             order = self.order[
                 np.any([c.weights.ravel()[self.order] != 0 for _, c in found], axis=0)
             ]
-            member = order // self.cohort.pay.shape[1]
-            exit_date = self.cohort.date.ravel()[order]
+            member = order // self.cohort.careers.years
+            exit_date = self.cohort.careers.date.ravel()[order]
             for date in range(1, self.dates):
-                present = self.cohort.on_date(self.cohort.in_service, date)[member] > 0
+                present = self.cohort.careers.on_date(self.cohort.in_service, date)[member] > 0
                 cells = order[present & (level | (exit_date >= date))]
-                weights = self._claim_weights(found, results, cells, date)
-                scale = scales[results, date]
+                weights = self._sum_weights(found, results, cells, date)
+                scale = np.array([scales[result][date] for result in results])
                 sizes = sum(
                     (1 / scale) @ np.abs(w) * size[cells]
                     for w, size in zip(weights, self.sizes, strict=True)
@@ -208,49 +211,51 @@ class Sampler:
                     )
         return SampledKinks(results, batches)
 
-    def for_leavers(self, awards: list[Award], payments: Array) -> list[Stream]:
+    def for_leavers(self, benefits: list[ExitBenefit], payments: Array) -> list[PensionGroups]:
         """`payments` is the size of each year's benefit payments."""
         cohort, years, pending = self.cohort, [], []
-        leavers = [expected_leavers(award, cohort) for award in awards]
+        leavers = [benefit.expected_leavers(cohort) for benefit in benefits]
         order = self.order[np.any([count.ravel()[self.order] != 0 for count in leavers], axis=0)]
-        exit_date, first = cohort.date.ravel()[order], 0
+        exit_date, first = cohort.careers.date.ravel()[order], 0
         for date in range(1, self.dates):
             if not len(cells := order[exit_date == date]):
                 continue
             weights = [np.zeros((len(self.sizes), len(cells))) for _ in self.sizes]
-            for award, count in zip(awards, leavers, strict=True):
-                weights[award.part][award.part] += count.ravel()[cells]
+            for benefit, count in zip(benefits, leavers, strict=True):
+                weights[benefit.part][benefit.part] += count.ravel()[cells]
             # An error in a new pension comes back in every later year, so it is held tighter.
             scales = np.full(len(self.sizes), payments[date] / 3)
             picks, multipliers = self._thinned(cells, weights, scales, date, False, are_exits=True)
             if not len(picks):
                 continue
-            member, service = np.divmod(cells[picks], cohort.pay.shape[1])
-            groups = [grouped(a, n, member, service) for a, n in zip(awards, leavers, strict=True)]
+            member, service = np.divmod(cells[picks], cohort.careers.years)
+            groups = [
+                grouped(a, n, member, service) for a, n in zip(benefits, leavers, strict=True)
+            ]
             weights = [
                 np.vstack(
                     [
                         counts * multipliers * (a.part == part)
-                        for a, (_, counts) in zip(awards, groups, strict=True)
+                        for a, (_, counts) in zip(benefits, groups, strict=True)
                     ]
                 )
                 for part in range(len(self.sizes))
             ]
             years.append(self._batches(cells[picks], weights, date, False))
-            for award, (profile, _) in zip(awards, groups, strict=True):
-                pending.append((award, profile, date, first + np.arange(len(profile))))
-                first += len(profile)
+            for benefit, (annuitant, _) in zip(benefits, groups, strict=True):
+                pending.append((benefit, annuitant, date, first + np.arange(len(annuitant))))
+                first += len(annuitant)
         source = _SampledExits(years)
         return [
-            Stream(
-                award.payouts,
-                profile,
+            PensionGroups(
+                benefit.annuities,
+                annuitant,
                 np.full(len(rows), date),
-                award.exit.phase,
+                benefit.decrement.time,
                 source,
                 np.eye(len(rows)),
                 rows,
             )
-            for award, profile, date, rows in pending
+            for benefit, annuitant, date, rows in pending
             if len(rows)
         ]

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.projection.leavers import Stream, expected_leavers, grouped
-from forecaster.projection.weights import by_date
-from forecaster.valuation.amounts import Amounts
-from forecaster.valuation.awards import Award
-from forecaster.valuation.claims import Claim
-from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.pay import WAGES, Index, Indexes
+from forecaster.basis.indexes import WAGES, Index, Indexes
+from forecaster.benefits.amounts import Amounts
+from forecaster.projection.active_weights import Result
+from forecaster.projection.new_pensions import PensionGroups, grouped
+from forecaster.valuation.exit_benefits import ExitBenefit
+from forecaster.valuation.service_table import Cohort
+from forecaster.valuation.weighted_sums import WeightedSum
 
 _LONGEST_AVERAGE = 10
 _TABLE_CELLS = 2e7  # members' amounts times nodes; few members get fine tables
@@ -24,14 +24,14 @@ _SERIES_TOLERANCE = 0.03  # of a year's new pensions, times the number of nodes
 
 
 def can_tabulate(amounts: Amounts) -> bool:
-    formula = amounts.rules[0].formula
+    formula = amounts.parts[0].formula
     return (
-        len(amounts.rules) == 1
+        len(amounts.parts) == 1
         and formula is not None
         and formula.kind in ("final_average", "final_pay")
         and (formula.average_years or 0) <= _LONGEST_AVERAGE
         and len({amount.indexed_to for amount in formula.dollar_amounts()}) == 1
-        and amounts.rules[0].measures["pay"].limit is None
+        and amounts.parts[0].measures["pay"].limit is None
     )
 
 
@@ -66,9 +66,9 @@ class Lookups:
 @dataclass(frozen=True)
 class TabulatedKinks:
     lookups: Lookups
-    targets: list[tuple[int, int]]  # the result and date that each table adds to
+    targets: list[tuple[Result, int]]  # the result and date that each table adds to
 
-    def add_to(self, results: list[Array], indexes: Indexes) -> None:
+    def add_to(self, results: dict[Result, Array], indexes: Indexes) -> None:
         for (result, date), values in zip(
             self.targets, self.lookups.evaluate(indexes), strict=True
         ):
@@ -81,12 +81,12 @@ def _with_steps(tables: Array) -> Array:
 
 @dataclass(frozen=True)
 class _Exits:
-    """One year's leavers: each award's groups are linear in a few tables."""
+    """One year's leavers: each benefit's groups are linear in a few tables."""
 
     date: int
     window: Array
     tables: Array
-    profiles: list[Array]
+    annuitants: list[Array]
     weights: list[Array]
 
 
@@ -102,15 +102,15 @@ def _exits(
     rank = max(int((sizes > _SERIES_TOLERANCE * pensions / len(nodes)).sum()), 1)
     right /= likely
     right[:, right.shape[1] // 2] = 0
-    ends = np.cumsum([len(profile) for profile, _ in groups])[:-1]
+    ends = np.cumsum([len(annuitant) for annuitant, _ in groups])[:-1]
     weights = np.split(left[:, :rank] * sizes[:rank], ends)
-    return [_Exits(date, window, right[:rank], [profile for profile, _ in groups], weights)]
+    return [_Exits(date, window, right[:rank], [annuitant for annuitant, _ in groups], weights)]
 
 
 class Tabulator:
     def __init__(self, amounts: Amounts, cohort: Cohort, dates: int, fine: bool) -> None:
         self.amounts, self.cohort, self.dates = amounts, cohort, dates
-        self.pay = amounts.rules[0].measures["pay"]
+        self.pay = amounts.parts[0].measures["pay"]
         self.dollars = next(m.index for m in amounts.measures if m is not self.pay)
         halvings = np.clip(np.log2(_TABLE_CELLS / cohort.reached.sum()) + 2 * fine, 7, 12)
         # An odd count puts a node on the assumed path, which is then exact.
@@ -119,7 +119,7 @@ class Tabulator:
     def _beyond_tangent(self, member: Array, service: Array) -> Array:
         """[cells, nodes]"""
         amounts, is_pay = self.amounts, [m is self.pay for m in self.amounts.measures]
-        assumed = [values[member, service] for values in amounts.assumed_measures]
+        assumed = [measure.assumed[member, service] for measure in amounts.measures]
         sides = np.array([self.nodes, 1 - self.nodes])
         values = [
             np.outer(value, sides[int(pay)]) for value, pay in zip(assumed, is_pay, strict=True)
@@ -144,36 +144,38 @@ class Tabulator:
         return np.bincount(np.clip(exit_date - np.arange(len(shape)), 0, date), shape, self.dates)
 
     def tabulate(
-        self, claims: list[tuple[int, Claim]], awards: list[Award]
-    ) -> tuple[TabulatedKinks, list[Stream]]:
-        """For claims, each with the number of its result, and for the leavers of these awards."""
+        self, sums: list[tuple[Result, WeightedSum]], benefits: list[ExitBenefit]
+    ) -> tuple[TabulatedKinks, list[PensionGroups]]:
+        """For sums, each with its result, and for the leavers of these benefits."""
         cohort, dates = self.cohort, np.arange(self.dates)
-        results = sorted({result for result, _ in claims})
+        results = list(dict.fromkeys(result for result, _ in sums))
         careers = {
-            c: np.zeros((len(cohort.pay), len(self.nodes))) for _, c in claims if c.span == "career"
+            c: np.zeros((cohort.careers.shape[0], len(self.nodes)))
+            for _, c in sums
+            if c.span == "career"
         }
         level = np.zeros((self.dates, len(results), len(self.nodes)))
         windows: list[tuple[int, Array, Array]] = []
-        leavers = [expected_leavers(award, cohort) for award in awards]
-        counts = np.abs(sum(leavers, np.zeros(cohort.pay.shape)))
-        matters = np.any([counts != 0, *(claim.weights != 0 for _, claim in claims)], axis=0)
-        matters[:, 1:] |= matters[:, :-1] & any(c.span == "next_year" for _, c in claims)
+        leavers = [benefit.expected_leavers(cohort) for benefit in benefits]
+        counts = np.abs(sum(leavers, np.zeros(cohort.careers.shape)))
+        matters = np.any([counts != 0, *(item.weights != 0 for _, item in sums)], axis=0)
+        matters[:, 1:] |= matters[:, :-1] & any(c.span == "next_year" for _, c in sums)
         exits: list[_Exits] = []
-        for exit_date in np.unique(cohort.date[matters]).tolist():
-            member = np.flatnonzero(cohort.on_date(matters, exit_date))
-            service = exit_date - cohort.entry_date[member]
+        for exit_date in np.unique(cohort.careers.date[matters]).tolist():
+            member = np.flatnonzero(cohort.careers.on_date(matters, exit_date))
+            service = exit_date - cohort.careers.entry_date[member]
             beyond = self._beyond_tangent(member, service)
-            served = dates[dates <= exit_date, None] - cohort.entry_date[member]
+            served = dates[dates <= exit_date, None] - cohort.careers.entry_date[member]
             tables = np.zeros((len(served), len(results), len(self.nodes)))
-            for result, claim in claims:
-                weights = claim.weights[member, service]
-                if claim.span == "career":
-                    careers[claim][member] += weights[:, None] * beyond
+            for result, item in sums:
+                weights = item.weights[member, service]
+                if item.span == "career":
+                    careers[item][member] += weights[:, None] * beyond
                     continue
                 factor = (
-                    claim.factor[np.maximum(served, 0)]
+                    item.factor[np.maximum(served, 0)]
                     * (served >= 0)
-                    * claim.covers(served, service)
+                    * item.covers(served, service)
                 )
                 tables[:, results.index(result)] += (factor * weights) @ beyond
             if exit_date < 0:
@@ -188,17 +190,17 @@ class Tabulator:
             if exit_date < self.dates:
                 window = self._window(shape, exit_date, exit_date)
                 groups = [
-                    grouped(a, n, member, service) for a, n in zip(awards, leavers, strict=True)
+                    grouped(a, n, member, service) for a, n in zip(benefits, leavers, strict=True)
                 ]
                 pensions = counts[member, service] @ self.amounts.assumed[0][member, service]
                 exits += _exits(exit_date, window, groups, beyond, pensions)
-        for result, claim in claims:
-            if claim.span == "career":
+        for result, item in sums:
+            if item.span == "career":
                 level[:, results.index(result)] += (
-                    by_date(cohort, claim.factor, self.dates) @ careers[claim]
+                    cohort.careers.on_date(item.factor, dates[:, None]) @ careers[item]
                 )
         windows += [(t, np.eye(self.dates)[t], level[t]) for t in range(self.dates)]
-        return self._kinks(windows, results), self._streams(exits, awards)
+        return self._kinks(windows, results), self._pension_groups(exits, benefits)
 
     def _lookups(self, windows: list[tuple[int, Array, Array]]) -> Lookups:
         return Lookups(
@@ -208,7 +210,9 @@ class Tabulator:
             [_with_steps(tables) for _, _, tables in windows],
         )
 
-    def _kinks(self, windows: list[tuple[int, Array, Array]], results: list[int]) -> TabulatedKinks:
+    def _kinks(
+        self, windows: list[tuple[int, Array, Array]], results: list[Result]
+    ) -> TabulatedKinks:
         kept, targets = [], []
         for date, window, tables in windows:
             if len(used := np.flatnonzero(tables.any(axis=1))):
@@ -216,18 +220,28 @@ class Tabulator:
                 targets += [(results[row], date) for row in used]
         return TabulatedKinks(self._lookups(kept), targets)
 
-    def _streams(self, exits: list[_Exits], awards: list[Award]) -> list[Stream]:
+    def _pension_groups(
+        self, exits: list[_Exits], benefits: list[ExitBenefit]
+    ) -> list[PensionGroups]:
         source = self._lookups([(year.date, year.window, year.tables) for year in exits])
-        streams, first = [], 0
+        pensions, first = [], 0
         for year in exits:
             rows = first + np.arange(len(year.tables))
             first += len(rows)
-            for award, profile, weights in zip(awards, year.profiles, year.weights, strict=True):
-                if len(profile):
-                    left = np.full(len(profile), year.date)
-                    streams.append(
-                        Stream(
-                            award.payouts, profile, left, award.exit.phase, source, weights, rows
+            for benefit, annuitant, weights in zip(
+                benefits, year.annuitants, year.weights, strict=True
+            ):
+                if len(annuitant):
+                    left = np.full(len(annuitant), year.date)
+                    pensions.append(
+                        PensionGroups(
+                            benefit.annuities,
+                            annuitant,
+                            left,
+                            benefit.decrement.time,
+                            source,
+                            weights,
+                            rows,
                         )
                     )
-        return streams
+        return pensions

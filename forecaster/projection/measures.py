@@ -6,13 +6,12 @@ that year's economy are missing in the last row.
 
 import numpy as np
 
-from forecaster.arrays import Array
+from forecaster.arrays import Array, ratio
+from forecaster.basis.interest import accumulation
 from forecaster.funding import fund
-from forecaster.funding.contributions import ratio
-from forecaster.projection.liabilities import Liabilities
-from forecaster.projection.roll import Rolled, mean_invested
-from forecaster.study.study import Study
-from forecaster.valuation.interest import accumulation, inactive_interest
+from forecaster.funding.policy import FundingPolicy
+from forecaster.projection.fund_paths import FundPaths
+from forecaster.projection.liability_paths import LiabilityPaths
 from scenarios.paths import YIELDS, Block
 
 # Summarised over all paths. The others are detail, summarised over the first block.
@@ -59,7 +58,7 @@ DOLLARS = (
 )
 
 
-def liability_measures(liabilities: Liabilities) -> Block:
+def liability_measures(liabilities: LiabilityPaths) -> Block:
     return {
         "payroll": liabilities.payroll,
         "normal_cost": liabilities.normal_cost,
@@ -69,8 +68,8 @@ def liability_measures(liabilities: Liabilities) -> Block:
     }
 
 
-def core_measures(liabilities: Liabilities, rolled: Rolled) -> Block:
-    found = liability_measures(liabilities) | rolled.measures
+def core_measures(liabilities: LiabilityPaths, funds: FundPaths) -> Block:
+    found = liability_measures(liabilities) | funds.measures
     found["funded_ratio"] = ratio(found["actuarial_assets"], found["accrued_liability"])
     found["market_funded_ratio"] = ratio(found["market_assets"], found["accrued_liability"])
     found["employer_rate"] = ratio(found["employer_contribution"], found["payroll"])
@@ -79,8 +78,8 @@ def core_measures(liabilities: Liabilities, rolled: Rolled) -> Block:
         found["employer_cost"] = found["employer_cost"] + found["pay_as_you_go"]
         rate = ratio(found["employer_cost"], found["payroll"])
     found["employer_cost_rate"] = found["recurring_cost_rate"] = rate
-    if rolled.deposits.any():
-        recurring = found["employer_cost"] - rolled.deposits[:, None]
+    if funds.deposits.any():
+        recurring = found["employer_cost"] - funds.deposits[:, None]
         found["recurring_cost_rate"] = ratio(recurring, found["payroll"])
     return {name: found[name] for name in CORE} | found
 
@@ -90,18 +89,16 @@ def _in_year(values: Array) -> Array:
 
 
 def detailed_measures(
-    study: Study, liabilities: Liabilities, rolled: Rolled, block: Block
+    policy: FundingPolicy, liabilities: LiabilityPaths, funds: FundPaths, block: Block
 ) -> Block:
-    found = core_measures(liabilities, rolled)
+    found = core_measures(liabilities, funds)
     market, payroll, liability = (
         found[k] for k in ("market_assets", "payroll", "accrued_liability")
     )
-    expenses, interest = study.funding.expenses * payroll, liabilities.interest
+    expenses, interest = policy.expense_rate * payroll, liabilities.interest
     inflow = found["employer_contribution"] + found["member_contribution"] - expenses
     net_flow = inflow + found["pay_as_you_go"] - found["benefit_payments"]
-    interest_due = (
-        (liability - market) * interest / accumulation(interest, study.timing.contributions)
-    )
+    interest_due = (liability - market) * interest / accumulation(interest, policy.timing)
     found |= {
         "expenses": expenses,
         "investment_income": _in_year(np.diff(market, axis=0) - net_flow[:-1]),
@@ -120,32 +117,41 @@ def detailed_measures(
     }
     found |= {
         name: _in_year(values)
-        for name, values in _losses(study, liabilities, found, inflow).items()
+        for name, values in _losses(policy, liabilities, found, inflow).items()
     }
     series = ("inflation", "wage_growth", *YIELDS)
     found |= {name: _in_year(block[name]) for name in series if name in block}
-    if "new_money_rate" in block and (investments := rolled.investments) is not None:
+    if "new_money_rate" in block and (investments := funds.investments) is not None:
         # With no book bonds, the yield that the whole fund would earn were it held so.
         for date in range(len(investments.fund_yields), len(market) - 1):
-            invested = mean_invested(market[date], inflow[date], liabilities.paid[:, date], study)
+            invested = fund.mean_invested(
+                market[date], inflow[date], liabilities.paid[:, date], policy.timing
+            )
             investments.book_yield(date, invested)
         found["fund_yield"] = _in_year(np.array(investments.fund_yields))
         found["real_fund_yield"] = found["fund_yield"] - found["inflation"]
     return found
 
 
-def _losses(study: Study, liabilities: Liabilities, found: Block, inflow: Array) -> Block:
-    """The year's change in the unfunded liability: what was scheduled, and losses by source."""
-    timing, interest = study.timing.contributions, liabilities.interest[:-1]
+def _losses(
+    policy: FundingPolicy, liabilities: LiabilityPaths, found: Block, inflow: Array
+) -> Block:
+    """The year's change in the unfunded liability: what was scheduled, and losses by source.
+
+    scheduled change = UAL x i - (contributions determined - normal cost), with interest
+    investment loss  = smoothed assets rolled forward at i - smoothed assets a year on
+    liability losses = the liability a year on - today's rolled forward at i
+    """
+    timing, interest = policy.timing, liabilities.interest[:-1]
     now = {name: values[:-1] for name, values in found.items()}
     paid, earns = liabilities.paid[:, :-1], accumulation(interest, timing)
-    by_sponsor = fund.slot_shares(paid) * now["pay_as_you_go"]
+    by_sponsor = fund.shares_by_payment_time(paid) * now["pay_as_you_go"]
     scheduled = (
         now["determined_contribution"] + liabilities.member_contribution[:-1] - now["expenses"]
     )
     assets = fund.rolled(now["actuarial_assets"], inflow[:-1], paid - by_sponsor, interest, timing)
     liability = fund.rolled(now["accrued_liability"], now["normal_cost"], paid, interest, timing)
-    after_exit = inactive_interest(study.assumptions, interest)
+    after_exit = liabilities.interest_after_exit[:-1]
     spread = liabilities.transfers[:-1] + now["inactive_liability"] * (after_exit - interest)
     spread -= fund.benefits_at_year_end(paid, after_exit) - fund.benefits_at_year_end(
         paid, interest

@@ -10,13 +10,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.projection.leavers import IndexSource, Source, Stream
+from forecaster.basis.interest import PAYMENT_TIMES
+from forecaster.benefits.cola import is_the_same_on_every_path, raised
+from forecaster.projection.new_pensions import IndexSource, PensionGroups, Source
 from forecaster.study.plan import Cola
-from forecaster.valuation.cola import raised
 
-PAID = slice(0, 3)  # results by slot; then liabilities by rate; then, with two rates, transfers
 _LINEAR_TOLERANCE = 1e-13
 _KINK_TOLERANCE = 1e-4  # of what the kinks add, itself a small part
+
+
+@dataclass(frozen=True)
+class ResultRows:
+    """Where each result stands among those that pensions add to."""
+
+    paid: slice  # at each payment time
+    liability: slice  # at each rate of interest
+    spread: slice  # at each rate: new pensions' interest at the rate after exit, less the usual
+
+    @staticmethod
+    def for_rates(rates: list[tuple[float, float]]) -> "ResultRows":
+        paid = slice(0, len(PAYMENT_TIMES))
+        liability = slice(paid.stop, paid.stop + len(rates))
+        has_spread = any(before != after for before, after in rates)
+        return ResultRows(
+            paid, liability, slice(liability.stop, liability.stop + len(rates) * has_spread)
+        )
 
 
 @dataclass(frozen=True)
@@ -33,52 +51,49 @@ class Indexed:
 
 @dataclass(frozen=True)
 class Runoff:
+    rows: ResultRows
     sources: list[Source]
     unindexed: Array  # [dates, results, sources]: what no path's COLA moves
     indexed: list[Indexed]
 
 
-def is_certain(cola: Cola) -> bool:
-    return cola.rate is not None and not cola.paid_if and cola.assumed in (None, cola.rate)
-
-
-def build_runoff(streams: list[Stream], rates: list[tuple[float, float]], dates: int) -> Runoff:
+def build_runoff(
+    pensions: list[PensionGroups], rates: list[tuple[float, float]], dates: int
+) -> Runoff:
     """`rates` pairs each interest assumption with its rate after exit."""
     offsets: dict[Source, int] = {}
     size = 0
-    for stream in streams:
-        if stream.source not in offsets:
-            offsets[stream.source], size = size, size + len(stream.source)
-    has_two_rates = any(before != after for before, after in rates)
-    results = 3 + len(rates) * (1 + has_two_rates)
+    for groups in pensions:
+        if groups.source not in offsets:
+            offsets[groups.source], size = size, size + len(groups.source)
+    rows = ResultRows.for_rates(rates)
+    results = rows.spread.stop
     unindexed = np.zeros((dates, results, size))
     by_start: dict[tuple[Cola, float], dict[int, list[tuple[Array, Array]]]] = {}
     date = np.arange(dates)[:, None, None]
-    for stream in streams:
-        payouts, columns = stream.payouts, offsets[stream.source] + stream.rows
-        cola, start = payouts.cola, stream.left + payouts.first_year[stream.profile]
-        level, rises = _per_unit(stream, rates, dates, results)
-        if is_certain(cola):
+    for groups in pensions:
+        annuities, columns = groups.annuities, offsets[groups.source] + groups.rows
+        cola, start = annuities.cola, groups.exit_date + annuities.first_year[groups.annuitant]
+        level, rises = _per_unit(groups, rates, dates, rows)
+        if is_the_same_on_every_path(cola):
             years = np.arange(dates)
             index = (
-                (1 + payouts.assumed_rise) ** years
+                (1 + annuities.assumed_rise) ** years
                 if cola.compound
-                else 1 + payouts.assumed_rise * years
+                else 1 + annuities.assumed_rise * years
             )
             level *= raised(cola, index[date], index[np.minimum(start, date)])
         else:
-            moving = by_start.setdefault((cola, payouts.assumed_rise), defaultdict(list))
+            moving = by_start.setdefault((cola, annuities.assumed_rise), defaultdict(list))
             for year in np.unique(start[start < dates - 1]).tolist():
-                groups = np.flatnonzero(start == year)
-                used = stream.weights[groups].any(axis=0)
-                found = (
-                    level[year + 1 :, :, groups].reshape(-1, len(groups))
-                    @ stream.weights[groups][:, used]
-                )
+                begin = np.flatnonzero(start == year)
+                used = groups.weights[begin].any(axis=0)
+                later = level[year + 1 :, :, begin].reshape(-1, len(begin))
+                found = later @ groups.weights[begin][:, used]
                 moving[year].append((columns[used], found))
             level *= date <= start
         level += rises
-        found = level.reshape(dates * results, -1) @ stream.weights
+        found = level.reshape(dates * results, -1) @ groups.weights
         unindexed[:, :, columns] += found.reshape(dates, results, -1)
     is_linear = np.repeat(
         [isinstance(source, IndexSource) for source in offsets], list(map(len, offsets))
@@ -86,32 +101,32 @@ def build_runoff(streams: list[Stream], rates: list[tuple[float, float]], dates:
     indexed = [
         _reduced(*rule, found, is_linear, unindexed.shape) for rule, found in by_start.items()
     ]
-    return Runoff(list(offsets), unindexed, indexed)
+    return Runoff(rows, list(offsets), unindexed, indexed)
 
 
 def _per_unit(
-    stream: Stream, rates: list[tuple[float, float]], dates: int, results: int
+    groups: PensionGroups, rates: list[tuple[float, float]], dates: int, rows: ResultRows
 ) -> tuple[Array, Array | float]:
     """For 1 of pension now, and for 1 of first pension. [dates, results, groups]"""
-    payouts, profile = stream.payouts, stream.profile
-    since = np.arange(dates)[:, None] - stream.left
-    lasts = (since >= 0) & (since < payouts.paid.shape[1])
-    owed = lasts if stream.phase is None else lasts & (since > 0)
-    cells = since * lasts * payouts.paid.shape[2] + profile
-    level = np.zeros((dates, results, len(profile)))
-    rises = None if payouts.cola.compound else np.zeros_like(level)
-    for slot, paid in enumerate(payouts.paid):
+    annuities, annuitant = groups.annuities, groups.annuitant
+    since = np.arange(dates)[:, None] - groups.exit_date
+    lasts = (since >= 0) & (since < annuities.payments.shape[1])
+    owed = lasts if groups.exit_time is None else lasts & (since > 0)
+    cells = since * lasts * annuities.payments.shape[2] + annuitant
+    level = np.zeros((dates, rows.spread.stop, len(annuitant)))
+    rises = None if annuities.cola.compound else np.zeros_like(level)
+    for slot, paid in enumerate(annuities.payments):
         level[:, slot] = paid.take(cells) * lasts
     for number, (before, after) in enumerate(rates):
-        values = payouts.values(after)
-        level[:, 3 + number] = values[0].take(cells) * owed
+        values = annuities.factors(after)
+        level[:, rows.liability.start + number] = values[0].take(cells) * owed
         if rises is not None:
-            rises[:, 3 + number] = values[1].take(cells) * owed
-        if before != after and stream.phase is not None:
-            rest = 1 - stream.phase
+            rises[:, rows.liability.start + number] = values[1].take(cells) * owed
+        if before != after and groups.exit_time is not None:
+            rest = 1 - groups.exit_time
             spread = (1 + after) ** rest - (1 + before) ** rest
-            transfer = payouts.maturity_value(after, stream.phase)[profile] * spread
-            level[:, 3 + len(rates) + number] = transfer * (since == 0)
+            transfer = annuities.maturity_value(after, groups.exit_time)[annuitant] * spread
+            level[:, rows.spread.start + number] = transfer * (since == 0)
     return level, 0.0 if rises is None else rises
 
 
@@ -138,7 +153,7 @@ def _reduced(
                 right[-1][:, columns[kind[columns]]] = from_sources
                 counts[year + 1] += len(from_sources)
     to_results = np.hstack(left).reshape(dates, results, counts.sum())
-    moved = np.flatnonzero(to_results.any(axis=(0, 2)) | (np.arange(results) >= PAID.stop))
+    moved = np.flatnonzero(to_results.any(axis=(0, 2)) | (np.arange(results) >= len(PAYMENT_TIMES)))
     to_results = np.ascontiguousarray(to_results[:, moved])
     return Indexed(cola, rise, np.vstack(right), to_results, moved, np.cumsum(counts))
 

@@ -7,14 +7,15 @@ import secrets
 import shutil
 import signal
 import threading
+import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from forecaster.errors import InputError
-from reports.keeping import RECORD, is_changed, read_record, set_aside_changed
-from reports.saved import PRODUCT, REPORTS, is_our_report
+from reports.keeping import RECORD, is_changed, read_files, set_aside_changed
+from reports.saved import REPORTS, is_our_report
 
 _STAGE = ".forecaster-"
 _EARLIER = "earlier"
@@ -22,23 +23,12 @@ _EARLIER = "earlier"
 
 def our_files(folder: Path) -> set[str]:
     """What an earlier run says it wrote here."""
-    try:
-        record = read_record(folder)
-        if record["product"] != PRODUCT:
-            return set()
-        names = {
-            RECORD,
-            *(
-                name
-                for name in (*record["files"], *record.get("written", ()))
-                if Path(name).name == name
-            ),
-        }
-        return names | {
-            name for name in REPORTS if record["reports"] or is_our_report(folder / name)
-        }
-    except (OSError, ValueError, KeyError, TypeError):
+    if (record := read_files(folder)) is None:
         return set()
+    names = {name for name in (*record.files, *record.written) if Path(name).name == name}
+    with suppress(OSError, zipfile.BadZipFile):
+        names |= {name for name in REPORTS if record.reports or is_our_report(folder / name)}
+    return names | {RECORD}
 
 
 def _machine() -> str:
@@ -123,7 +113,7 @@ def staged(folder: Path, replaces_run: bool = True) -> Iterator[Path]:
         check_destination(folder, names)
         with _uninterrupted():
             if existed:
-                record = read_record(folder)
+                record = read_files(folder)
                 outgoing = our_files(folder) if replaces_run else set(names)
                 set_aside_changed(folder, outgoing & set(names), record)
                 _swap(

@@ -1,4 +1,4 @@
-"""What `run.json` holds."""
+"""A forecast written into the record that `run.json` holds."""
 
 import base64
 import io
@@ -13,17 +13,26 @@ from pydantic import BaseModel
 
 from forecaster.analysis.forecast import Forecast
 from forecaster.analysis.percentiles import RELATIVE_ERROR
+from forecaster.basis.census import STATUSES
 from forecaster.errors import InputError
-from forecaster.inputs.inactives import STATUSES
-from forecaster.inputs.plan_data import PlanData
 from forecaster.inputs.reading import Reading
 from forecaster.projection.cases import Case
-from forecaster.projection.setup import Setup
+from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
-from forecaster.study.study import BASE, Study, origin
+from forecaster.study.study import BASE, origin
 from forecaster.study.tables import as_records
 from reports.fonts import undrawable
-from reports.saved import FORMAT, PRODUCT
+from reports.record import (
+    FORMAT,
+    PRODUCT,
+    AssetClass,
+    ControlTotal,
+    HeadlineRisk,
+    Logo,
+    RunRecord,
+    Search,
+    ValuationRecord,
+)
 from scenarios import Cascade
 
 _LARGEST_LOGO = 5_000_000
@@ -61,87 +70,93 @@ def resolved(value: Any, defaults: bool = True) -> Any:
     return as_records(value) if is_small_table else value
 
 
-def read_logo(study: Study, reading: Reading) -> dict[str, str] | None:
-    if study.report.logo is None:
+def read_logo(name: str | None, reading: Reading) -> Logo | None:
+    if name is None:
         return None
     from PIL import Image
 
-    content, place = reading.content(study.report.logo, "report.logo"), reading.place("report.logo")
+    content, place = reading.content(name, "report.logo"), reading.place("report.logo")
     try:
         with Image.open(io.BytesIO(content), formats=("PNG", "JPEG")) as image:
             image.load()
-            kind = "png" if image.format == "PNG" else "jpeg"
+            is_png = image.format == "PNG"
     except (OSError, Image.DecompressionBombError):
-        raise InputError(f"{place}: {study.report.logo} is not a PNG or JPEG picture") from None
+        raise InputError(f"{place}: {name} is not a PNG or JPEG picture") from None
     if len(content) > _LARGEST_LOGO:
         raise InputError(f"{place}: is larger than {_LARGEST_LOGO // 10**6} MB")
-    return {"kind": kind, "data": base64.b64encode(content).decode()}
+    return Logo(kind="png" if is_png else "jpeg", data=base64.b64encode(content).decode())
 
 
-def control_totals(data: PlanData) -> list[dict[str, Any]]:
+def control_totals(stages: Stages) -> list[ControlTotal]:
     """As read, before any raise or calibration, to tick against the source."""
-    rows = []
-    tiers = [tier.name for tier in data.tiers]
-    for census, amount in ((data.actives.assign(status=-1), "pay"), (data.inactives, "benefit")):
+    members, rows = stages.members, []
+    for census, amount in (
+        (members.actives.assign(status=-1), "pay"),
+        (members.inactives, "benefit"),
+    ):
         for (tier, status), part in census.groupby(["tier", "status"]):
-            count = part["count"].sum()
-            rows.append(
-                {
-                    "tier": tiers[int(str(tier))],
-                    "status": (*STATUSES, "active")[int(str(status))],
-                    "count": count,
-                    "pay_or_benefits": part["count"] @ part[amount],
-                    "average_age": part["count"] @ part["age"] / count,
-                    "average_service": part["count"] @ part["service"] / count
-                    if "service" in part
-                    else None,
-                }
+            heads, count = part["count"], part["count"].sum()
+            total = ControlTotal(
+                tier=stages.tiers[int(str(tier))].name,
+                status=(*STATUSES, "active")[int(str(status))],
+                count=count,
+                pay_or_benefits=heads @ part[amount],
+                average_age=heads @ part["age"] / count,
+                average_service=heads @ part["service"] / count if "service" in part else None,
             )
+            rows.append(total)
     return rows
 
 
-def asset_classes(case: Case) -> list[dict[str, Any]]:
+def asset_classes(case: Case) -> list[AssetClass]:
     """The cascade's assumptions for the classes held, built-in ones included."""
     targets = case.economy.market.targets if isinstance(case.economy, Cascade) else {}
-    return [{"name": name, **vars(targets[name])} for name in case.series if name in targets]
+    held = [name for name in case.series if name in targets]
+    return [AssetClass(name=name, **plain(vars(targets[name]))) for name in held]
 
 
-def record(setup: Setup, forecast: Forecast, logo: dict[str, str] | None) -> dict[str, Any]:
-    study, source, reading = setup.study, origin(setup.study), setup.reading
+def record(
+    stages: Stages, forecast: Forecast, logo: Logo | None, search: Search | None
+) -> RunRecord:
+    study, source, reading = stages.study, origin(stages.study), stages.reading
     names = [study.name, *study.tiers, *study.alternatives, *study.stresses, repr(study.report)]
     if lacking := undrawable(" ".join(names)):
         reading.warn(
             f"The reports' font lacks {lacking[:20]}, so the PDF and the charts may show boxes in "
             "their place. The workbook and the HTML's text are not affected."
         )
-    risks = forecast.tables["risks"]
-    headline = risks[(risks["alternative"] == BASE) & (risks["statistic"] == "chance")]
-    found = {
-        "product": PRODUCT,
-        "format": FORMAT,
-        "version": version(PRODUCT),
-        "name": study.name,
-        "valuation_date": study.valuation_date,
-        "first_year": study.first_year,
-        "seed": setup.seed,
-        "paths": setup.paths,
-        "years": setup.years,
-        "percentile_error": 0 if forecast.job.is_exact else RELATIVE_ERROR,
-        "alternatives": [case.name for case in forecast.job.cases],
-        "valuation": forecast.valuation.to_dict(),
-        "members": control_totals(setup.membership.data),
-        "risks": headline[
-            ["measure", "threshold", "value", "standard_error", "funded_basis"]
-        ].to_dict("records"),
-        **forecast.facts,
-        "study": resolved(study),
-        "asset_classes": asset_classes(setup.base),
-        "declared": resolved(study, defaults=False),
-        "defaults": defaults_used(study),
-        "inputs": ({Path(source.label).name: source.digest} if source.digest else {})
-        | reading.hashes,
-        "notes": reading.notes,
-        "warnings": reading.warnings,
-        "logo": logo,
-    }
-    return dict(plain(found))
+    risks, simulation, limits = forecast.tables["risks"], forecast.simulation, forecast.thresholds
+    chances = risks[(risks["alternative"] == BASE) & (risks["statistic"] == "chance")]
+    headlines = plain(chances[list(HeadlineRisk.model_fields)].to_dict("records"))
+    own_file = {Path(source.label).name: source.digest} if source.digest else {}
+    return RunRecord(
+        product=PRODUCT,
+        format=FORMAT,
+        version=version(PRODUCT),
+        name=study.name,
+        valuation_date=study.valuation_date,
+        first_year=study.first_year,
+        seed=simulation.seed,
+        paths=simulation.paths,
+        years=simulation.years,
+        percentile_error=0 if simulation.is_exact else RELATIVE_ERROR,
+        alternatives=[case.name for case in simulation.cases],
+        valuation=ValuationRecord(**forecast.valuation.to_dict()),
+        members=control_totals(stages),
+        risks=[HeadlineRisk(**row) for row in headlines],
+        audit=forecast.audit,
+        funded_basis=study.risks.funded_basis,
+        fully_funded_by=limits.first_year + limits.funded_by,
+        stresses={case.name: case.stress.description for case in forecast.stresses if case.stress},
+        disclosures=forecast.first_block.disclosures,
+        only_the_gap=forecast.first_block.only_the_gap,
+        study=plain(resolved(study)),
+        asset_classes=asset_classes(simulation.cases[0]),
+        declared=plain(resolved(study, defaults=False)),
+        defaults=plain(defaults_used(study)),
+        inputs=own_file | reading.hashes,
+        notes=reading.notes,
+        warnings=reading.warnings,
+        logo=logo,
+        search=search,
+    )

@@ -9,22 +9,24 @@ from typing import Any, Literal
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from forecaster.analysis.current_valuation import Valuation
 from forecaster.analysis.forecast import forecast
 from forecaster.analysis.search import search
-from forecaster.analysis.simulation import Job, Progress, path_tables
-from forecaster.analysis.today import Valuation
+from forecaster.analysis.simulation import Progress, Simulation, path_tables
 from forecaster.errors import AuditError, InputError
 from forecaster.inputs.study_file import StudySource, as_study, overridden
 from forecaster.places import at_home
-from forecaster.projection.setup import Setup
 from forecaster.projection.workers import Workers
 from forecaster.results import folder, tables
-from forecaster.results.record import plain, read_logo, record
-from forecaster.study.questions import SEARCH_PATHS
+from forecaster.results.record import read_logo, record
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
+from forecaster.study.optimise import SEARCH_PATHS
 from forecaster.study.study import Study
 from reports import keeping, write_reports
-from reports.answers import answers
+from reports.record import RunRecord
 from reports.saved import Saved
+from reports.sections.first_page import answers
 
 _MOST_ROWS_IN_MEMORY = 10_000_000
 
@@ -36,7 +38,7 @@ class Results:
     valuation: Valuation
     summary: dict[str, Any] = field(repr=False)
     tables: dict[str, pd.DataFrame] = field(repr=False)
-    _job: Job = field(repr=False)
+    _simulation: Simulation = field(repr=False)
     _workers: Workers = field(repr=False)
 
     @property
@@ -50,12 +52,14 @@ class Results:
     @cached_property
     def paths(self) -> pd.DataFrame:
         """Every measure for each alternative, path and year."""
-        job = self._job
-        if (rows := job.paths * (job.years + 1) * len(job.cases)) > _MOST_ROWS_IN_MEMORY:
+        simulation = self._simulation
+        if (
+            rows := simulation.paths * (simulation.years + 1) * len(simulation.cases)
+        ) > _MOST_ROWS_IN_MEMORY:
             raise InputError(
                 f'paths: {rows:,} rows are too many to hold; use save(folder, paths="parquet")'
             )
-        return pd.concat(path_tables(job, self._workers), ignore_index=True)
+        return pd.concat(path_tables(simulation, self._workers), ignore_index=True)
 
     def save(
         self,
@@ -73,30 +77,27 @@ class Results:
             for name, table in self.tables.items():
                 tables.write_small(table, file := stage / f"{name}.csv")
                 files[file.name] = keeping.digest(file)
-            saved = self.summary | {"files": files, "reports": report, "written": dict(files)}
             if paths is not None:
                 name = f"paths.{paths}"
-                tables.write_large(path_tables(self._job, self._workers), stage / name, paths)
+                tables.write_large(
+                    path_tables(self._simulation, self._workers), stage / name, paths
+                )
                 files[name] = None  # the reports do not read it
-                saved = keeping.with_digests(saved, stage, [name])
-            keeping.write_record(stage, saved)
+            saved = RunRecord.model_validate(self.summary | {"files": files, "reports": report})
+            keeping.write_record(stage, saved, files)
             if report:
                 write_reports(stage)
         return place
 
     def __repr__(self) -> str:
-        summary = self.summary
-        lines = [
-            f"Results for {summary['name']!r}: {summary['paths']:,} path(s) of {summary['years']}"
-            " years"
-        ]
-        lines += [answer for _, answer in answers(Saved(summary, self.tables))[1:3]]
-        lines += [f"{len(summary['warnings'])} warning(s): see .summary['warnings']"] * bool(
-            summary["warnings"]
-        )
-        return "\n  ".join(
-            [*lines, "See .percentiles, .risks, .paths and .tables, or call .save()."]
-        )
+        saved = Saved.of(self)
+        run = saved.record
+        lines = [f"Results for {run.name!r}: {run.paths:,} path(s) of {run.years} years"]
+        lines += [answer for _, answer in answers(saved)[1:3]]
+        if run.warnings:
+            lines.append(f"{len(run.warnings)} warning(s): see .summary['warnings']")
+        lines.append("See .percentiles, .risks, .paths and .tables, or call .save().")
+        return "\n  ".join(lines)
 
 
 def _quiet(stage: str, done: int, total: int) -> None:
@@ -108,15 +109,13 @@ def results_of(
 ) -> Results:
     progress("Reading the study", 0, 0)
     with threadpool_limits(1):
-        setup = Setup(study)
-        logo = read_logo(study, setup.reading)
-        frontier, searched = search(setup, progress) if searching else (None, None)
+        cases = Cases(Stages(study))
+        logo = read_logo(study.report.logo, cases.reading)
+        frontier, searched = search(cases, progress) if searching else (None, None)
         try:
-            found = forecast(setup, workers, progress)
+            found = forecast(cases, workers, progress)
         except AuditError as error:
-            if study.projection.kinks == "fine" or not any(
-                case.model.kinks for case in setup.plans
-            ):
+            if study.projection.kinks == "fine" or not error.has_kinks:
                 raise
             finer = results_of(
                 overridden(study, {"projection.kinks": "fine"}), workers, progress, searching
@@ -125,9 +124,11 @@ def results_of(
                 f'{error} The run was repeated with projection.kinks = "fine", and passed.'
             )
             return finer
-    summary = record(setup, found, logo) | {"search": plain(searched)}
+    summary = record(cases.stages, found, logo, searched).model_dump(
+        mode="json", exclude_unset=True
+    )
     more = {} if frontier is None else {"frontier": frontier}
-    return Results(found.valuation, summary, found.tables | more, found.job, workers)
+    return Results(found.valuation, summary, found.tables | more, found.simulation, workers)
 
 
 def sized(study: Study, paths: int | None, years: int | None, seed: int | None) -> Study:

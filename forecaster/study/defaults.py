@@ -28,7 +28,7 @@ _NO_CHANGE = {
 }
 
 
-def defaults_used(study: Study) -> dict[str, Any]:
+def defaults_used(study: Study) -> dict[str, object]:
     """Each dotted key that was left to its default, with that value."""
     return dict(_walk(study, "", given=True))
 

@@ -1,6 +1,7 @@
 """The study as a whole."""
 
 import re
+from collections.abc import Mapping, Sized
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -11,10 +12,13 @@ from forecaster.study.assumptions import Assumptions, Timing
 from forecaster.study.economy import Economy, Portfolio
 from forecaster.study.funding import Assets, Funding
 from forecaster.study.members import Members
+from forecaster.study.optimise import Optimise
 from forecaster.study.plan import Tier
 from forecaster.study.published import Published, Summary
-from forecaster.study.questions import Optimise, Projection, Report, Risks, Stress
-from forecaster.study.values import Model
+from forecaster.study.risks import Risks
+from forecaster.study.run import Projection, Report
+from forecaster.study.stresses import Stress
+from forecaster.study.values import Declared, Model
 
 FORMAT = 1
 BASE = "base"
@@ -54,7 +58,7 @@ class Study(Model):
     economy: Economy | None = Field(None, description="Needed by everything but `value`.")
     portfolio: Portfolio = Field(Portfolio(), description="How the fund is invested.")
     projection: Projection = Field(Projection(), description="The size of the run.")
-    alternatives: dict[str, dict[str, Any]] = Field(
+    alternatives: dict[str, Declared] = Field(
         {}, description="By name: overrides of any keys, run on the same draws."
     )
     stresses: dict[str, Stress] = Field({}, description="By name.")
@@ -65,7 +69,7 @@ class Study(Model):
     _origin: "Origin" = PrivateAttr()
 
     def __repr__(self) -> str:
-        counts: dict[str, dict[str, Any]] = {
+        counts: dict[str, Sized] = {
             "tier": self.tiers,
             "alternative": self.alternatives,
             "stress": self.stresses,
@@ -97,10 +101,6 @@ class Study(Model):
         """The calendar year in which the forecast's first year starts."""
         return self.first_day.year
 
-    def anniversary(self, years: int) -> date:
-        """Of the first day; `years` is negative for the past."""
-        return self.first_day.replace(year=self.first_year + years)
-
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not 1800 <= self.valuation_date.year <= 2300:
@@ -129,9 +129,25 @@ class Origin(Model):
 
     label: str
     folder: Path
-    declared: dict[str, Any]
+    declared: Declared
     digest: str | None = None
     warnings: tuple[str, ...] = ()  # about the overrides that made it
+
+
+def with_keys(study: Study, changes: Mapping[str, object]) -> Study:
+    """For the product's own restatements, whose values are already of the right kinds.
+
+    Each key is a section, or one key of a section, like "assumptions.interest".
+    """
+    sections: dict[str, object] = {}
+    for key, value in changes.items():
+        name, _, inner = key.partition(".")
+        if inner:
+            section = sections.get(name, getattr(study, name))
+            assert isinstance(section, Model) and inner in type(section).model_fields
+            value = section.model_copy(update={inner: value})
+        sections[name] = value
+    return study.model_copy(update=sections)
 
 
 def origin(study: Study) -> Origin:

@@ -105,7 +105,7 @@ class Table(Model):
             return {"file": value}
         return {"rows": value} if isinstance(value, pd.DataFrame) else value
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> dict[str, object]:
         """The keys of which exactly one must be given."""
         return {"file": self.file, "rows": self.rows}
 
@@ -149,7 +149,7 @@ class RateTable(Table):
             return {"rate": value}
         return super().expand(value)
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> dict[str, object]:
         return {**super().sources(), "rate": self.rate, "at_age": self.at_age}
 
 
@@ -177,7 +177,7 @@ class Improvement(Table):
             return {"scale": value}
         return RateTable.expand(value)
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> dict[str, object]:
         return {**super().sources(), "scale": self.scale, "rate": self.rate}
 
 
@@ -217,7 +217,7 @@ class LifeTable(Table):
             return {"table": value}
         return super().expand(value)
 
-    def sources(self) -> dict[str, Any]:
+    def sources(self) -> dict[str, object]:
         return {**super().sources(), "table": self.table, "blend": self.blend, "male": self.male}
 
     @model_validator(mode="after")

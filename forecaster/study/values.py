@@ -18,6 +18,7 @@ Money = Annotated[float, Field(ge=0, le=1e15, strict=True)]
 Age = Annotated[int, Field(ge=0, le=OLDEST_AGE, strict=True)]
 Shift = Annotated[int, Field(ge=-20, le=20, strict=True)]
 Index = Literal["fixed", "prices", "wages"]
+Declared = dict[str, Any]  # keys as a user wrote them, before they are checked
 
 
 def _as_list(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Expected payments on a benefit of 1, and their values: Lynch's maturity values."""
+"""Survival, expected payments, annuity factors and Lynch's maturity values."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -6,72 +6,70 @@ from typing import Literal
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.inputs.mortality import DeathRates
+from forecaster.basis.interest import PAYMENT_TIMES
+from forecaster.basis.rate_tables import MORTALITY_ADVICE, DeathRates, refuse_gaps
+from forecaster.benefits.forms import Annuitants, instalments
 from forecaster.study.assumptions import PaymentTiming
 from forecaster.study.plan import Cola
 from forecaster.study.values import OLDEST_AGE
-from forecaster.valuation.decrements import MORTALITY_ADVICE
-from forecaster.valuation.eligibility import refuse_gaps
-from forecaster.valuation.interest import SLOTS
-
-NEVER = 2 * (OLDEST_AGE + 30)  # in half years
-# The share of a year's pension paid at the start, middle and end of the year, when payments run
-# for the whole year, its first half or its second half. Monthly is Woolhouse's two terms.
-_SHARES = {
-    "monthly": np.array([[0, 0, 0], [7, 5, 0], [0, 7, 5], [13, 0, 11]]) / 24,
-    "middle": np.array([[0, 0, 0], [1, 1, 0], [0, 1, 1], [0, 4, 0]]) / 4,
-    "beginning": np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [2, 0, 0]]) / 2,
-}
-
-
-@dataclass(frozen=True)
-class Terms:
-    """One entry for each profile. Times are in half years from the start of the exit year."""
-
-    sex: Array
-    age: Array  # at the start of the exit year
-    date: Array  # of that start
-    spouse_age: Array
-    starts: Array
-    ends: Array
-    certain_until: Array
-    survivor_share: Array  # already times the share married
-    is_select: bool = True  # false for those who left before date 0, who have ultimate rates
 
 
 @dataclass(frozen=True, eq=False)
-class Payouts:
-    paid: Array  # [slot, year from exit, profile]: expected payments before any COLA
-    first_year: Array  # [profile]: the year in which payments begin
+class Annuities:
+    """A benefit of 1, for each distinct annuitant."""
+
+    payments: Array  # [payment time, year from exit, annuitant]: expected, before any COLA
+    first_year: Array  # [annuitant]: the year in which payments begin
     cola: Cola
     assumed_rise: float
-    _values: dict[float, tuple[Array, Array]] = field(default_factory=dict)
+    _latest: dict[float, tuple[Array, Array]] = field(default_factory=dict)
 
-    def values(self, interest: float) -> tuple[Array, Array]:
-        """The liability at each date is the pension then times the first, plus the first pension
-        times the second. [year from exit, profile]; the second is zero for a compound COLA.
+    @property
+    def years(self) -> int:
+        return int(self.payments.shape[1])
+
+    def factors(self, interest: float) -> tuple[Array, Array]:
+        """See `annuity_factors`."""
+        if interest not in self._latest:
+            self._latest.clear()
+            self._latest[interest] = annuity_factors(self, interest)
+        return self._latest[interest]
+
+    def maturity_value(self, interest: float, exit_time: float) -> Array:
+        """Lynch's MV, as at the exit date, which is a part f of the way through its year.
+
+            MV = (a[0] + b[0]) x (1 + i)^f                [annuitant]
+
+        Here a and b are the annuity factors at the rate i for lives after exit. Any deferral and
+        the chance of surviving it are in them. Lynch also discounts MV to the year's start; that
+        step is in `present_values.Discounting.value_of_one`.
         """
-        if interest not in self._values:
-            self._values.clear()
-            self._values[interest] = self._present_values(1 / (1 + interest))
-        return self._values[interest]
+        level, rises = self.factors(interest)
+        return np.asarray((level[0] + rises[0]) * (1 + interest) ** exit_time)
 
-    def _present_values(self, v: float) -> tuple[Array, Array]:
-        level = np.tensordot(v ** np.array(SLOTS), self.paid, 1)
-        rises = np.zeros(level.shape)
-        for year in range(len(level) - 2, -1, -1):
-            rise = self.assumed_rise * (year >= self.first_year)
-            if self.cola.compound:
-                level[year] += v * (1 + rise) * level[year + 1]
-            else:
-                rises[year] = v * (rises[year + 1] + rise * level[year + 1])
-                level[year] += v * level[year + 1]
-        return level, rises
 
-    def maturity_value(self, interest: float, phase: float) -> Array:
-        """At the exit date. [profile]"""
-        level, rises = self.values(interest)
-        return np.asarray((level[0] + rises[0]) * (1 + interest) ** phase)
+def annuity_factors(annuities: Annuities, interest: float) -> tuple[Array, Array]:
+    """The factors a and b at the start of each year k from exit. Each is [year, annuitant].
+
+        liability[k] = the pension then x a[k] + the first pension x b[k]
+
+        compound COLA:  a[k] = P[k] + v (1 + c) a[k + 1]     b[k] = 0
+        simple COLA:    a[k] = P[k] + v a[k + 1]             b[k] = v (b[k + 1] + c a[k + 1])
+
+    P[k] is year k's expected payments discounted to its start, v is 1 / (1 + interest), and c is
+    the assumed rise once payments have begun. Survival is from exit, so they are for each leaver.
+    """
+    v = 1 / (1 + interest)
+    level = np.tensordot(v ** np.array(PAYMENT_TIMES), annuities.payments, 1)
+    rises = np.zeros(level.shape)
+    for year in range(len(level) - 2, -1, -1):
+        rise = annuities.assumed_rise * (year >= annuities.first_year)
+        if annuities.cola.compound:
+            level[year] += v * (1 + rise) * level[year + 1]
+        else:
+            rises[year] = v * (rises[year + 1] + rise * level[year + 1])
+            level[year] += v * level[year + 1]
+    return level, rises
 
 
 def survival(
@@ -79,74 +77,82 @@ def survival(
     sex: Array,
     age: Array,
     date: Array,
-    phase: float,
+    exit_time: float,
     until: Array,
     years: int,
     is_select: bool = False,
 ) -> Array:
-    """The chance of being alive, from the exit date on. [slot, year, profile]
+    """The chance of being alive, from the exit date on. [payment time, year, annuitant]
 
-    Deaths are spread evenly over each year of age. Rates are needed up to the half year `until`.
-    If `is_select`, a select table's durations count from the year of exit.
+        p(t) = l(age + t) / l(age + exit_time),     l(x + 1) = l(x) (1 - q(x))
+
+    As in Lynch, l(x + 1/2) is the mean of l(x) and l(x + 1). Rates are needed up to the half year
+    `until`. If `is_select`, a select table's durations count from the year of exit.
     """
     year = np.arange(years)[:, None]
-    since_exit = np.maximum(year - int(phase), 0) if is_select else OLDEST_AGE
+    since_exit = np.maximum(year - int(exit_time), 0) if is_select else OLDEST_AGE
     rates = table.at(sex, age + year, date + year, since_exit)
-    rates[: int(phase)] = 0
+    rates[: int(exit_time)] = 0
     lacking = np.isnan(rates)
     rates[lacking] = 0
     alive = np.empty((3, years, len(sex)))
-    np.cumprod(1 - rates, axis=0, out=alive[2])
-    alive[0, 0], alive[0, 1:] = 1, alive[2, :-1]
-    alive[1] = (alive[0] + alive[2]) / 2
-    lacking &= (alive[0] > 0) & (2 * year < until)
+    start, middle, end = alive
+    np.cumprod(1 - rates, axis=0, out=end)
+    start[0], start[1:] = 1, end[:-1]
+    middle[:] = (start + end) / 2
+    lacking &= (start > 0) & (2 * year < until)
     refuse_gaps(table.label, lacking, {"age": age + year}, MORTALITY_ADVICE)
-    return alive / alive[1, 0] if phase == 0.5 else alive
-
-
-def _due(starts: Array, ends: Array, timing: PaymentTiming, years: int) -> Array:
-    half = 2 * np.arange(years)[:, None]
-    first, second = ((starts <= at) & (at < ends) for at in (half, half + 1))
-    return np.asarray(_SHARES[timing].T[:, first + 2 * second])
+    return alive / middle[0] if exit_time == 0.5 else alive
 
 
 def expected_payments(
-    terms: Terms,
-    lives: tuple[DeathRates, DeathRates],
-    runs_on: Literal["member", "spouse", "joint"],
-    phase: float,
+    annuitants: Annuitants,
+    tables: tuple[DeathRates, DeathRates],
+    exit_time: float,
     timing: PaymentTiming | Literal["lump_sum"],
 ) -> Array:
-    """[slot, year, profile], given the member's and the spouse's life tables."""
-    profile = np.arange(len(terms.sex))
-    at_start = (terms.starts % 2, terms.starts // 2, profile)
-    has_survivor = terms.survivor_share > 0
-    with_spouse = runs_on != "member" or has_survivor.any()
-    youngest = min(terms.age.min(), terms.spouse_age.min() if with_spouse else OLDEST_AGE)
-    until = terms.starts if timing == "lump_sum" else terms.ends
-    last = min(until.max(), max(2 * (OLDEST_AGE - youngest + 1), terms.certain_until.max()))
-    years = max(last, terms.starts.max()) // 2 + 1
-    until = np.where(until > 2 * phase, until, 0)
-    member = spouse = np.ones((3, years, len(profile)))
-    if runs_on != "spouse":
-        member = survival(
-            lives[0], terms.sex, terms.age, terms.date, phase, until, years, terms.is_select
-        )
-    if with_spouse:
-        until = np.where(has_survivor | (runs_on != "member"), until, 0)
-        spouse = survival(
-            lives[1], 1 - terms.sex, terms.spouse_age, terms.date, phase, until, years
-        )
-    alive = {"member": member, "spouse": spouse}.get(runs_on, member * spouse)
-    began = alive[at_start]
+    """What is due, times the chance that it is paid. [payment time, year, annuitant]
+
+        one life:            p(t)                  joint life:   p(t) x p'(t)
+        joint and survivor:  p(t) + survivor share x p'(t) x (p(start) - p(t))
+        while guaranteed, and for a lump sum:  p(start)
+
+    p and p' are the member's and the spouse's survival, by the two `tables`.
+    """
+    starts, ends = annuitants.starts, annuitants.ends
+    member, spouse = _survivals(
+        annuitants, tables, exit_time, starts if timing == "lump_sum" else ends
+    )
+    alive = {"member": member, "spouse": spouse}.get(annuitants.runs_on, member * spouse)
+    at_start = (starts % 2, starts // 2, np.arange(len(starts)))
+    began, years = alive[at_start], alive.shape[1]
     if timing == "lump_sum":
         paid = np.zeros(alive.shape)
         paid[at_start] = began
         return paid
-    if has_survivor.any():
-        alive = alive + terms.survivor_share * spouse * (began - member)
-    paid = _due(terms.starts, terms.ends, timing, years) * alive
-    if (terms.certain_until > terms.starts).any():
-        certain = _due(terms.starts, np.minimum(terms.certain_until, terms.ends), timing, years)
-        paid += certain * (began - alive)
+    if annuitants.survivor_share.any():
+        alive = alive + annuitants.survivor_share * spouse * (began - member)
+    paid = instalments(starts, ends, timing, years) * alive
+    if (annuitants.certain_until > starts).any():
+        guaranteed = instalments(starts, np.minimum(annuitants.certain_until, ends), timing, years)
+        paid += guaranteed * (began - alive)
     return np.asarray(paid)
+
+
+def _survivals(
+    annuitants: Annuitants, tables: tuple[DeathRates, DeathRates], exit_time: float, until: Array
+) -> tuple[Array, Array]:
+    """The member's and the spouse's, for as long as anything is paid. One not needed is 1."""
+    sex, age, date = annuitants.sex, annuitants.age, annuitants.date
+    needs_spouse = (annuitants.survivor_share > 0) | (annuitants.runs_on != "member")
+    youngest = min(age.min(), annuitants.spouse_age.min() if needs_spouse.any() else OLDEST_AGE)
+    last = min(until.max(), max(2 * (OLDEST_AGE - youngest + 1), annuitants.certain_until.max()))
+    years = max(last, annuitants.starts.max()) // 2 + 1
+    until = np.where(until > 2 * exit_time, until, 0)
+    member = spouse = np.ones((3, years, len(sex)))
+    if annuitants.runs_on != "spouse":
+        member = survival(tables[0], sex, age, date, exit_time, until, years, annuitants.is_select)
+    if needs_spouse.any():
+        until = np.where(needs_spouse, until, 0)
+        spouse = survival(tables[1], 1 - sex, annuitants.spouse_age, date, exit_time, until, years)
+    return member, spouse

@@ -1,19 +1,25 @@
 """Today's valuation by tier, status and cause, and member by member."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from forecaster.arrays import Array
-from forecaster.inputs.inactives import STATUSES
-from forecaster.valuation.cohort import build_cohort
-from forecaster.valuation.cost_methods import Actives, Claims, Costing
-from forecaster.valuation.direct import View, pensioners_today
-from forecaster.valuation.interest import inactive_interest
-from forecaster.valuation.plan import Plan, careers_of, with_awards
+from forecaster.basis.census import STATUSES
+from forecaster.valuation.costing import cost_actives, normal_cost_and_liability
+from forecaster.valuation.direct import MemberValues
+from forecaster.valuation.plan import Actives, CostedActives, CostedPlan
+from forecaster.valuation.present_values import (
+    Discounting,
+    present_value_of_future_benefits,
+    present_value_of_future_salary,
+    present_value_of_past_benefits,
+)
+from forecaster.valuation.service_table import build_cohort, with_entry
+from forecaster.valuation.weighted_sums import WeightedSum
 
-RESULTS = (
+_BY_CAUSE = (
     "present_value_of_benefits",
     "accrued_liability",
     "normal_cost",
@@ -22,23 +28,75 @@ RESULTS = (
 _MEMBERS_AT_ONCE = 10_000
 
 
-def all_claims(actives: Actives) -> Claims:
-    costing = Costing(actives, actives.study.assumptions.interest)
-    return costing.present_values() | costing.costs() | actives.pay_claims
+def all_results(group: CostedActives) -> dict[str, list[WeightedSum]]:
+    """Every result for active members, under the name that users see."""
+    at, future, past = Discounting(group), [], []
+    for benefit in group.benefits:
+        value_of_one = at.value_of_one(benefit)
+        future.append(present_value_of_future_benefits(at, benefit, value_of_one))
+        past.append(present_value_of_past_benefits(at, benefit, value_of_one))
+    costs = normal_cost_and_liability(at)
+    return {
+        "present_value_of_benefits": future,
+        "accrued_liability": costs.accrued_liability,
+        "normal_cost": costs.normal_cost,
+        "present_value_of_past_benefits": past,
+        "payroll": [group.actives.payroll],
+        "present_value_of_pay": [present_value_of_future_salary(at)],
+    }
 
 
-def _inactive_values(plan: Plan) -> Array:
-    assumptions = plan.study.assumptions
-    values = np.zeros(len(plan.data.inactives))
+def breakdown(plan: CostedPlan) -> tuple[pd.DataFrame, float]:
+    """The table by tier, status and cause, and the present value of future pay."""
+    rows: list[tuple[str | float, ...]] = []
+    future_pay = 0.0
+    for group in plan.actives:
+        results, values = all_results(group), MemberValues(group.cohort.careers)
+        future_pay += values.of(*results["present_value_of_pay"]).sum()
+        for cause in dict.fromkeys(benefit.decrement.cause for benefit in group.benefits):
+            totals = []
+            for name in _BY_CAUSE:
+                own = [item for item in results[name] if item.cause == cause]
+                totals.append(values.of(*own).sum())
+            rows.append((group.cohort.tier.name, "active", cause, *totals))
+    for (tier, status), part in _inactive_rows(plan).groupby(["tier", "status"], sort=False):
+        liability = part["accrued_liability"].sum()
+        rows.append((str(tier), str(status), "", liability, liability, 0.0, 0.0))
+    return pd.DataFrame(rows, columns=["tier", "status", "cause", *_BY_CAUSE]), future_pay
+
+
+def by_member(plan: CostedPlan) -> pd.DataFrame:
+    """One row for each row of the census, or each cell of a band. Results are for its count."""
+    names, parts = [*_BY_CAUSE, "payroll", "present_value_of_pay"], []
+    for rows, group in one_by_one(plan, plan.plan.members.actives):
+        results, values = all_results(group), MemberValues(group.cohort.careers)
+        columns = {name: values.of(*results[name]) * rows["count"] for name in names}
+        parts.append(_labelled(rows, plan).assign(status="active", **columns))
+    parts = [pd.concat(parts).sort_index()] if parts else []
+    labels = ["id", "tier", "status", "sex", "age", "service", "count", "pay", "benefit"]
+    table = pd.concat([*parts, _inactive_rows(plan)], ignore_index=True)
+    return table.reindex(columns=[*labels, *names]).fillna(dict.fromkeys(names, 0.0))
+
+
+def one_by_one(
+    plan: CostedPlan, census: pd.DataFrame
+) -> Iterator[tuple[pd.DataFrame, CostedActives]]:
+    """These rows of the active census, with none merged, valued each for one member."""
+    for whole in plan.actives:
+        tier = whole.cohort.tier
+        rows = census[census["tier"] == plan.plan.tiers.index(tier)]
+        for start in range(0, len(rows), _MEMBERS_AT_ONCE):
+            part = rows.iloc[start : start + _MEMBERS_AT_ONCE]
+            actives = Actives.of(build_cohort(with_entry(part), tier, plan.plan.basis))
+            group = cost_actives(actives, plan.costing, plan.calibration)
+            yield part, replace(group, average_rates=whole.average_rates)
+
+
+def _inactive_rows(plan: CostedPlan) -> pd.DataFrame:
+    census = plan.plan.members.inactives
+    values = np.zeros(len(census))
     for group in plan.pensioners:
-        values[group.rows] += pensioners_today(
-            group, inactive_interest(assumptions, assumptions.interest)
-        )[0]
-    return values
-
-
-def _inactive_rows(plan: Plan) -> pd.DataFrame:
-    census, values = plan.data.inactives, _inactive_values(plan)
+        values[group.rows] += group.today(plan.costing.interest.after_exit)[0]
     return _labelled(census, plan).assign(
         status=np.array(STATUSES)[census["status"]],
         present_value_of_benefits=values,
@@ -46,49 +104,6 @@ def _inactive_rows(plan: Plan) -> pd.DataFrame:
     )
 
 
-def _labelled(census: pd.DataFrame, plan: Plan) -> pd.DataFrame:
-    names = np.array(list(plan.study.tiers), dtype=object)
+def _labelled(census: pd.DataFrame, plan: CostedPlan) -> pd.DataFrame:
+    names = np.array([tier.name for tier in plan.plan.tiers], dtype=object)
     return census.assign(tier=names[census["tier"]], sex=np.array(["F", "M"])[census["sex"]])
-
-
-def breakdown(plan: Plan) -> tuple[pd.DataFrame, float]:
-    """The table, and the present value of future pay."""
-    rows, future_pay = [], 0.0
-    for actives in plan.actives:
-        claims, view = all_claims(actives), View(actives.cohort)
-        future_pay += view.value(*claims["present_value_of_pay"]).sum()
-        for cause in dict.fromkeys(award.exit.cause for award in actives.awards):
-            row = {
-                k: view.value(*(c for c in claims[k] if c.cause == cause)).sum() for k in RESULTS
-            }
-            rows.append(
-                {"tier": actives.cohort.tier.name, "status": "active", "cause": cause} | row
-            )
-    for (tier, status), part in _inactive_rows(plan).groupby(["tier", "status"], sort=False):
-        labels = {"tier": str(tier), "status": str(status), "cause": ""}
-        rows.append(labels | {name: part[name].sum() for name in RESULTS[:2]})
-    table = pd.DataFrame(rows, columns=["tier", "status", "cause", *RESULTS])
-    return table.fillna(dict.fromkeys(RESULTS, 0.0)), future_pay
-
-
-def unmerged(plan: Plan, census: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, Actives]]:
-    """These rows of the active census, valued each for one member."""
-    for position, tier in enumerate(plan.data.tiers):
-        rows = census[census["tier"] == position]
-        for start in range(0, len(rows), _MEMBERS_AT_ONCE):
-            part = rows.iloc[start : start + _MEMBERS_AT_ONCE]
-            cohort = build_cohort(careers_of(part), tier, plan.study)
-            yield part, with_awards(cohort, plan.data, plan.factors)
-
-
-def by_member(plan: Plan) -> pd.DataFrame:
-    """One row for each row of the census, or each cell of a band. Results are for its count."""
-    results, parts = [*RESULTS, "payroll", "present_value_of_pay"], []
-    for rows, actives in unmerged(plan, plan.data.actives):
-        claims, view = all_claims(actives), View(actives.cohort)
-        values = {name: view.value(*claims[name]) * rows["count"] for name in results}
-        parts.append(_labelled(rows, plan).assign(status="active", **values))
-    parts = [pd.concat(parts).sort_index()] if parts else []
-    labels = ["id", "tier", "status", "sex", "age", "service", "count", "pay", "benefit"]
-    table = pd.concat([*parts, _inactive_rows(plan)], ignore_index=True)
-    return table.reindex(columns=[*labels, *results]).fillna(dict.fromkeys(results, 0.0))

@@ -1,115 +1,131 @@
-"""The ordinary valuation: member by member, at one date on one path."""
+"""The direct valuation: member by member, at one date on one path."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.careers import Careers
+from forecaster.basis.indexes import AS_ASSUMED, Indexes
+from forecaster.benefits.amounts import Amounts
 from forecaster.study.plan import Cola
-from forecaster.valuation.amounts import Amounts
-from forecaster.valuation.annuities import Payouts
-from forecaster.valuation.claims import Claim, merged
-from forecaster.valuation.cohort import Cohort
-from forecaster.valuation.cola import raised
-from forecaster.valuation.cost_methods import Costing
-from forecaster.valuation.interest import inactive_interest
-from forecaster.valuation.pay import AS_ASSUMED, Indexes
-from forecaster.valuation.pensioners import Pensioners
-from forecaster.valuation.plan import Plan
+from forecaster.valuation.costing import normal_cost_and_liability
+from forecaster.valuation.pensioners import Pensioners, value_in_payment
+from forecaster.valuation.plan import CostedPlan
+from forecaster.valuation.present_values import Discounting
+from forecaster.valuation.weighted_sums import CostSums, WeightedSum, merged
+
+
+@dataclass(frozen=True)
+class Totals:
+    """A valuation's results in dollars. The flows are for the coming year."""
+
+    payroll: float = 0.0
+    member_contribution: float = 0.0
+    normal_cost: float = 0.0  # Murphy's step 6
+    active_liability: float = 0.0
+    inactive_liability: float = 0.0
+    benefit_payments: float = 0.0
+
+    @property
+    def accrued_liability(self) -> float:
+        return self.active_liability + self.inactive_liability
+
+    @property
+    def normal_cost_rate(self) -> float | None:
+        """The plan's rate: total normal cost / total expected pay (Murphy's steps 7 and 8)."""
+        return self.normal_cost / self.payroll if self.payroll > 0 else None
+
+    def __add__(self, other: "Totals") -> "Totals":
+        return Totals(*(float(a + b) for a, b in zip(astuple(self), astuple(other), strict=True)))
 
 
 @dataclass(frozen=True)
 class Experience:
-    """What has happened on one path, by date."""
+    """What has happened on one path up to a valuation date."""
 
+    date: int
     indexes: Indexes
     cola_indexes: dict[Cola, Array]
 
 
-class View:
-    """A cohort's amounts as they stand at one date on one path."""
+class MemberValues:
+    """Works out weighted sums for each member of a cohort, at one date on one path."""
 
-    def __init__(self, cohort: Cohort, date: int = 0, indexes: Indexes = AS_ASSUMED) -> None:
-        self.cohort, self.date, self.indexes = cohort, date, indexes
+    def __init__(self, careers: Careers, date: int = 0, indexes: Indexes = AS_ASSUMED) -> None:
+        self._careers, self._date, self._indexes = careers, date, indexes
         self._found: dict[tuple[Amounts, bool], list[Array]] = {}
 
     def amounts(self, amounts: Amounts, from_current_pay: bool = False) -> list[Array]:
-        if self.date == 0:
+        """Later pay follows the salary scale from this date, as does all `from_current_pay`."""
+        if self._date == 0:
             return amounts.assumed
         if (amounts, from_current_pay) not in self._found:
-            dates = self.date if from_current_pay else np.clip(self.cohort.date, 0, self.date)
-            self._found[amounts, from_current_pay] = amounts.on_path(self.indexes, dates)
+            dates = self._date if from_current_pay else np.clip(self._careers.date, 0, self._date)
+            self._found[amounts, from_current_pay] = amounts.on_path(self._indexes, dates)
         return self._found[amounts, from_current_pay]
 
-    def value(self, *claims: Claim) -> Array:
-        """For each member."""
-        total = np.zeros(len(self.cohort.entry_date))
-        for claim in claims:
-            amount = self.amounts(claim.amounts, claim.span == "career")[claim.part]
-            total += self.cohort.on_date(claim.by_service(amount), self.date)
+    def of(self, *sums: WeightedSum) -> Array:
+        """[members]"""
+        total = np.zeros(self._careers.shape[0])
+        for item in sums:
+            amount = self.amounts(item.amounts, item.span == "career")[item.part]
+            total += self._careers.on_date(item.by_service(amount), self._date)
         return total
 
 
-def in_payment(
-    payouts: Payouts, profile: Array, left: Array | int, date: int, interest: float, index: Array
-) -> tuple[Array, Array]:
-    """At `date`, the liability and the coming year's payments by slot, for each 1 of benefit.
-
-    Those who leave in the coming year have payments, but their liability is still the actives'.
-    """
-    since = np.broadcast_to(date - left, profile.shape)
-    lasts = since < payouts.paid.shape[1]
-    since = since * lasts
-    start = np.minimum(left + payouts.first_year[profile], date)
-    pension = raised(payouts.cola, index[date], index[start]) * lasts
-    level, rises = payouts.values(interest)
-    liability = pension * level[since, profile] + rises[since, profile] * lasts
-    return liability, pension * payouts.paid[:, since, profile]
+def totals_today(plan: CostedPlan) -> Totals:
+    today = Experience(0, AS_ASSUMED, dict.fromkeys(plan.plan.colas, np.ones(1)))
+    return revalue(plan, plan.costing.interest.rate, [today])[0]
 
 
-def pensioners_today(group: Pensioners, interest: float) -> tuple[Array, Array]:
-    """Each row's liability and payments in the first year."""
-    liability, paid = in_payment(group.payouts, group.profile, 0, 0, interest, np.ones(1))
-    return group.benefit * liability, group.benefit * paid.sum(axis=0)
+def revalue(plan: CostedPlan, interest: float, experiences: list[Experience]) -> list[Totals]:
+    """The plan's totals after each experience, at this interest assumption."""
+    totals = [Totals()] * len(experiences)
+    for group in plan.actives:
+        at = Discounting(group, interest)
+        costs = normal_cost_and_liability(at)
+        costs = CostSums(merged(costs.normal_cost), merged(costs.accrued_liability))
+        for number, experience in enumerate(experiences):
+            totals[number] += _actives_and_leavers(at, costs, experience)
+    after_exit = plan.costing.interest.after_exit_at(interest)
+    for pensioners in plan.pensioners:
+        for number, experience in enumerate(experiences):
+            totals[number] += _pensioners(pensioners, after_exit, experience)
+    return totals
 
 
-def revalue(
-    plan: Plan, interest: float, occasions: list[tuple[int, Experience]]
-) -> list[dict[str, float]]:
-    """The plan's totals at each of these dates and paths."""
-    after_exit = inactive_interest(plan.study.assumptions, interest)
-    results: list[dict[str, float]] = [defaultdict(float) for _ in occasions]
-    for actives in plan.actives:
-        cohort = actives.cohort
-        costs = Costing(actives, interest).costs()
-        claims = {name: merged(found) for name, found in costs.items()} | actives.pay_claims
-        for totals, (date, path) in zip(results, occasions, strict=True):
-            view = View(cohort, date, path.indexes)
-            for name, found in claims.items():
-                totals[name] += view.value(*found).sum()
-            for award in actives.awards:
-                count = cohort.in_service * award.exit.probability * award.portion
-                cells = (count != 0) & (cohort.date <= date)
-                benefit = (count * view.amounts(award.amounts)[award.part])[cells]
-                left, index = cohort.date[cells], path.cola_indexes[award.payouts.cola]
-                liability, paid = in_payment(
-                    award.payouts, award.profile[cells], left, date, after_exit, index
-                )
-                totals["inactive_liability"] += benefit @ (liability * (left < date))
-                totals["benefit_payments"] += benefit @ paid.sum(axis=0)
-    for totals, (date, path) in zip(results, occasions, strict=True):
-        for group in plan.pensioners:
-            benefit, index = group.by_profile, path.cola_indexes[group.payouts.cola]
-            profiles = np.arange(len(benefit))
-            liability, paid = in_payment(group.payouts, profiles, 0, date, after_exit, index)
-            totals["inactive_liability"] += benefit @ liability
-            totals["benefit_payments"] += benefit @ paid.sum(axis=0)
-        totals["accrued_liability"] += totals["inactive_liability"]
-    return results
+def _actives_and_leavers(at: Discounting, costs: CostSums, experience: Experience) -> Totals:
+    """Those who leave in the coming year have payments, but their liability is still active."""
+    cohort, date = at.cohort, experience.date
+    values = MemberValues(cohort.careers, date, experience.indexes)
+    owed = paid = 0.0
+    for benefit in at.group.benefits:
+        leavers = benefit.expected_leavers(cohort)
+        cells = (leavers != 0) & (cohort.careers.date <= date)
+        pensions = (leavers * values.amounts(benefit.amounts)[benefit.part])[cells]
+        exit_date, annuities = cohort.careers.date[cells], benefit.annuities
+        cola_index = experience.cola_indexes[annuities.cola]
+        liability, payments = value_in_payment(
+            annuities, benefit.annuitant[cells], exit_date, date, at.after_exit, cola_index
+        )
+        owed += pensions @ (liability * (exit_date < date))
+        paid += pensions @ payments
+    return Totals(
+        payroll=values.of(at.group.actives.payroll).sum(),
+        member_contribution=values.of(at.group.actives.member_contribution).sum(),
+        normal_cost=values.of(*costs.normal_cost).sum(),
+        active_liability=values.of(*costs.accrued_liability).sum(),
+        inactive_liability=owed,
+        benefit_payments=paid,
+    )
 
 
-def totals_today(plan: Plan, interest: float | None = None) -> dict[str, float]:
-    today = Experience(AS_ASSUMED, dict.fromkeys(plan.colas, np.ones(1)))
-    rate = plan.study.assumptions.interest if interest is None else interest
-    return revalue(plan, rate, [(0, today)])[0]
+def _pensioners(group: Pensioners, interest: float, experience: Experience) -> Totals:
+    pensions, cola_index = group.by_annuitant, experience.cola_indexes[group.annuities.cola]
+    liability, payments = value_in_payment(
+        group.annuities, np.arange(len(pensions)), 0, experience.date, interest, cola_index
+    )
+    return Totals(
+        inactive_liability=float(pensions @ liability), benefit_payments=float(pensions @ payments)
+    )

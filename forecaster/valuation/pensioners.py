@@ -1,4 +1,4 @@
-"""The benefits of members who have already left."""
+"""The benefits of members who have already left, and the value of a pension in payment."""
 
 from dataclasses import dataclass
 
@@ -6,104 +6,125 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
-from forecaster.errors import InputError
-from forecaster.inputs.inactives import STATUSES
-from forecaster.inputs.plan_data import TierData
+from forecaster.basis.assumptions import Basis
+from forecaster.basis.census import PENSION_AGES, STATUSES
+from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.cola import assumed_rise, raised
+from forecaster.benefits.forms import NEVER, Annuitants, usual_spouse_age
+from forecaster.benefits.reduction import unreduced_retirement
+from forecaster.errors import PlanError
 from forecaster.study.in_pay import colas_for, main_pensions, service_needed
 from forecaster.study.plan import NO_COLA
-from forecaster.study.study import Study
-from forecaster.valuation.annuities import NEVER, Payouts, Terms, expected_payments
-from forecaster.valuation.cola import assumed_rise
-from forecaster.valuation.eligibility import Unreduced
+from forecaster.valuation.annuities import Annuities, expected_payments
 
 _LIVES = {"disabled": "disabled", "beneficiary": "survivor"}
-_TERMS = [
-    "sex",
-    "age",
-    "starts_at_age",
-    "ends_at_age",
-    "certain_years",
-    "spouse_age",
-    "survivor_share",
-]
+_ANNUITANT = ["sex", "age", *PENSION_AGES, "survivor_share"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pensioners:
     """Rows of the census with one tier and status."""
 
-    tier: str
-    status: str
     rows: Array  # their positions in the census
-    profile: Array  # [rows]: the column of `payouts`
+    annuitant: Array  # [rows]: the column of `annuities`
     benefit: Array  # [rows], times the count
-    payouts: Payouts
+    annuities: Annuities
 
     @property
-    def by_profile(self) -> Array:
-        return np.bincount(self.profile, self.benefit, len(self.payouts.first_year))
+    def by_annuitant(self) -> Array:
+        return np.bincount(self.annuitant, self.benefit, len(self.annuities.first_year))
+
+    def today(self, interest: float) -> tuple[Array, Array]:
+        """Each row's liability, and its payments in the coming year."""
+        values = value_in_payment(self.annuities, self.annuitant, 0, 0, interest, np.ones(1))
+        return self.benefit * values[0], self.benefit * values[1]
+
+
+def value_in_payment(
+    annuities: Annuities,
+    annuitant: Array,
+    exit_date: Array | int,
+    date: int,
+    interest: float,
+    cola_index: Array,
+) -> tuple[Array, Array]:
+    """At `date`, the liability and the coming year's payments for a first pension of 1.
+
+        liability = the pension now x a[k] + b[k],      payments = the pension now x P[k]
+
+    k is the years since the start of the exit year; see `annuity_factors` for a, b and P. The
+    pension now has had the rises of the path's `cola_index` since it began.
+    """
+    since_exit = np.broadcast_to(date - exit_date, annuitant.shape)
+    lasts = since_exit < annuities.years
+    cells = (since_exit * lasts, annuitant)
+    began = np.minimum(exit_date + annuities.first_year[annuitant], date)
+    pension = raised(annuities.cola, cola_index[date], cola_index[began]) * lasts
+    level, rises = annuities.factors(interest)
+    payments = annuities.payments[:, cells[0], cells[1]].sum(axis=0)
+    return pension * level[cells] + rises[cells] * lasts, pension * payments
 
 
 def build_pensioners(
-    census: pd.DataFrame, tiers: tuple[TierData, ...], study: Study
+    census: pd.DataFrame, tiers: tuple[TierBasis, ...], basis: Basis
 ) -> list[Pensioners]:
     found = []
     for (tier, status), rows in census.reset_index(drop=True).groupby(["tier", "status"]):
-        found += _of_one_kind(rows, tiers[int(str(tier))], STATUSES[int(str(status))], study)
+        found += _of_one_kind(rows, tiers[int(str(tier))], STATUSES[int(str(status))], basis)
     return found
 
 
-def _deferred_start(tier: TierData, sex: Array, age: Array) -> Array:
+def _of_one_kind(
+    rows: pd.DataFrame, tier: TierBasis, status: str, basis: Basis
+) -> list[Pensioners]:
+    annuitant = rows.groupby(_ANNUITANT, dropna=False, sort=False).ngroup().to_numpy()
+    annuitants = _annuitants(rows.iloc[np.unique(annuitant, return_index=True)[1]], tier, status)
+    tables = (tier.mortality[_LIVES.get(status, "retired")], tier.mortality["survivor"])
+    timing = "lump_sum" if status == "refund" else basis.timing.benefits
+    payments = expected_payments(annuitants, tables, 0, timing)
+    cola, benefit = colas_for(tier.rules, status)[0], rows["benefit"].to_numpy()
+    parts = [(benefit, cola)]
+    if not cola.compound:  # simple rises are shares of the first pension alone
+        original = rows["original_benefit"].fillna(rows["benefit"]).to_numpy()
+        parts = [(original, cola), (benefit - original, NO_COLA)]
+    found, count = [], rows["count"].to_numpy()
+    for amount, rule in parts:
+        rise = assumed_rise(rule, basis.inflation)
+        annuities = Annuities(payments, annuitants.starts // 2, rule, rise)
+        found.append(Pensioners(rows.index.to_numpy(), annuitant, count * amount, annuities))
+    return found
+
+
+def _annuitants(rows: pd.DataFrame, tier: TierBasis, status: str) -> Annuitants:
+    sex, age = rows["sex"].to_numpy(), rows["age"].to_numpy()
+    start_age = rows["starts_at_age"].to_numpy(copy=True)
+    if status == "deferred" and (unstated := np.isnan(start_age)).any():
+        start_age[unstated] = _deferred_start(tier, sex[unstated], age[unstated])
+    starts = (2 * (np.fmax(start_age, age) - age)).astype(int)
+    usual = usual_spouse_age(sex, age, tier.husband_older_by)
+    ends = np.fmin(np.maximum(2 * (rows["ends_at_age"].to_numpy() - age), 0), NEVER)
+    return Annuitants(
+        sex,
+        age,
+        date=np.zeros_like(age),
+        spouse_age=np.where(rows["spouse_age"].isna(), usual, rows["spouse_age"]).astype(int),
+        starts=starts,
+        ends=ends.astype(int),
+        certain_until=starts + 2 * rows["certain_years"].fillna(0).to_numpy(dtype=int),
+        survivor_share=rows["survivor_share"].fillna(0).to_numpy(),
+        is_select=False,
+    )
+
+
+def _deferred_start(tier: TierBasis, sex: Array, age: Array) -> Array:
     for benefit in main_pensions(tier.rules, "deferred")[:1]:
         if benefit.starts_at_age != "unreduced":
             return np.full(len(age), benefit.starts_at_age or 0)
         # The census gives no service for them, so they are taken to have just enough to vest.
-        start = Unreduced(tier).first_age(sex, age, np.array(service_needed(benefit)))
+        start = unreduced_retirement(tier).first_age(sex, age, np.array(service_needed(benefit)))
         if np.isfinite(start).all():
             return start
-    raise InputError(
-        f"{tier.place}: no withdrawal benefit says when its deferred members' pensions start; "
+    raise PlanError(
+        f"{tier.key}: no withdrawal benefit says when its deferred members' pensions start; "
         "give them starts_at_age in the census"
     )
-
-
-def _of_one_kind(rows: pd.DataFrame, tier: TierData, status: str, study: Study) -> list[Pensioners]:
-    profile = rows.groupby(_TERMS, dropna=False, sort=False).ngroup().to_numpy()
-    first = rows.iloc[np.unique(profile, return_index=True)[1]]
-    sex, age = first["sex"].to_numpy(), first["age"].to_numpy()
-    start_age = first["starts_at_age"].to_numpy(copy=True)
-    if status == "deferred" and (unstated := np.isnan(start_age)).any():
-        start_age[unstated] = _deferred_start(tier, sex[unstated], age[unstated])
-    starts = (2 * (np.fmax(start_age, age) - age)).astype(int)
-    usual_spouse_age = age + tier.husband_older_by * (1 - 2 * sex)
-    terms = Terms(
-        sex,
-        age,
-        np.zeros_like(age),
-        np.where(first["spouse_age"].isna(), usual_spouse_age, first["spouse_age"]).astype(int),
-        starts,
-        np.fmin(np.maximum(2 * (first["ends_at_age"].to_numpy() - age), 0), NEVER).astype(int),
-        starts + 2 * first["certain_years"].fillna(0).to_numpy(dtype=int),
-        first["survivor_share"].fillna(0).to_numpy(),
-        is_select=False,
-    )
-    lives = (tier.mortality[_LIVES.get(status, "retired")], tier.mortality["survivor"])
-    timing = "lump_sum" if status == "refund" else study.timing.benefits
-    paid = expected_payments(terms, lives, "member", 0, timing)
-    cola = colas_for(tier.rules, status)[0]
-    count, benefit = rows["count"].to_numpy(), rows["benefit"].to_numpy()
-    parts = [(benefit, cola)]
-    if not cola.compound:
-        original = rows["original_benefit"].fillna(rows["benefit"]).to_numpy()
-        parts = [(original, cola), (benefit - original, NO_COLA)]
-    return [
-        Pensioners(
-            tier.name,
-            status,
-            rows.index.to_numpy(),
-            profile,
-            count * amount,
-            Payouts(paid, starts // 2, rule, assumed_rise(rule, study.assumptions.inflation)),
-        )
-        for amount, rule in parts
-    ]

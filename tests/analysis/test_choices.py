@@ -5,10 +5,11 @@ import pytest
 
 import forecaster
 from forecaster.analysis.search import Space
-from forecaster.projection.setup import Setup
-from reports.answers import answers
-from reports.outlook import outlook
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
 from reports.saved import Saved
+from reports.sections.first_page import answers
+from reports.sections.outlook import outlook
 from tests.support import given, rough_paths, small
 
 DRY = {
@@ -35,7 +36,7 @@ def test_the_employers_rate_counts_benefits_that_it_pays_directly():
     assert chance(results, "employer_rate_above") == chance(results, "employer_rate_rises") == 1
     assert chance(results, "highest_employer_rate") == pytest.approx(rates.max())
     assert (results.tables["reverse_tests"]["shortfall"] == 0).all()
-    saved = Saved(results.summary, results.tables)
+    saved = Saved.of(results)
     assert f"{rates[10]:.1%} of payroll" in answers(saved)[1][1]
     chart = next(chart for chart in outlook(saved).blocks[1:] if chart.key == "employer_rate")
     assert chart.data["The path"].tolist() == pytest.approx(rates.tolist())
@@ -78,7 +79,7 @@ def test_the_funded_basis(basis, measure, words):
     lowest = results.paths.groupby("path")[measure].min()
     assert 0 < chance(results, "funded_below") == (lowest < 0.65).mean()
     assert results.risks.query("measure == 'funded_below'")["funded_basis"].tolist() == [basis]
-    assert f"below 65% funded {words}" in answers(Saved(results.summary, results.tables))[2][1]
+    assert f"below 65% funded {words}" in answers(Saved.of(results))[2][1]
 
 
 @pytest.mark.parametrize("closed", [{}, {"members.entrants": None}])
@@ -138,7 +139,7 @@ def test_a_named_table_does_not_keep_the_old_ones_base_year():
 def test_the_search_samples_the_whole_of_a_large_space():
     names = ("us_equity", "core_bonds", "tips", "cash", "real_estate", "private_equity")
     study = small({"optimise": {"weights": dict.fromkeys(names, (0, 1)), "step": "1%"}})
-    space = Space(Setup(study), study.optimise)
+    space = Space(Cases(Stages(study)), study.optimise)
     mixes = np.array([mix for mix, _ in space.sample(500)])
     assert space.size == 96_560_646  # 105 choose 5
     assert (mixes.sum(axis=1) == 100).all()

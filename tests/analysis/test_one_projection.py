@@ -125,7 +125,7 @@ def test_the_low_risk_obligation_is_the_payments_on_the_curve():
         ),
     }
     results = forecaster.run(small(overrides), paths=2, years=2)
-    short, long = np.log1p(results._job.cases[0].economy.opening_yields())
+    short, long = np.log1p(results._simulation.cases[0].economy.opening_yields())
     value = sum(
         survival(40, term) * np.exp(-term * (long + short_weight(term) * (short - long)))
         for term in range(25, 71)

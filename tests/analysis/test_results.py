@@ -107,9 +107,9 @@ def test_a_rate_of_no_payroll_is_missing_and_counted():
 
 
 def test_the_audit_fails_loudly_on_a_wrong_weight(monkeypatch):
-    add = liability_model.Weights._add
+    add = liability_model.ActiveWeights._add
     monkeypatch.setattr(
-        liability_model.Weights,
+        liability_model.ActiveWeights,
         "_add",
         lambda self, key, weights: add(self, key, weights * (1 + 1e-7)),
     )

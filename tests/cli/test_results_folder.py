@@ -12,7 +12,8 @@ import reports
 from forecaster.errors import WorkerError
 from forecaster.projection.workers import Workers
 from forecaster.results import tables
-from reports.saved import FORMAT, ResultsError, read_results
+from reports.record import FORMAT
+from reports.saved import ResultsError, read_results
 from tests.support import ROOT, command, small
 
 SAVED = ROOT / "tests" / "saved"
@@ -94,8 +95,8 @@ def test_the_saved_sample_of_each_format_still_opens(tmp_path, number):
     assert command("report", tmp_path / "results").returncode == 0
     saved = read_results(tmp_path / "results")
     page = (tmp_path / "results" / "report.html").read_text(encoding="utf-8")
-    assert saved.summary["format"] == number
-    assert saved.summary["name"] in page
+    assert saved.record.format == number
+    assert saved.record.name in page
     assert ("from an earlier release" in page) == (number < FORMAT)
     today = forecaster.value(forecaster.load(SAVED / "format_1"))
     assert today.accrued_liability == pytest.approx(saved.valuation["accrued_liability"])

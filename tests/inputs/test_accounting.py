@@ -40,7 +40,7 @@ def test_a_row_with_a_name_is_never_a_footnote(tmp_path, last):
 def test_a_footnote_or_a_proved_total_is_shown_and_left_out(tmp_path, line):
     found = valued(ACTIVES, text_file(tmp_path, HEAD + TWO + line))
     assert (totals(found), found.warnings) == ((2, 140_000), [])
-    assert any("row 4: left out" in note for note in found._plan.data.reading.notes)
+    assert any("row 4: left out" in note for note in found._stages.reading.notes)
 
 
 def test_subtotals_are_proved_one_by_one(tmp_path):

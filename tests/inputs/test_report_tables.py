@@ -166,9 +166,7 @@ def test_a_grid_of_pensioners(tmp_path):
 
 def rate_at(valuation, age, service, sex=0):
     return (
-        valuation._plan.data.tiers[0]
-        .rates["withdrawal"][0]
-        .at(sex, {"age": age, "service": service})
+        valuation._stages.tiers[0].rates["withdrawal"][0].at(sex, {"age": age, "service": service})
     )
 
 

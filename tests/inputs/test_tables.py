@@ -10,7 +10,7 @@ import xlwt
 
 import forecaster
 from forecaster.inputs import reading
-from forecaster.inputs.plan_data import read_plan, reading_for
+from forecaster.stages.stages import Stages
 from tests.support import SHARED, needs_shared, small, table
 
 KEPT = ["age", "service", "pay", "sex"]
@@ -18,8 +18,9 @@ CLEAN = [[34, 5, 51234.5, 0], [61, 30, 120000.0, 1]]
 
 
 def data(overrides):
-    study = small(overrides)
-    return read_plan(study, reading_for(study))
+    stages = Stages(small(overrides))
+    stages.read_files()
+    return stages
 
 
 def actives(tmp_path, content, name="actives.csv", **settings):
@@ -65,7 +66,7 @@ FORMS = {
 
 @pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
 def test_forms_of_one_census(tmp_path, content):
-    assert actives(tmp_path, content).actives[KEPT].to_numpy().ravel() == pytest.approx(
+    assert actives(tmp_path, content).members.actives[KEPT].to_numpy().ravel() == pytest.approx(
         [*CLEAN[0], *CLEAN[1]]
     )
 
@@ -125,7 +126,7 @@ def test_one_census_in_many_forms(tmp_path, seed):
         )
     else:
         save(frame, file)
-    assert data({"members.actives": str(file)}).actives[KEPT].to_numpy().tolist() == people
+    assert data({"members.actives": str(file)}).members.actives[KEPT].to_numpy().tolist() == people
 
 
 def test_sheet_range_and_column_mapping(tmp_path):
@@ -173,7 +174,7 @@ def test_sheet_range_and_column_mapping(tmp_path):
 def test_ambiguity_stops_and_names_its_setting(tmp_path, content, message, setting, expected):
     with pytest.raises(forecaster.InputError, match=message):
         actives(tmp_path, content)
-    found = actives(tmp_path, content, **setting).actives
+    found = actives(tmp_path, content, **setting).members.actives
     assert found[KEPT].to_numpy().tolist() == expected
     assert found["count"].sum() == 1
 
@@ -262,7 +263,7 @@ GRIDS = {
 @pytest.mark.parametrize("content", GRIDS.values(), ids=GRIDS)
 def test_grids_keep_count_and_payroll_and_make_no_impossible_entry_age(tmp_path, content):
     found = actives(tmp_path, content, female_share="50%")
-    rows = found.actives
+    rows = found.members.actives
     assert (rows["count"].sum(), rows["count"] @ rows["pay"]) == pytest.approx((106, 4_925_000))
     assert (rows["age"] - rows["service"]).min() == 18
     assert set(rows["service"][rows["pay"] == 50_000]) == {5, 6, 7, 8, 9}
@@ -280,7 +281,7 @@ def test_grids_keep_count_and_payroll_and_make_no_impossible_entry_age(tmp_path,
 def test_published_grids_give_their_printed_totals(name, count, payroll, rounding):
     rows = data(
         {"members.actives": {"file": SHARED / "grids" / name, "female_share": "50%"}}
-    ).actives
+    ).members.actives
     assert rows["count"].sum() == pytest.approx(count)
     assert rows["count"] @ rows["pay"] == pytest.approx(payroll, abs=rounding)
 

@@ -7,7 +7,8 @@ import pytest
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.measures import LOSSES
-from forecaster.projection.setup import Setup
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
 from scenarios.paths import Draws
 from tests.random_plans import random_plan, random_surprises
 from tests.support import CASES, given, project, rough_paths, small
@@ -41,9 +42,9 @@ def test_rough_paths_add_up_and_match_direct_valuation(seed, kinked):
         | random_surprises(seed)
         | given(YEARS, **rough_paths(seed, YEARS))
     )
-    setup = Setup(study)
-    block = setup.base.economy.block(Draws(1, 0, YEARS), setup.base.series)
-    found = setup.base.on(block, detail=True)
+    cases = Cases(Stages(study))
+    block = cases.base.economy.block(Draws(1, 0, YEARS), cases.base.series)
+    found = cases.base.on(block, detail=True)
     size, market = found["accrued_liability"].max(), found["market_assets"]
 
     inflow = (found["employer_contribution"] + found["member_contribution"] - found["expenses"])[
@@ -61,8 +62,8 @@ def test_rough_paths_add_up_and_match_direct_valuation(seed, kinked):
         return {name: cells[:, path] for name, cells in values.items()}
 
     paths = [AuditedPath(path + 1, column(block, path), column(found, path)) for path in range(3)]
-    result = audit(setup.base, setup.plans[setup.base], paths, [1, 4, 8, YEARS])
-    assert result["largest_difference"] < (1e-3 if setup.base.model.kinks else 1e-10)
+    result = audit(cases.base, cases.stages.costed_plan(YEARS), paths, [1, 4, 8, YEARS])
+    assert result.largest_difference < (1e-3 if cases.base.model.kinks else 1e-10)
 
 
 @pytest.mark.parametrize("seed", range(200, 216))

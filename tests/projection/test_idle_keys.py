@@ -1,12 +1,12 @@
 """Identity 9: every key that a study sets changes some result, or a warning names it."""
 
-import copy
 import random
 import re
 
 import pytest
 
 import forecaster
+from tests.changes import dotted, leaves, other_values, with_value
 from tests.every_key import draw_study
 from tests.support import given, one_member, project, rough_paths, small, table
 
@@ -22,65 +22,6 @@ MAY_NOT_BIND = {
 }
 # These cannot be changed alone: other keys must change with them.
 TIED = {"kind", "on", "form", "blend", "rates_already_set", "method", "style", "pattern"}
-OTHER_WORDS = [
-    ("beginning", "middle", "end"),
-    ("monthly", "continuous", "beginning"),
-    ("age", "service", "age_at_exit", "service_at_exit"),
-    ("nearest", "completed"),
-    ("fixed", "prices", "wages"),
-    ("last_exit", "first_eligible"),
-    ("last_eligible", "first_eligible"),
-    ("retired", "disabled", "spouse"),
-    ("male", "female"),
-    ("reduced", "unreduced"),
-    ("level_percent", "level_dollar"),
-    ("probabilities", "absolute"),
-    ("coming_year", "last_year"),
-    ("year", "month"),
-    ("earned", "full"),
-    ("entry_age_normal", "unit_credit"),
-    ("layered", "open"),
-    ("old", "new"),
-]
-
-
-def leaves(value, path=()):
-    if isinstance(value, dict):
-        for name, part in value.items():
-            if name != "rows" and name not in MAY_NOT_BIND | TIED:
-                yield from leaves(part, (*path, name))
-    elif isinstance(value, list) and isinstance(value[0], dict):
-        for number, part in enumerate(value):
-            yield from leaves(part, (*path, number))
-    else:
-        yield path, value
-
-
-def dotted(path):
-    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
-
-
-def other_values(value):
-    """None removes the key."""
-    if isinstance(value, bool):
-        return [not value]
-    if isinstance(value, int | float):
-        step = 1 if isinstance(value, int) else value / 2 + 0.001
-        return [value - step, value + step, None, value + 8 * step]
-    return [None, *(word for words in OTHER_WORDS if value in words for word in words)]
-
-
-def with_value(study, path, value):
-    changed = part = copy.deepcopy(study)
-    for name in path[:-1]:
-        part = part[name]
-    if path[-2:] == ("lag", "years"):
-        part.pop("rates_already_set", None)
-    if value is None:
-        del part[path[-1]]
-    else:
-        part[path[-1]] = value
-    return changed
 
 
 def results(study):
@@ -107,7 +48,7 @@ def plain_study(seed):
 
 
 def idle_keys_named(study):
-    reading = forecaster.value(forecaster.load(study, {"projection.years": 6}))._plan.data.reading
+    reading = forecaster.value(forecaster.load(study, {"projection.years": 6}))._stages.reading
     warnings = [*reading.warnings, *reading.notes]
     return [match[1] for text in warnings if (match := re.match(r"(\S+) has no effect, as ", text))]
 
@@ -134,7 +75,7 @@ def is_named(path, idle):
 def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
     study, draw = plain_study(seed), random.Random(seed)
     idle, before = idle_keys_named(study), list(results(study))
-    keys = [leaf for leaf in leaves(study) if leaf[0][0] in SECTIONS]
+    keys = [leaf for leaf in leaves(study, MAY_NOT_BIND | TIED) if leaf[0][0] in SECTIONS]
     for path, value in draw.sample([leaf for leaf in keys if not is_named(leaf[0], idle)], 5):
         assert changes_a_result(study, before, path, value), dotted(path)
     # A benefit's cause, for one, could be changed to another that does occur.

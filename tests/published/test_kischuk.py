@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.valuation.interest import net_rate
+from forecaster.basis.interest import net_rate
 from tests.support import CASES, agrees, project, small
 
 FORMULA = "tiers.general.formula"

@@ -12,9 +12,9 @@ from playwright.sync_api import sync_playwright
 
 import forecaster
 import reports
-from reports.answers import answers
 from reports.numbers import text
 from reports.saved import Saved, read_results
+from reports.sections.first_page import answers
 from tests.support import one_member, small
 
 HOSTILE = '=SUM(A1) <script>alert("x")</script> #panic() $x$ *b*'
@@ -161,7 +161,7 @@ EDGES = {
 @pytest.mark.parametrize(("overrides", "phrases"), EDGES.values(), ids=EDGES)
 def test_the_wording_holds_at_the_edges(tmp_path, overrides, phrases):
     results = forecaster.run(small(overrides | {"risks.standard_stresses": True}))
-    said = " ".join(answer for _, answer in answers(Saved(results.summary, results.tables)))
+    said = " ".join(answer for _, answer in answers(Saved.of(results)))
     for phrase in phrases:
         assert phrase in said
     assert "\u2013" not in said
@@ -188,6 +188,6 @@ def test_page_one_prices_an_alternative_and_says_when_it_only_changes_the_measur
         small({"alternatives.rosy.assumptions.interest": "8%"}), paths=50, years=2
     )
     first = results.paths.query("year == 0 and path == 1")["employer_contribution"]
-    said = answers(Saved(results.summary, results.tables))[3][1]
+    said = answers(Saved.of(results))[3][1]
     assert f"pays {text(first.iloc[0] - first.iloc[1], 'money')} less in the coming year" in said
     assert "measured on a different basis" in said

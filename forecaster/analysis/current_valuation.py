@@ -1,0 +1,188 @@
+"""The valuation at date 0."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import pandas as pd
+
+from forecaster.analysis.as_assumed import AsAssumed, first_fully_funded
+from forecaster.analysis.sensitivity import cost_table, only_the_gap
+from forecaster.checks import warn_about
+from forecaster.errors import InputError, located
+from forecaster.funding.amortisation import amortisation_payment, schedule_for
+from forecaster.funding.contributions import Payer, deposits
+from forecaster.funding.determined_contribution import Determination
+from forecaster.funding.opening import Position
+from forecaster.inputs.study_file import StudySource, as_study
+from forecaster.membership.calibration import described
+from forecaster.stages.stages import Stages
+from forecaster.study.funding import Base
+from forecaster.valuation.breakdown import breakdown, by_member
+from forecaster.valuation.sample_life import SampleLife, sample_life
+
+
+@dataclass(frozen=True, repr=False)
+class Valuation:
+    """Dollars, with rates and ratios as fractions. One with no denominator is None."""
+
+    present_value_of_benefits: float
+    accrued_liability: float
+    active_liability: float
+    inactive_liability: float
+    present_value_of_future_normal_costs: float
+    present_value_of_past_benefits: float
+    present_value_of_pay: float
+    payroll: float
+    normal_cost: float
+    normal_cost_rate: float | None
+    benefit_payments: float
+    market_assets: float
+    actuarial_assets: float
+    unfunded_liability: float
+    funded_ratio: float | None
+    market_funded_ratio: float | None
+    expenses: float
+    member_contribution: float
+    determined_contribution: float
+    employer_contribution: float
+    employer_rate: float | None
+    employer_rate_after_lag: float | None
+    pay_as_you_go: float  # in the coming year, if the fund runs dry as assumed
+    funding_period: int | None  # under a statutory rate: years until fully funded, as assumed
+    never_funded: bool  # under a statutory rate that does not get there
+    calibration: dict[str, float] | None
+    amortisation_bases: pd.DataFrame = field(repr=False)
+    breakdown: pd.DataFrame = field(repr=False)  # by tier, status and cause
+    warnings: list[str] = field(repr=False)
+    _stages: Stages = field(repr=False)
+    _as_assumed: AsAssumed = field(repr=False)
+
+    def __repr__(self) -> str:
+        study = self._stages.study
+        dollars = ("accrued_liability", "market_assets", "normal_cost", "employer_contribution")
+        lines = [f"{name}: {getattr(self, name):,.0f}" for name in dollars]
+        for name in ("funded_ratio", "employer_rate"):
+            if (ratio := getattr(self, name)) is not None:
+                lines.append(f"{name}: {ratio:.1%}")
+        lines += [f"{len(self.warnings)} warning(s): see .warnings"] * bool(self.warnings)
+        return "\n  ".join([f"Valuation of {study.name!r} at {study.valuation_date}", *lines])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `forecaster value --json` prints."""
+        found = {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+        return {
+            k: v.to_dict("records") if isinstance(v, pd.DataFrame) else v for k, v in found.items()
+        }
+
+    def members(self) -> pd.DataFrame:
+        """Each member's results."""
+        return by_member(self._stages.costed_plan())
+
+    def sample_life(self, member: str | int) -> SampleLife:
+        """One member, age by age: `years`, `benefits` and `normal_cost` are tables."""
+        stages = self._stages
+        with located(stages.reading.label):
+            return sample_life(stages.costed_plan(), str(member), stages.study.first_year)
+
+    def sensitivity(self, shifts: tuple[float, ...] = (0.01, 0.02)) -> tuple[pd.DataFrame, str]:
+        """Cost by interest and salary scale, and whether only the gap between them matters."""
+        table = cost_table(self._stages, sorted({0.0, *shifts, *(-shift for shift in shifts)}))
+        return table, only_the_gap(self._stages)
+
+
+def value(study: StudySource) -> Valuation:
+    """The valuation at date 0. It needs no economy."""
+    return value_today(Stages(as_study(study)))
+
+
+def _share(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole > 0 else None
+
+
+def value_today(stages: Stages) -> Valuation:
+    stages.read_files()
+    position, opening = stages.position(), stages.opening()
+    policy, totals = position.policy, position.totals
+    warn_about(stages)
+    table, future_pay = breakdown(stages.costed_plan())
+    liability, payroll = totals.accrued_liability, totals.payroll
+    benefits = float(table["present_value_of_benefits"].sum())
+    costs = position.costs(opening.market_value)
+    actuarial = float(position.actuarial_assets(opening.market_value)[0])
+    determination = Determination(policy, opening, 1)
+    due = determination.due(0, costs)
+    employer, member = (float(paid[0]) for paid in Payer(policy, opening).paid(0, due, costs))
+    employer += float(deposits(policy, 0)[0])
+    as_assumed, pay_as_you_go = AsAssumed(stages), 0.0
+    funding_period, never_funded = _funding_period(as_assumed)
+    if opening.market_value < 2 * (totals.benefit_payments + costs.expenses[0]):
+        pay_as_you_go = float(as_assumed.path(0)["pay_as_you_go"][0])
+    has_lag = policy.lag is not None and policy.lag.years > 0 and payroll > 0
+    return Valuation(
+        present_value_of_benefits=benefits,
+        accrued_liability=liability,
+        active_liability=totals.active_liability,
+        inactive_liability=totals.inactive_liability,
+        present_value_of_future_normal_costs=benefits - liability,
+        present_value_of_past_benefits=float(table["present_value_of_past_benefits"].sum()),
+        present_value_of_pay=float(future_pay),
+        payroll=payroll,
+        normal_cost=totals.normal_cost,
+        normal_cost_rate=totals.normal_cost_rate,
+        benefit_payments=totals.benefit_payments,
+        market_assets=float(opening.market_value),
+        actuarial_assets=actuarial,
+        unfunded_liability=liability - actuarial,
+        funded_ratio=_share(actuarial, liability),
+        market_funded_ratio=_share(opening.market_value, liability),
+        expenses=float(costs.expenses[0]),
+        member_contribution=member,
+        determined_contribution=float(due[0]),
+        employer_contribution=employer,
+        employer_rate=_share(employer, payroll),
+        employer_rate_after_lag=(
+            float(determination.rate_set_for_later(costs)[0]) if has_lag else None
+        ),
+        pay_as_you_go=pay_as_you_go,
+        funding_period=funding_period,
+        never_funded=never_funded,
+        calibration=described(stages.calibration) if stages.study.published else None,
+        amortisation_bases=_bases(position, liability - actuarial),
+        breakdown=table,
+        warnings=list(stages.reading.warnings),
+        _stages=stages,
+        _as_assumed=as_assumed,
+    )
+
+
+def _funding_period(as_assumed: AsAssumed) -> tuple[int | None, bool]:
+    """The years until the as-assumed path is fully funded, and whether it never is."""
+    stages = as_assumed.stages
+    if not stages.study.funding.is_statutory:
+        return None, False
+    try:
+        path = as_assumed.until(lambda path: first_fully_funded(path) is not None)
+    except InputError as error:
+        # Today's valuation stands, whatever the study lacks for members who join later.
+        stages.reading.warn(f"The funding period cannot be worked out. {error}")
+        return None, False
+    years = first_fully_funded(path)
+    return years, years is None
+
+
+def _bases(position: Position, unfunded: float) -> pd.DataFrame:
+    """As at the valuation date, before any lag."""
+    policy, rules = position.policy, position.policy.amortisation
+    bases = list(policy.bases) if unfunded > 0 or rules.surplus == "amortise" else []
+    rest = unfunded - sum(base.balance for base in bases)
+    is_amortised = unfunded > 0 or rules.surplus != "normal_cost"
+    if is_amortised and abs(rest) > 1e-12 * position.totals.accrued_liability:
+        schedule = schedule_for(rules, "initial").model_dump()
+        schedule["years"] = max(schedule["years"], rules.shortest_years)
+        name = "Unfunded liability" if rest > 0 else "Surplus"
+        if bases:
+            name = "Rest of the unfunded liability"
+        bases.append(Base.model_construct(name=name, balance=rest, **schedule))
+    terms = (position.interest, policy.payment_growth, policy.timing)
+    rows = [(b.name, b.balance, b.years, amortisation_payment(b, *terms)) for b in bases]
+    return pd.DataFrame(rows, columns=["name", "balance", "years", "payment"])

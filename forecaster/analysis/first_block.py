@@ -1,0 +1,163 @@
+"""What is worked out on the first block of paths, or on single paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecaster.analysis import stresses
+from forecaster.analysis.current_valuation import Valuation
+from forecaster.analysis.disclosures import disclosures
+from forecaster.analysis.low_risk import low_risk_yield, obligation_on_paths
+from forecaster.analysis.percentiles import Summary, summarise
+from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
+from forecaster.analysis.simulation import Key, Simulation, in_each_basis
+from forecaster.benefits.cola import raised
+from forecaster.projection.audit import cola_index
+from forecaster.projection.cases import BlockRun, Case, first_paths, one_path
+from forecaster.projection.measures import CORE
+from forecaster.stages.stages import Stages
+from forecaster.study.in_pay import colas_for
+from forecaster.study.plan import Tier
+from forecaster.study.risks import Limit
+from reports.record import Disclosures
+from scenarios.paths import BLOCK_PATHS, Block, as_table
+
+_SHOWN_PATHS = {"poor": 0.1, "middling": 0.5, "good": 0.9}
+_STRESS_MEASURES = (
+    "funded_ratio",
+    "market_funded_ratio",
+    "employer_rate",
+    "employer_contribution",
+    "employer_cost_rate",
+    "employer_cost",
+    "unfunded_liability",
+)
+
+
+@dataclass(frozen=True)
+class FirstBlockResults:
+    summaries: dict[Key, Summary]  # of the measures that are not summarised over all paths
+    tables: dict[str, pd.DataFrame]
+    disclosures: Disclosures
+    only_the_gap: str
+
+
+def first_block_results(
+    stages: Stages,
+    today: Valuation,
+    simulation: Simulation,
+    run: BlockRun,
+    stressed: list[Case],
+    limits: Thresholds,
+) -> FirstBlockResults:
+    case, risks, size = simulation.cases[0], stages.study.risks, min(simulation.paths, BLOCK_PATHS)
+    economy, base = first_paths(run.economy(case), size), first_paths(run.measures(case), size)
+    current = today._as_assumed.todays_members()
+    low_risk = low_risk_yield(risks.low_risk_rate, case.economy, economy, current.paid[:, :, 0])
+    disclosed = disclosures(today._as_assumed, case.as_assumed, current, low_risk)
+    if low_risk and (obligation := obligation_on_paths(stages, low_risk, economy)) is not None:
+        base = base | {"low_risk_obligation": obligation}
+    summaries, single_paths = dict[Key, Summary](), []
+    for other in simulation.cases:
+        found = base if other is case else first_paths(run.measures(other), size)
+        summaries |= _summaries(other.name, found, [name for name in found if name not in CORE])
+        single_paths.append(_path_table(other.name, "as assumed", other.as_assumed))
+        single_paths += _shown_paths(other.name, found)
+        if other is not case and all(np.array_equal(found[k], base[k], True) for k in CORE):
+            stages.reading.warn(
+                f'The alternative "{other.name}" changes no result on the first {size:,} path(s).'
+            )
+    costs, only_the_gap = today.sensitivity((0.01,))
+    lines = risks.limits or (Limit(funded_ratio=limits.funded_below[0]),)
+    tables = {
+        "single_paths": pd.concat(single_paths, ignore_index=True),
+        "reverse_tests": stresses.reverse_tests(case, lines, limits.funded_basis),
+        "sensitivity": costs,
+        "return_chances": _return_chances(base, case.interest.today),
+        "purchasing_power": _purchasing_power(stages.study.tiers, economy, base),
+    }
+    if risks.drivers and size > 1:
+        tables["drivers"] = stresses.drivers(case, economy, limits)
+    if stressed:
+        tables |= _stress_tables([case, *stressed], run, size, limits)
+    return FirstBlockResults(summaries, tables, disclosed, only_the_gap)
+
+
+def _summaries(case: str, measures: Block, names: list[str]) -> dict[Key, Summary]:
+    deflator = 1 / measures["price_index"]
+    return {
+        (case, name, basis): summarise(values)
+        for name in names
+        for basis, values in in_each_basis(name, measures[name], deflator)
+    }
+
+
+def percentile_table(summaries: dict[Key, Summary], label: str, order: list[str]) -> pd.DataFrame:
+    measures = list(dict.fromkeys(name for _, name, _ in summaries))
+    keys = sorted(summaries, key=lambda key: (order.index(key[0]), measures.index(key[1]), key[2]))
+    dates = len(summaries[keys[0]]["mean"])
+    table = pd.DataFrame(
+        np.repeat(np.array(keys, dtype=object), dates, axis=0), columns=[label, "measure", "basis"]
+    )
+    table["year"] = np.tile(np.arange(dates), len(keys))
+    return table.assign(
+        **{k: np.concatenate([summaries[key][k] for key in keys]) for k in summaries[keys[0]]}
+    )
+
+
+def _path_table(case: str, kind: str, measures: Block, number: int | None = None) -> pd.DataFrame:
+    table = as_table({name: values[:, None] for name, values in measures.items()}, number or 0, 0)
+    table.insert(0, "kind", kind)
+    table.insert(0, "alternative", case)
+    return table
+
+
+def _shown_paths(case: str, detail: Block) -> list[pd.DataFrame]:
+    """Real paths, picked by their mean funded ratio over the whole forecast."""
+    order = np.argsort(np.nansum(np.log1p(detail["market_funded_ratio"]), axis=0), kind="stable")
+    picks = {int(order[int(share * len(order))]): kind for kind, share in _SHOWN_PATHS.items()}
+    return [
+        _path_table(case, kind, one_path(detail, path), path + 1) for path, kind in picks.items()
+    ]
+
+
+def _return_chances(base: Block, interest: float) -> pd.DataFrame:
+    growth = np.cumprod(1 + base["fund_return"][:-1], axis=0)
+    years = np.arange(1, len(growth) + 1)
+    annualised = growth ** (1 / years[:, None]) - 1
+    chance, paths = (annualised >= interest - 1e-12).mean(axis=1), growth.shape[1]
+    error = error_of_chance(chance, paths)
+    return pd.DataFrame(
+        {"years": years, "chance": chance, "standard_error": error} | summarise(annualised)
+    )
+
+
+def _purchasing_power(tiers: dict[str, Tier], economy: Block, base: Block) -> pd.DataFrame:
+    """What a pension in payment today will buy, under each tier's COLA."""
+    parts = []
+    for name, tier in tiers.items():
+        cola = colas_for(tier, "retired")[0]
+        pension = raised(cola, cola_index(cola, economy["inflation"], base), 1)
+        summary = summarise(pension / base["price_index"])
+        parts.append(pd.DataFrame({"tier": name, "year": np.arange(len(pension))} | summary))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _stress_tables(
+    cases: list[Case], first: BlockRun, size: int, limits: Thresholds
+) -> dict[str, pd.DataFrame]:
+    """Over the first block of paths, with the base on those same paths beside them."""
+    summaries: dict[Key, Summary] = {}
+    found, single = {}, []
+    for case in cases:
+        measures = first_paths(first.measures(case), size)
+        found[case.name] = outcomes(measures, limits)
+        summaries |= _summaries(case.name, measures, list(_STRESS_MEASURES))
+        single.append(_path_table(case.name, "", case.as_assumed))
+    paths = pd.concat(single, ignore_index=True).drop(columns=["kind", "path"])
+    return {
+        "stress_paths": paths.rename(columns={"alternative": "stress"}),
+        "stress_percentiles": percentile_table(summaries, "stress", [case.name for case in cases]),
+        "stress_risks": risk_table(found, limits, "stress"),
+    }

@@ -1,0 +1,1 @@
+"""The valuation basis: the small values and tables that the arithmetic takes."""

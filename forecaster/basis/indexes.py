@@ -1,0 +1,41 @@
+"""How far a path's wages and prices have moved from what was assumed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Array
+
+
+class Index(NamedTuple):
+    """The powers of the wage and price indexes that an amount follows."""
+
+    wages: int
+    prices: int
+
+    def over(self, other: "Index") -> "Index":
+        return Index(self.wages - other.wages, self.prices - other.prices)
+
+
+FIXED, WAGES, PRICES = Index(0, 0), Index(1, 0), Index(0, 1)
+INDEX_NAMED = {"fixed": FIXED, "wages": WAGES, "prices": PRICES}
+
+
+class Indexes:
+    """Wages and prices over their assumed levels, by date on the first axis.
+
+        W[t] = the product over years k <= t of (1 + wage growth in k) / (1 + assumed wage growth)
+
+    The price index is the same with inflation. Both are 1 at date 0, and stay 1 as assumed.
+    """
+
+    def __init__(self, wages: Array, prices: Array) -> None:
+        self._series = {WAGES: wages, PRICES: prices}
+
+    def __getitem__(self, index: Index) -> Array:
+        if index not in self._series:
+            self._series[index] = self[WAGES] ** index.wages * self[PRICES] ** index.prices
+        return self._series[index]
+
+
+AS_ASSUMED = Indexes(np.ones(1), np.ones(1))

@@ -1,0 +1,1 @@
+"""What the plan promises: who gets a benefit, how much it is, and how it is paid."""

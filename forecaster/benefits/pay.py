@@ -1,0 +1,67 @@
+"""The pay that counts for benefits: pensionable pay, and its final or career average."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.basis.assumptions import Basis
+from forecaster.basis.careers import Careers
+from forecaster.basis.indexes import FIXED, INDEX_NAMED, WAGES, Index
+from forecaster.benefits.measures import Measure
+from forecaster.study.formula import Formula
+from forecaster.study.values import Dollars
+
+
+@dataclass(frozen=True, eq=False)
+class Earnings:
+    careers: Careers
+    pay: Array  # [members, service]: for each whole year, by the salary scale
+    limit: Dollars | None
+    basis: Basis
+
+
+def indexed_dollars(amount: Dollars, earnings: Earnings, exit_time: float = 0) -> Measure:
+    """amount x (1 + g)^t after t anniversaries of the valuation date, with g as assumed."""
+    growth = 1 + earnings.basis.growth_of(amount.indexed_to)
+    anniversaries = earnings.careers.date + int(exit_time)
+    return Measure(amount.amount * growth**anniversaries, INDEX_NAMED[amount.indexed_to])
+
+
+def pensionable_pay(
+    earnings: Earnings, kernel: Array | None = None, revalued: Index = FIXED
+) -> Measure:
+    """Each year's pay up to the tier's limit, weighted by `kernel`."""
+    limit = indexed_dollars(earnings.limit, earnings) if earnings.limit else None
+    return Measure(earnings.pay, WAGES, kernel, limit, revalued)
+
+
+def years_worked(years: int, exit_time: float, window: float) -> Array:
+    """How much of each year of service m lies in the window before an exit in year j. [j, m]"""
+    ends, starts = np.arange(years)[:, None] + float(exit_time), np.arange(years)[None, :]
+    overlap = np.minimum(starts + 1, ends) - np.maximum(starts, ends - window)
+    return np.asarray(np.clip(overlap, 0, 1))
+
+
+def average_pay(formula: Formula, earnings: Earnings, exit_time: float) -> Measure:
+    """Final or career average pay, for an exit at `exit_time` in each year of service j.
+
+        average[j] = sum(worked[j, m] x pay[m] x (1 + r)^(j - m)) / sum(worked[j, m])
+
+    The sums are over the years m in the averaging window, or all service if that is shorter, and r
+    revalues a career average. With no window it is the rate of pay at exit, as in Kischuk.
+    """
+    years = earnings.careers.years
+    window = {"final_pay": 1, "career_average": years}.get(formula.kind, formula.average_years)
+    if not window:
+        rate_of_pay = pensionable_pay(earnings)
+        return rate_of_pay.a_year_on() if exit_time == 1 else rate_of_pay
+    kernel = years_worked(years, exit_time, window)
+    kernel[0, 0] = 1  # with no service yet, the rate of pay
+    kernel /= kernel.sum(axis=1, keepdims=True)
+    if isinstance(formula.revalued, str):
+        growth, index = earnings.basis.growth_of(formula.revalued), INDEX_NAMED[formula.revalued]
+    else:
+        growth, index = formula.revalued or 0.0, FIXED
+    years_to_exit = np.subtract.outer(np.arange(years) + int(exit_time), np.arange(years))
+    return pensionable_pay(earnings, kernel * (1 + growth) ** years_to_exit, index)

@@ -1,0 +1,127 @@
+"""Laying dotted keys over a study as it was written."""
+
+import copy
+import re
+import tomllib
+from contextlib import suppress
+from typing import Any, get_args, get_origin
+
+from forecaster.errors import InputError
+from forecaster.study.assumptions import Mortality
+from forecaster.study.study import Study
+from forecaster.study.tables import LifeTable
+from forecaster.study.values import Declared, Model
+from scenarios.settings import spelling
+
+REMOVE = "none"
+# Merging these key by key would mix two portfolios, or two schedules.
+_REPLACED_WHOLE = (
+    "weights",
+    "rates",
+    "schedule",
+    "statutory_schedule",
+    "deposits",
+    "select",
+    "rates_in",
+)
+# Giving one of these keys drops the others, which it could not stand beside.
+_RIVALS = (
+    ("market_value", "funded_ratio"),
+    ("rate", "inflation_share"),
+    ("rate", "floor"),
+    ("file", "rows", "rate", "at_age", "table", "blend", "scale", "model", "male"),
+    ("file", "rows", "table", "blend", "female"),
+    ("per_year", "factors"),
+    ("before_age", "factors"),
+    ("normal_cost", "normal_cost_rate"),
+    ("schedule", "over_long_yield"),
+)
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """KEY=VALUE from the command line. Shells eat quotation marks, so a bare word is text."""
+    key, equals, text = setting.partition("=")
+    if not equals or not key.strip() or not text.strip():
+        raise InputError(f"--set {setting}: should be KEY=VALUE, like assumptions.interest=0.065")
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        if text.lstrip()[0] in "[{\"'":
+            raise InputError(f"--set {setting}: the value is not valid TOML: {error}") from None
+        return key.strip(), text.strip()
+
+
+def nested(key: str, value: Any) -> Declared:
+    """A dotted key as nested tables. `benefits[2]` is the second of a list."""
+    parts = re.findall(r'"([^"]*)"|\[(\d+)\]|([^.\[\]"]+)', key)
+    if not parts:
+        raise InputError(f'"{key}" is not a key of the study')
+    names = ["".join(part) for part in parts]
+    for name in names[:0:-1]:
+        value = {name: value}
+    return {names[0]: value}
+
+
+def merged(base: Any, changes: Any, place: str, kind: Any, name: str = "") -> Any:
+    """`base`, which is of the type `kind`, with `changes` laid over it. "none" removes a key."""
+    if not isinstance(changes, dict):
+        return copy.copy(changes)
+    if isinstance(base, list) and changes and all(str(key).isdigit() for key in changes):
+        items = list(base)
+        for key, change in changes.items():
+            if not 1 <= int(key) <= len(items):
+                raise InputError(f"{place}: {name} has no entry {key}; they count from 1")
+            items[int(key) - 1] = merged(items[int(key) - 1], change, place, kind, name)
+        return items
+    if _model_in(kind) is Mortality and not changes.keys() & Mortality.model_fields.keys():
+        kind = LifeTable  # one table for all lives
+    table = {spelling(key): item for key, item in _written_out(base, kind, name).items()}
+    table = _without_rivals(table, changes, name)
+    for key, change in changes.items():
+        key = spelling(key)
+        if change is None or (isinstance(change, str) and change == REMOVE):
+            if key not in table:
+                raise InputError(f"{place}: {name}.{key}: is not set, so it cannot be removed")
+            del table[key]
+        else:
+            inner = Study if name == "alternatives" else _kind_of(key, kind)
+            table[key] = merged(table.get(key), change, place, inner, key)
+    return table
+
+
+def _model_in(kind: Any) -> type[Model] | None:
+    """The model of a key that holds one, or a list of them."""
+    if get_origin(kind) is None:
+        return kind if isinstance(kind, type) and issubclass(kind, Model) else None
+    parts = () if get_origin(kind) is dict else get_args(kind)
+    return next(filter(None, map(_model_in, parts)), None)
+
+
+def _kind_of(key: str, kind: Any) -> Any:
+    if get_origin(kind) is dict:
+        return get_args(kind)[1]
+    model = _model_in(kind)
+    return model.model_fields[key].annotation if model and key in model.model_fields else None
+
+
+def _written_out(base: Any, kind: Any, name: str) -> Declared:
+    """What a short form stands for, so that one more key can be set beside it."""
+    if name in _REPLACED_WHOLE or base is None or isinstance(base, list):
+        return {}
+    if model := _model_in(kind):
+        with suppress(ValueError):  # a bad short form is replaced
+            base = model.expand(base)
+    return base if isinstance(base, dict) else {}
+
+
+def _without_rivals(table: Declared, changes: Declared, name: str) -> Declared:
+    dropped: set[str] = set()
+    for rivals in _RIVALS if name not in ("classes", "tiers", "columns") else ():
+        if changes.keys() & set(rivals):
+            dropped.update(rivals)
+    if name == "cola" and "rate" in changes:
+        dropped.add("cap")
+    if name == "formula" and "kind" in changes:
+        needs = {"average_years": "final_average", "revalued": "career_average"}
+        dropped.update(key for key, kind in needs.items() if kind != changes["kind"])
+    return {key: item for key, item in table.items() if key in changes or key not in dropped}

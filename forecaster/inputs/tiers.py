@@ -1,0 +1,83 @@
+"""A tier's rate tables and life tables, with every problem reported at once."""
+
+from functools import partial
+
+from forecaster.basis.rate_tables import DeathRates
+from forecaster.basis.tiers import DECREMENTS, LIVES, Grids, TierBasis
+from forecaster.errors import Problems
+from forecaster.inputs.mortality import read_mortality
+from forecaster.inputs.rates import read_rates
+from forecaster.inputs.reading import Reading, numbered
+from forecaster.inputs.retirement import with_retirement_opened
+from forecaster.study.assumptions import Demographics, Mortality
+from forecaster.study.plan import Tier
+from forecaster.study.tables import RateTable
+
+
+def read_tier(
+    name: str,
+    rules: Tier,
+    shared: Demographics,
+    first_year: int,
+    has_actives: bool,
+    reading: Reading,
+) -> TierBasis:
+    """`shared` holds the study's assumptions, any of which the tier may replace."""
+    problems, own = Problems(), rules.assumptions or Demographics()
+    assumed = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+    keys = {
+        field: f"tiers.{name}.assumptions.{field}"
+        if field in own.model_fields_set
+        else f"assumptions.{field}"
+        for field in Demographics.model_fields
+    }
+    rates: dict[str, Grids] = {}
+    for field, key, tables in _rate_tables(f"tiers.{name}", rules, assumed, keys):
+        limits = (-0.5, 1) if field == "merit" else (0, 3 if field.startswith("reduction") else 1)
+        for place, table in numbered(key, tables or ()):
+            with problems.collect():
+                grid = reading.once(
+                    partial(read_rates, table, place, reading, *limits), table, place
+                )
+                rates[field] = (*rates.get(field, ()), grid)
+    mortality = {}
+    for life in LIVES:
+        assert assumed.mortality is not None
+        with problems.collect():
+            mortality[life] = _life(assumed.mortality, life, keys["mortality"], first_year, reading)
+    if assumed.married is None and any(benefit.needs_spouse for benefit in rules.benefits):
+        place = reading.place(f"tiers.{name}")
+        problems.add(f'{place}: a benefit goes to a spouse; set assumptions.married, like "80%"')
+    retires = any(benefit.on == "retirement" for benefit in rules.benefits)
+    if has_actives and retires and not assumed.retirement:
+        problems.add(
+            f"{reading.place('assumptions.retirement')}: is missing, so nobody in tier {name}"
+            " would retire; give rates, or { at_age = 65 }"
+        )
+    problems.raise_any()
+    rules = with_retirement_opened(name, rules, rates.get("retirement", ()), reading)
+    return TierBasis(name, rules, rates, mortality, assumed.married, assumed.husband_older_by)
+
+
+def _rate_tables(
+    tier: str, rules: Tier, assumed: Demographics, keys: dict[str, str]
+) -> list[tuple[str, str, tuple[RateTable, ...] | None]]:
+    """Each list of tables, with its name in `TierBasis.rates` and its key in the study."""
+    found = [(field, keys[field], getattr(assumed, field)) for field in ("merit", *DECREMENTS)]
+    for cause in ("death", "disability"):
+        shares = getattr(assumed.duty_share, cause, None)
+        found.append((f"duty_share.{cause}", f"{keys['duty_share']}.{cause}", shares))
+    if rules.refund is not None:
+        found.append(("elected_by", f"{tier}.refund.elected_by", rules.refund.elected_by))
+    for number, benefit in enumerate(rules.benefits):
+        for step, reduction in enumerate(benefit.reduction):
+            key = f"{tier}.benefits[{number + 1}].reduction.factors"
+            found.append((f"reduction.{number}.{step}", key, reduction.factors))
+    return found
+
+
+def _life(lives: Mortality, life: str, key: str, first_year: int, reading: Reading) -> DeathRates:
+    life = life if getattr(lives, life) else "retired"
+    table, key = getattr(lives, life), key if lives.is_one_table else f"{key}.{life}"
+    read = partial(read_mortality, table, life, key, first_year, reading)
+    return reading.once(read, table, life, key, first_year)

@@ -1,0 +1,1 @@
+"""From a census, or from a report's totals, to the cohorts that are valued."""

@@ -1,0 +1,121 @@
+"""The yearly loop: the fund and its contributions rolled forward on a block of paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Array, ratio
+from forecaster.funding import fund
+from forecaster.funding.contributions import Payer, deposits
+from forecaster.funding.determined_contribution import Determination
+from forecaster.funding.opening import Opening
+from forecaster.funding.policy import Costs, FundingPolicy
+from forecaster.funding.portfolio import Investments
+from forecaster.funding.smoothing import Smoother
+from forecaster.projection.interest_rates import at_date
+from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.study.stresses import Stress
+from scenarios.paths import Block
+
+_FILLED = (
+    "market_assets",
+    "actuarial_assets",
+    "unfunded_liability",
+    "determined_contribution",
+    "employer_contribution",
+    "fund_return",
+)
+
+
+@dataclass(frozen=True)
+class FundPaths:
+    measures: Block  # each is [dates, paths]
+    investments: Investments | None
+    deposits: Array  # [dates]: the one-off part of the employer's contribution
+
+
+def stressed_return(stress: Stress | None, date: int, earned: Array) -> Array:
+    if stress is None:
+        return earned
+    if date < len(stress.fund_return):
+        return np.full(earned.shape, stress.fund_return[date])
+    if stress.fixed_return is not None:
+        return np.full(earned.shape, stress.fixed_return)
+    return earned + stress.return_shift
+
+
+def roll_forward(
+    policy: FundingPolicy,
+    opening: Opening,
+    liabilities: LiabilityPaths,
+    returns: Investments | Array,
+    stress: Stress | None = None,
+) -> FundPaths:
+    """Each year: value the plan, set contributions, pay benefits, and earn the year's return.
+
+    `returns` is the portfolio, or else the fund's own returns as [years, paths].
+    """
+    dates, paths = liabilities.payroll.shape
+    years, timing = dates - 1, policy.timing
+    one_off = deposits(policy, years)
+    out = {name: np.empty((dates, paths)) for name in _FILLED}
+    out["pay_as_you_go"] = np.zeros((dates, paths))
+    shares_cost = opening.shares_cost(policy.contribution)
+    by_members = liabilities.member_contribution
+    out["member_contribution"] = by_members.copy() if shares_cost else by_members
+    smoother, payer = Smoother(policy.assets, paths), Payer(policy, opening)
+    determination, change = Determination(policy, opening, paths), liabilities.assumption_change
+    market = np.full(paths, opening.market_value)
+    actuarial = smoother.value(market)
+    for date in range(dates):
+        interest = at_date(liabilities.interest, date)
+        liability, payroll = liabilities.accrued_liability[date], liabilities.payroll[date]
+        paid = liabilities.paid[:, date]
+        out["market_assets"][date], out["actuarial_assets"][date] = market, actuarial
+        costs = Costs(
+            interest,
+            payroll,
+            liabilities.normal_cost[date],
+            by_members[date],
+            policy.expense_rate * payroll,
+            np.subtract(liability, actuarial, out=out["unfunded_liability"][date]),
+        )
+        due = determination.due(date, costs, change[date] if date and change is not None else None)
+        employer, member = payer.paid(date, due, costs)
+        if stress is not None and stress.share_paid is not None:
+            employer = employer * stress.share_paid
+        if one_off[date]:
+            employer = employer + one_off[date]
+        out["determined_contribution"][date], out["employer_contribution"][date] = due, employer
+        if shares_cost:
+            out["member_contribution"][date] = member
+        inflow = employer + member - costs.expenses
+
+        if date == years:  # no return is known for the last row's year
+            earned = np.broadcast_to(interest, paths)
+        elif isinstance(returns, Investments):
+            funded = ratio(market, liability) if returns.has_glide_path else liability
+            invested = (
+                fund.mean_invested(market, inflow, paid, timing) if returns.holds_book_bonds else 0
+            )
+            earned = stressed_return(stress, date, returns.fund_return(date, funded, invested))
+        else:
+            earned = stressed_return(stress, date, returns[date])
+        earned = np.maximum(earned, -1, out=out["fund_return"][date])
+        closing = fund.rolled(market, inflow, paid, earned, timing)
+        if closing.min() < 0:
+            # A rounding error is not a depletion.
+            short = np.where(closing < -1e-9 * liability, closing, 0)
+            by_sponsor = fund.pay_as_you_go(short, paid, earned)
+            out["pay_as_you_go"][date] = by_sponsor.sum(axis=0)
+            paid, closing = paid - by_sponsor, np.maximum(closing, 0)
+        if date == years:
+            break
+        if liabilities.reacts:
+            liabilities.react(date + 1, ratio(actuarial, liability), earned)
+        expected = fund.rolled(market, inflow, paid, interest, timing)
+        expected_actuarial = expected + (actuarial - market) * (1 + interest)
+        actuarial = smoother.next_value(closing, closing - expected, expected_actuarial)
+        market = closing
+    out["fund_return"][years] = np.nan
+    return FundPaths(out, returns if isinstance(returns, Investments) else None, one_off)

@@ -1,0 +1,1 @@
+"""A forecast as a chain of stages, each built on demand and kept under its inputs."""

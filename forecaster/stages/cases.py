@@ -1,0 +1,152 @@
+"""The study, its alternatives and its stresses, each made ready to run on any paths."""
+
+from forecaster.errors import InputError, Problems, located
+from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
+from forecaster.inputs.alternatives import alternatives
+from forecaster.inputs.history import read_history
+from forecaster.projection.cases import Case
+from forecaster.stages.stages import Stages
+from forecaster.study.stresses import STANDARD_STRESSES, Stress
+from forecaster.study.study import BASE, with_keys
+from scenarios.given import GivenPaths
+
+DEFAULT_PATHS = 10_000
+
+
+def paths_to_run(stages: Stages) -> int:
+    economy, size, place = (
+        stages.economy,
+        stages.study.projection,
+        stages.reading.place("projection"),
+    )
+    if not isinstance(economy, GivenPaths):
+        return size.paths or DEFAULT_PATHS
+    if size.years > economy.years:
+        raise InputError(
+            f"{place}.years: is {size.years}, but the scenario file's horizon is only"
+            f" {economy.years} years"
+        )
+    if (size.paths or 0) > economy.paths:
+        raise InputError(
+            f"{place}.paths: is {size.paths:,}, but the scenario file has only {economy.paths:,}"
+        )
+    return size.paths or economy.paths
+
+
+def _series(stages: Stages) -> tuple[str, ...]:
+    """Those of the economy that the case reads, beside inflation and wage growth."""
+    available = stages.economy.series()
+    with located(stages.reading.label):
+        needed = series_needed(stages.study.portfolio, available)
+    if stages.interest_rule.follows_yield is not None:
+        needed.append("long_yield")
+    if "valuation_rate" in available:
+        needed.append("valuation_rate")
+    return tuple(needed)
+
+
+class Cases:
+    """Making it checks the study itself, and reports every problem at once."""
+
+    def __init__(self, stages: Stages) -> None:
+        self.stages, self.study, self.reading = stages, stages.study, stages.reading
+        self.years, self.seed = self.study.projection.years, self.study.projection.seed
+        problems = Problems()
+        with problems.collect():
+            stages.read_files()
+            stages.totals(self.years)
+        with problems.collect():
+            self.paths = paths_to_run(stages)
+            _series(stages)
+        with problems.collect():
+            self._alternatives = alternatives(self.study)
+        problems.raise_any()
+        self.base = self.case(BASE, stages)
+
+    def case(self, name: str, stages: Stages, stress: Stress | None = None) -> Case:
+        stages.read_files()
+        if paths_to_run(stages) < self.paths:
+            raise InputError(
+                f"{stages.reading.place('economy.file')}: has fewer paths than the study"
+            )
+        with located(stages.reading.label):
+            rates = stages.interest_rule.rates_reached(stages.economy, self.years)
+        opening = stages.opening(self.years)
+        if opening.already_set and stages.study is not self.study:
+            self.reading.note(
+                "Alternatives and stresses keep the employer rates that were already set for the "
+                "years of funding.lag."
+            )
+        return Case(
+            name,
+            stages.economy,
+            _series(stages),
+            stages.liability_model(self.years, rates, self.study.projection.kinks),
+            stages.interest_rule,
+            stages.policy,
+            stages.study.portfolio,
+            opening,
+            stress,
+        )
+
+    def alternatives(self) -> dict[Case, Stages]:
+        """The base comes first."""
+        problems, cases = Problems(), {self.base: self.stages}
+        for name, study in self._alternatives.items():
+            with problems.collect():
+                stages = self.stages.under(study)
+                cases[self.case(name, stages)] = stages
+        problems.raise_any()
+        return cases
+
+    def stresses(self) -> dict[Case, Stages]:
+        problems, cases = Problems(), {}
+        standard = STANDARD_STRESSES if self.study.risks.standard_stresses else {}
+        for name, stress in (standard | self.study.stresses).items():
+            key, study = f'stresses."{name}"', self.study
+            if stress.workforce_growth is not None:
+                if self.stages.members.entrants.empty:
+                    if name in study.stresses:
+                        place = self.reading.place(key)
+                        problems.add(f"{place}.workforce_growth: there are no entrants")
+                    self.reading.note(
+                        f'The stress "{name}" is not run, as the plan has no entrants.'
+                    )
+                    continue
+                study = with_keys(study, {"members.growth": stress.workforce_growth})
+            with problems.collect():
+                stages = self.stages.under(study, stress.mortality_multiplier)
+                cases[self.case(name, stages, self._replayed(stress, key))] = stages
+        problems.raise_any()
+        return cases
+
+    def _replayed(self, stress: Stress, key: str) -> Stress:
+        """A replay written out year by year, for the portfolio's starting weights."""
+        if stress.replay is None:
+            return stress
+        history = read_history(stress.replay, f"{key}.replay", self.reading)
+        weights = None if "fund_return" in history else self.study.portfolio.weights
+        needed = list(weights or ["fund_return"])
+        if lacking := [name for name in needed if name not in history]:
+            raise InputError(
+                f"{self.reading.place(key)}.replay: the history has no {', '.join(lacking)}; name "
+                f'its columns, like columns = {{ {lacking[0]} = "..." }}'
+                + ", or give a fund_return column"
+                * bool(weights)
+            )
+        series = {str(name): history[name].to_numpy() for name in history}
+        returns = mix_return(self.study.portfolio, weights, series)
+        if weights and BOOK_BONDS in weights:
+            returns += weights[BOOK_BONDS] * series[BOOK_BONDS]
+        values = {
+            "fund_return": returns,
+            "inflation": series["inflation"],
+            "wage_growth": series.get("wage_growth", series["inflation"][:0]),
+        }
+        if "wage_growth" not in series:
+            self.reading.warn(
+                f"{key}.replay has no wage_growth, so the stress leaves wages as they were."
+            )
+        years = f"The years {history['year'].iloc[0]} to {history['year'].iloc[-1]} happen again."
+        update = {name: tuple(row.tolist()) for name, row in values.items()}
+        return stress.model_copy(update=update | {"description": stress.description or years})

@@ -1,0 +1,245 @@
+"""The stages of one study. This is the only place that hands parts of a study to the arithmetic.
+
+members + provisions -> plan -> costed plan -> liability model      (member by member)
+liability model + economy -> liability paths -> fund paths          (for each block of paths)
+"""
+
+from collections.abc import Callable, Mapping
+from functools import cached_property
+
+from forecaster.basis.assumptions import Basis, Growths
+from forecaster.basis.census import Membership
+from forecaster.basis.hiring import HireDates
+from forecaster.basis.interest import Interest
+from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
+from forecaster.errors import InputError, Problems, located
+from forecaster.funding.opening import Opening, Position, opening_for, opening_under
+from forecaster.funding.policy import FundingPolicy
+from forecaster.inputs.bases import read_bases
+from forecaster.inputs.census import read_census
+from forecaster.inputs.economy import read_economy
+from forecaster.inputs.reading import Reading, reading_for
+from forecaster.inputs.tiers import read_tier
+from forecaster.membership.calibration import calibrate
+from forecaster.membership.cohorts import Provisions, build_plan
+from forecaster.membership.entrants import Recruitment
+from forecaster.membership.stand_in import in_tiers, stand_in
+from forecaster.projection.interest_rates import InterestRule, Rates
+from forecaster.projection.liability_model import KinkTreatment, LiabilityModel, build_model
+from forecaster.stages.store import Inputs, Shelf, Stage, Store
+from forecaster.study.assumptions import Demographics
+from forecaster.study.funding import Base, Source
+from forecaster.study.study import Study, origin, with_keys
+from forecaster.valuation.costing import cost_plan
+from forecaster.valuation.direct import Totals, totals_today
+from forecaster.valuation.plan import Calibration, CostedPlan, Costing, Plan
+from scenarios.paths import Economy
+
+
+class Stages:
+    """An alternative, a stress, a sensitivity and a disclosure are all `under` or `changing`.
+
+    They share one store, so only the stages that depend on the changed keys are built again.
+    """
+
+    def __init__(
+        self, study: Study, base: "Stages | None" = None, death_rate_multiplier: float | None = None
+    ) -> None:
+        self.study, self._multiplier = study, death_rate_multiplier
+        self._base: Stages | None = base
+        self._store: Store = Store() if base is None else base._store
+        self.reading: Reading = reading_for(origin(study), None if base is None else base.reading)
+
+    def under(self, study: Study, death_rate_multiplier: float | None = None) -> "Stages":
+        """A variation on the study. It keeps the study's fund and its calibration."""
+        return Stages(study, self._base or self, death_rate_multiplier)
+
+    def changing(self, keys: Mapping[str, object]) -> "Stages":
+        return self.under(with_keys(self.study, keys), self._multiplier)
+
+    def at_interest(self, rate: float) -> "Stages":
+        """Any separate rate after exit moves with it."""
+        interest = self.costing.interest
+        after_exit = None if interest.inactive_rate is None else interest.after_exit_at(rate)
+        return self.changing(
+            {"assumptions.interest": rate, "assumptions.inactive_interest": after_exit}
+        )
+
+    def _get(self, shelf: Shelf, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
+        with located(self.reading.label):
+            return shelf.get(build, *inputs)
+
+    def read_files(self) -> None:
+        """Read all that a valuation needs, so that every problem is reported at once."""
+        problems = Problems()
+        for stage in ("tiers", "bases") if self.study.summary else ("tiers", "_census", "bases"):
+            with problems.collect():
+                getattr(self, stage)
+        problems.raise_any()
+
+    # The parts of the study that the arithmetic takes
+
+    @cached_property
+    def hire_dates(self) -> HireDates:
+        return HireDates.of(self.study.tiers, self.study.first_day)
+
+    @cached_property
+    def basis(self) -> Basis:
+        assumed = self.study.assumptions
+        return Basis(assumed.inflation, assumed.wage_growth, assumed.rates_are, self.study.timing)
+
+    @cached_property
+    def costing(self) -> Costing:
+        assumed, funding = self.study.assumptions, self.study.funding
+        interest = Interest(assumed.interest, assumed.inactive_interest)
+        return Costing(interest, funding.method, funding.normal_cost)
+
+    @cached_property
+    def provisions(self) -> Provisions:
+        return Provisions(self.tiers, self.hire_dates, self.basis, self.study.funding.average_group)
+
+    @cached_property
+    def interest_rule(self) -> InterestRule:
+        today, changes = self.study.assumptions.interest, self.study.assumptions.interest_changes
+        if changes is None or changes.schedule is None:
+            return InterestRule(today, follows_yield=changes)
+        if min(changes.schedule, default=0) <= (year := self.study.valuation_date.year):
+            place = self.reading.place("assumptions.interest_changes.schedule")
+            raise InputError(f"{place}: needs years after {year}")
+        return InterestRule(today, tuple(changes.by_date(self.study.first_year).items()))
+
+    @cached_property
+    def policy(self) -> FundingPolicy:
+        study, funding = self.study, self.study.funding
+        return FundingPolicy(
+            study.first_year,
+            study.assumptions.wage_growth,
+            study.timing.contributions,
+            study.assets,
+            funding.expenses,
+            funding.amortisation,
+            self.bases,
+            funding.lag,
+            funding.contribution,
+            is_open=len(self.members.entrants) > 0 and study.members.closes_in is None,
+        )
+
+    # What is read from files
+
+    @cached_property
+    def tiers(self) -> tuple[TierBasis, ...]:
+        study, shelf, problems, tiers = self.study, self._store.small, Problems(), []
+        shared = {name: getattr(study.assumptions, name) for name in Demographics.model_fields}
+        has_actives = bool(study.members.actives or study.summary)
+        terms = (Demographics.model_construct(**shared), study.first_year, has_actives)
+        for name, rules in study.tiers.items():
+            with problems.collect():
+                tier = shelf.get(read_tier, name, rules, *terms, self.reading)
+                if self._multiplier is not None:
+                    tier = shelf.get(with_death_rates_after_exit, tier, self._multiplier)
+                tiers.append(tier)
+        problems.raise_any()
+        return tuple(tiers)
+
+    @cached_property
+    def _census(self) -> Membership:
+        members = self.study.members
+        tables = {name: getattr(members, name) for name in ("actives", "inactives", "entrants")}
+        census = type(members).model_construct(**tables)
+        return self._store.members.get(read_census, census, self.hire_dates, self.reading)
+
+    @cached_property
+    def bases(self) -> tuple[Base, ...]:
+        stated, table = self.study.funding.bases, self.study.funding.bases_table
+        return stated + (self._store.small.get(read_bases, table, self.reading) if table else ())
+
+    @cached_property
+    def economy(self) -> Economy:
+        # What a board assumes does not change the world, so the study's own assumptions centre it.
+        assumed = (self._base or self).study.assumptions
+        terms = (Growths(assumed.inflation, assumed.wage_growth), self.study.first_year)
+        return self._store.models.get(read_economy, self.study.economy, *terms, self.reading)
+
+    # Members
+
+    @cached_property
+    def members(self) -> Membership:
+        if self.study.summary is None:
+            return self._census
+        members, _ = self._calibrated_on._stand_in()
+        return self._get(self._store.members, in_tiers, members, self.hire_dates)
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        if (published := self.study.published) is None:
+            return Calibration()
+        if self.study.summary is not None:
+            return self._calibrated_on._stand_in()[1]
+        source = self._calibrated_on
+        return self._get(self._store.small, calibrate, source.plan(), source.costing, published)
+
+    @property
+    def _calibrated_on(self) -> "Stages":
+        """The study's own rules, as calibrating on a variation's would undo its changes."""
+        if self._base is None:
+            return self
+        totals = {"summary": self.study.summary, "published": self.study.published}
+        return self._base.changing(totals)
+
+    def _stand_in(self) -> tuple[Membership, Calibration]:
+        summary, published = self.study.summary, self.study.published
+        assert summary is not None and published is not None
+        terms = (summary, published, self.provisions, self.costing)
+        return self._get(self._store.members, stand_in, *terms)
+
+    # The plan and its liabilities
+
+    def _recruitment(self, years: int) -> Recruitment:
+        members = self.study.members
+        if members.closes_in is not None:
+            years = min(years, members.closes_in - self.study.first_year - 1)
+        hires = years > 0 and len(self.members.entrants) > 0
+        return Recruitment(years, members.growth) if hires else Recruitment()
+
+    def _shelf_for(self, years: int) -> Shelf:
+        """Plans that look past the forecast are the largest, and are not needed twice."""
+        last_date = self._recruitment(years).last_date
+        if last_date > self.study.projection.years:
+            return Shelf(0)
+        return self._store.forecast_plans if last_date else self._store.todays_plans
+
+    def plan(self, years: int = 0) -> Plan:
+        """With the entrants who join up to this date."""
+        terms = (self.members, self.provisions, self._recruitment(years))
+        return self._get(self._shelf_for(years), build_plan, *terms)
+
+    def costed_plan(self, years: int = 0) -> CostedPlan:
+        terms = (self.plan(years), self.costing, self.calibration)
+        return self._get(self._shelf_for(years), cost_plan, *terms)
+
+    def totals(self, years: int = 0) -> Totals:
+        """Today's valuation. Entrants add nothing to it, so any plan that is at hand will do."""
+        return self._store.small.get(totals_today, self.costed_plan(years))
+
+    def liability_model(
+        self, years: int, rates: Rates, kinks: KinkTreatment, entrants_until: int | None = None
+    ) -> LiabilityModel:
+        plan = self.costed_plan(years if entrants_until is None else entrants_until)
+        return self._store.models.get(build_model, plan, rates, years, kinks)
+
+    # The fund
+
+    def position(self, years: int = 0) -> Position:
+        return Position(self.policy, self.costing.interest.rate, self.totals(years))
+
+    def opening(self, years: int = 0) -> Opening:
+        if self._base is None:
+            return opening_for(self.position(years))
+        is_benefit_change = _rules(self.study) != _rules(self._base.study)
+        source: Source = "benefit_changes" if is_benefit_change else "assumption_changes"
+        return opening_under(self.position(years), self._base.position(years), source)
+
+
+def _rules(study: Study) -> dict[str, str]:
+    tiers = study.tiers.items()
+    return {name: tier.model_dump_json(exclude={"assumptions"}) for name, tier in tiers}

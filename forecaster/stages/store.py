@@ -1,0 +1,45 @@
+"""Where stages are kept."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import TypeVar, TypeVarTuple, cast
+
+from forecaster.study.fingerprints import fingerprint, remember_origin
+
+Inputs = TypeVarTuple("Inputs")
+Stage = TypeVar("Stage")
+
+
+class Shelf:
+    """It keeps the stages that were used most lately.
+
+    A stage is kept under exactly the arguments that its builder was given. The builder sees nothing
+    else, so a stage cannot be served after something that it depends on has changed.
+    """
+
+    def __init__(self, room: int) -> None:
+        self._room = room
+        self._kept: OrderedDict[Hashable, object] = OrderedDict()
+
+    def get(self, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
+        key = (build, fingerprint(inputs))
+        if key not in self._kept:
+            self._kept[key] = build(*inputs)
+            remember_origin(self._kept[key], key)
+        self._kept.move_to_end(key)
+        stage = self._kept[key]
+        if len(self._kept) > self._room:
+            self._kept.popitem(last=False)
+        return cast(Stage, stage)
+
+
+@dataclass(frozen=True)
+class Store:
+    """Stages that hold every member are large, so few of them are kept."""
+
+    small: Shelf = field(default_factory=lambda: Shelf(2048))
+    members: Shelf = field(default_factory=lambda: Shelf(16))
+    todays_plans: Shelf = field(default_factory=lambda: Shelf(6))
+    forecast_plans: Shelf = field(default_factory=lambda: Shelf(8))
+    models: Shelf = field(default_factory=lambda: Shelf(256))

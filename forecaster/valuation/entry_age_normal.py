@@ -1,0 +1,144 @@
+"""Entry age normal: each benefit is funded by a level share of pay over the member's career."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecaster.arrays import Array, ratio
+from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.eligibility import is_eligible
+from forecaster.study.values import holds
+from forecaster.valuation.exit_benefits import BenefitKey, ExitBenefit
+from forecaster.valuation.plan import CostedActives
+from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
+from forecaster.valuation.weighted_sums import CostSums, WeightedSum, summed
+
+
+def normal_cost_rate(benefits_at_entry: Array, pay_at_entry: Array) -> Array:
+    """The level share of pay that funds a member's benefits over a whole career.
+
+        rate = PVFB(entry) / PVFS(entry)
+
+    This is Murphy's EANC% (steps 1 to 3). Lynch reaches the same rate from today's PVFB + PVPB.
+    Both arguments are dollars at entry, one for each member. A member with no future pay at entry
+    has no normal cost.
+    """
+    return ratio(benefits_at_entry, pay_at_entry, otherwise=0)
+
+
+def entry_age_normal(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> CostSums:
+    """One benefit's normal cost and accrued liability, as in Lynch's section III.
+
+        NC = rate x the coming year's expected pay          (Murphy's steps 4 and 5)
+        AL = PVFB - PVFNC
+
+    A path moves PVFB(entry), and so the rate. Each result is therefore kept as a multiple of
+    PVFB(entry), found from the rate for one dollar of it.
+    """
+    future_benefits = present_value_of_future_benefits(at, benefit, value_of_one)
+    if at.group.average_rates is not None:
+        return _at_average_rate(at, benefit, future_benefits)
+    entry = values_at_entry(at, benefit, value_of_one)
+    rate_for_one_dollar = normal_cost_rate(np.ones(1), entry.pay)
+    yearly_cost = at.cohort.in_service * entry.yearly_pay * rate_for_one_dollar[:, None]
+    future_costs = present_value_of_future_normal_costs(at, yearly_cost)
+    return CostSums(
+        normal_cost=[replace(entry.benefits, factor=yearly_cost)],
+        accrued_liability=[future_benefits, replace(entry.benefits, factor=-future_costs)],
+    )
+
+
+def present_value_of_future_normal_costs(at: Discounting, yearly_cost: Array) -> Array:
+    """Lynch's PVFNC, given the expected normal cost in each year of service.
+
+    PVFNC[s] = the sum over j >= s of v^(j - s) x NC[j], discounted within each year like pay
+    """
+    at_entry = yearly_cost * (at.to_entry * at.pay_discount)
+    return np.asarray(summed("future", at_entry) / at.to_entry)
+
+
+@dataclass(frozen=True)
+class ValuesAtEntry:
+    benefits: WeightedSum  # PVFB(entry)
+    yearly_pay: Array  # [members, service]: the pay that bears the cost, for one in service
+    pay: Array  # [members]: PVFS(entry) of that pay
+
+    @property
+    def assumed_benefits(self) -> Array:
+        """[members]"""
+        return self.benefits.as_assumed()[:, 0]
+
+
+def values_at_entry(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> ValuesAtEntry:
+    """Murphy's steps 1 and 2. For a cost that is level in dollars, pay is 1 a year."""
+    cohort, amounts = at.cohort, _amounts_at_entry(at.group, benefit)
+    weights, cause = cohort.from_entry * value_of_one, benefit.decrement.cause
+    benefits = WeightedSum(amounts, benefit.part, weights, "career", np.ones(1), cause)
+    yearly_pay = _cost_base(at.group).assumed[0] * cohort.worked * funding_span(at.group, benefit)
+    pay = (cohort.from_entry * yearly_pay) @ at.to_entry * at.pay_discount
+    return ValuesAtEntry(benefits, yearly_pay, pay)
+
+
+def funding_span(group: CostedActives, benefit: ExitBenefit) -> Array:
+    """The years of service that bear this benefit's normal cost, as in ProVal's note."""
+    span, careers = benefit.rules.funding_span, group.cohort.careers
+    age, service = careers.age, careers.service
+    stops = holds(span.until or (), age, service)
+    if span.ends == "first_eligible":
+        stops |= is_eligible(benefit.rules, age, service)
+    if span.ends == "last_eligible":
+        service_at_exit = [
+            np.where(other.share_paid > 0, service + other.decrement.time, 0)
+            for other in group.benefits
+            if other.number == benefit.number
+        ]
+        stops |= service >= np.max(service_at_exit, axis=(0, 2))[:, None]
+    return ~np.logical_or.accumulate(stops, axis=1)
+
+
+def average_normal_cost_rates(group: CostedActives) -> dict[BenefitKey, float]:
+    """Average entry age normal, from ProVal's note. There is one rate for each benefit:
+
+    rate = the group's total PVFB(entry) / the group's total PVFS(entry)
+    """
+    at, count, rates = Discounting(group), group.cohort.in_service_on(0), {}
+    for benefit in group.benefits:
+        funded = benefit.share_paid - benefit.past_service_share
+        entry = values_at_entry(at, benefit, at.value_of_one(benefit, funded))
+        rate = normal_cost_rate(count @ entry.assumed_benefits, count @ entry.pay)
+        rates[benefit.key] = float(rate)
+    return rates
+
+
+def _at_average_rate(at: Discounting, benefit: ExitBenefit, benefits: WeightedSum) -> CostSums:
+    group, cohort = at.group, at.cohort
+    assert group.average_rates is not None
+    heads = cohort.in_service * cohort.worked * funding_span(group, benefit)
+    weights, once = heads * group.average_rates.get(benefit.key, 0.0), np.ones_like(at.to_entry)
+    cost = WeightedSum(_cost_base(group), 0, weights, "this_year", once, benefits.cause)
+    at_entry = weights * (at.to_entry * at.pay_discount)
+    less_future_costs = replace(cost, weights=-at_entry, span="future", factor=1 / at.to_entry)
+    return CostSums([cost], [benefits, less_future_costs])
+
+
+def _cost_base(group: CostedActives) -> Amounts:
+    is_percent = group.costing.normal_cost == "level_percent"
+    return group.actives.pay if is_percent else group.actives.one_dollar
+
+
+def _amounts_at_entry(group: CostedActives, benefit: ExitBenefit) -> Amounts:
+    """By any `normal_cost_formula`, on which a choice of refund is then made too."""
+    amounts, formulas, time = benefit.amounts, group.actives.formulas, benefit.decrement.time
+    if not amounts.has_choice:
+        own = benefit.rules.normal_cost_formula
+        return formulas.under(own, time) if own else amounts
+    offered = [item.rules.normal_cost_formula for item in group.benefits if item.amounts is amounts]
+    if not any(offered):
+        return amounts
+    if amounts not in group.choices_at_entry:
+        parts = tuple(
+            formulas.under(formula, time).parts[0] if formula else part
+            for formula, part in zip(offered, amounts.parts, strict=True)
+        )
+        group.choices_at_entry[amounts] = Amounts(parts, amounts.maturity_values)
+    return group.choices_at_entry[amounts]

@@ -1,0 +1,72 @@
+"""The present values of an active member's benefits and pay: PVFB, PVPB and PVFS."""
+
+import numpy as np
+
+from forecaster.arrays import Array, ratio
+from forecaster.basis.interest import discount
+from forecaster.valuation.exit_benefits import ExitBenefit
+from forecaster.valuation.plan import CostedActives
+from forecaster.valuation.weighted_sums import WeightedSum
+
+
+class Discounting:
+    """A cohort at one rate of interest, which is today's unless another is given."""
+
+    def __init__(self, group: CostedActives, rate: float | None = None) -> None:
+        self.group, self.cohort = group, group.cohort
+        self.rate = group.costing.interest.rate if rate is None else rate
+        self.after_exit = float(group.costing.interest.after_exit_at(self.rate))
+        # v^j, from each year of service j back to entry. [service]
+        self.to_entry = (1 + self.rate) ** -np.arange(self.cohort.careers.years, dtype=float)
+        # From when pay is earned, and contributions are paid, back to the start of their year.
+        timing = self.cohort.earnings.basis.timing.contributions
+        self.pay_discount = float(discount(self.rate, timing))
+
+    def value_of_one(self, benefit: ExitBenefit, share_paid: Array | None = None) -> Array:
+        """The value at entry of an amount of 1, for each member in service at the start of year j.
+
+            v^(j + f) x q[j] x share paid[j] x MV[j]
+
+        Members leave a part f of the way through the year.
+        """
+        share_paid = benefit.share_paid if share_paid is None else share_paid
+        to_exit = self.to_entry * (1 + self.rate) ** -benefit.decrement.time
+        maturity_value = benefit.maturity_value(self.after_exit)
+        return np.asarray(benefit.decrement.probability * share_paid * maturity_value * to_exit)
+
+
+def present_value_of_future_benefits(
+    at: Discounting, benefit: ExitBenefit, value_of_one: Array
+) -> WeightedSum:
+    """Lynch's PVFB for one benefit, for a member with service s.
+
+        PVFB[s] = the sum over j >= s of v^(j + f - s) x d[j] / l[s] x BFT[j] x MV[j]
+
+    It is multiplied by the number in service at s. `value_of_one` is from `Discounting`.
+    """
+    weights, cause = at.cohort.in_service * value_of_one, benefit.decrement.cause
+    return WeightedSum(benefit.amounts, benefit.part, weights, "future", 1 / at.to_entry, cause)
+
+
+def present_value_of_past_benefits(
+    at: Discounting, benefit: ExitBenefit, value_of_one: Array
+) -> WeightedSum:
+    """Lynch's PVPB: the same sum as PVFB, over the years from entry up to s.
+
+    PVPB[s] = the sum over j < s of v^(j + f - s) x d[j] / l[s] x BFT[j] x MV[j]
+    """
+    cohort, cause = at.cohort, benefit.decrement.cause
+    per_survivor = ratio(cohort.in_service, cohort.from_entry * at.to_entry, otherwise=0)
+    weights = cohort.from_entry * value_of_one
+    return WeightedSum(benefit.amounts, benefit.part, weights, "past", per_survivor, cause)
+
+
+def present_value_of_future_salary(at: Discounting) -> WeightedSum:
+    """Murphy's PVFS, for a member with service s. Lynch writes it with his sN.
+
+        PVFS[s] = the sum over j >= s of v^(j - s) x l[j] / l[s] x worked[j] x pay[j]
+
+    Each year's pay is also discounted from the time in the year at which it is earned.
+    """
+    weights = at.cohort.in_service * at.cohort.worked * at.to_entry * at.pay_discount
+    return WeightedSum(at.group.actives.pay, 0, weights, "future", 1 / at.to_entry)

@@ -1,0 +1,114 @@
+"""The service table of a tier's active members: who is still in service, and on what pay."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from forecaster.arrays import Array, running_product
+from forecaster.basis.assumptions import Basis
+from forecaster.basis.careers import Careers
+from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.pay import Earnings
+from forecaster.errors import PlanError
+from forecaster.study.values import OLDEST_AGE
+from forecaster.valuation.career_rates import CareerRates
+from forecaster.valuation.decrements import Decrement, certain_retirement, decrements
+from forecaster.valuation.salary_scale import career_pay
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Active members of one tier, with their service table. Nobody reaches its last column."""
+
+    tier: TierBasis
+    earnings: Earnings
+    decrements: list[Decrement]
+    worked: Array  # the expected part of the year's pay that counts, for one in service
+    from_entry: Array  # the chance of reaching each year from entry: l[j] / l[0]
+    in_service: Array  # the expected number from today on: count x l[j] / l[service today]
+
+    @property
+    def careers(self) -> Careers:
+        return self.earnings.careers
+
+    @cached_property
+    def reached(self) -> Array:
+        return (self.from_entry > 0) | (self.in_service > 0)
+
+    def in_service_on(self, date: int) -> Array:
+        return self.careers.on_date(self.in_service, date)
+
+    def counted(self, counts: Array) -> "Cohort":
+        return replace(self, in_service=self.in_service * counts[:, None])
+
+
+def number_in_service(staying: Array) -> Array:
+    """Lynch's l, from 1 at entry: l[j + 1] = l[j] x (1 - the sum over causes K of q(K)[j])."""
+    return running_product(staying)
+
+
+def share_of_year_worked(exits: list[Decrement], basis: Basis) -> Array:
+    """1 - the sum over causes of q x (1 - the time of exit).
+
+    With `exit_year_pay = "full"`, as in Lynch, only certain retirement takes anything off.
+    """
+    is_earned = basis.timing.exit_year_pay == "earned"
+    unworked = sum(e.probability * (1 - e.time) for e in exits if e.is_certain or is_earned)
+    return np.asarray(np.maximum(1 - np.asarray(unworked), 0))
+
+
+def with_entry(census: pd.DataFrame) -> pd.DataFrame:
+    """Today's active members, as `build_cohort` takes them."""
+    return census.assign(entry_age=census["age"] - census["service"], entry_date=-census["service"])
+
+
+def build_cohort(members: pd.DataFrame, tier: TierBasis, basis: Basis) -> Cohort:
+    """For one member in each row, with `sex`, `entry_age`, `entry_date` and `pay`."""
+    sex, entry_age, entry_date = (members[k].to_numpy() for k in ("sex", "entry_age", "entry_date"))
+    years = _years_needed(tier, entry_age, np.maximum(-entry_date, 0))
+    careers = Careers(sex, entry_age, entry_date, years)
+    tables = CareerRates(tier, careers)
+    exits = decrements(tables, basis)
+    leaving = np.sum([decrement.probability for decrement in exits], axis=0)
+    staying = np.where(leaving > 1 - 1e-12, 0, 1 - leaving)
+    is_past = careers.date < 0
+    from_entry = number_in_service(staying)
+    from_today = number_in_service(np.where(is_past, 1, staying)) * ~is_past
+    reached = (from_entry > 0) | (from_today > 0)
+    sees_year_end = staying + sum(e.probability for e in exits if e.time == 1) > 0
+    merit = tables.rates("merit", is_past | (reached & sees_year_end))
+    tables.check(reached | is_past)
+    _refuse_rates_above_one(tier, careers, leaving * reached)
+    pay, is_last_year = members["pay"].to_numpy(), members["pay_is_last_year"].to_numpy()
+    pay = career_pay(careers, pay, is_last_year, basis.wage_growth, merit)
+    return Cohort(
+        tier,
+        Earnings(careers, pay, tier.rules.pay_limit, basis),
+        [decrement for decrement in exits if (decrement.probability * reached).any()],
+        share_of_year_worked(exits, basis),
+        from_entry,
+        from_today,
+    )
+
+
+def _years_needed(tier: TierBasis, entry_age: Array, served: Array) -> int:
+    """Columns enough for everyone to meet certain retirement, or else the end of life."""
+    ages = np.unique(entry_age)
+    longest = np.zeros(OLDEST_AGE + 1, dtype=int)
+    np.maximum.at(longest, entry_age, served)
+    ages, sex = np.tile(ages, 2), np.repeat([0, 1], len(ages))
+    careers = Careers(sex, ages, np.zeros_like(ages), OLDEST_AGE + 1)
+    ends = certain_retirement(CareerRates(tier, careers)) | (careers.age >= OLDEST_AGE)
+    return int((ends & (careers.service >= longest[ages, None])).argmax(axis=1).max()) + 2
+
+
+def _refuse_rates_above_one(tier: TierBasis, careers: Careers, total: Array) -> None:
+    if (over := total > 1 + 1e-12).any():
+        member, service = np.argwhere(over)[0]
+        raise PlanError(
+            f"{tier.key}: at age {careers.age[member, service]} with {service} years of service "
+            f"the exit rates add up to {total[member, service]:.1%}; lower them, or set "
+            'assumptions.rates_are = "absolute"'
+        )

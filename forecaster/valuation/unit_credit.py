@@ -1,0 +1,52 @@
+"""Unit credit: the liability is for the accrued benefit, on service and pay so far."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.benefits.formula import accrual_rates
+from forecaster.study.formula import Accrual, Formula
+from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
+from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
+from forecaster.valuation.projected_unit_credit import projected_unit_credit
+from forecaster.valuation.service_table import Cohort
+from forecaster.valuation.weighted_sums import CostSums, summed
+
+
+def unit_credit(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> CostSums:
+    """With B[s] the accrued benefit at service s, and A[s] the value of 1 on exits from s on:
+
+        AL = B[s] x A[s]
+        NC = v x l[s + 1] / l[s] x B[s + 1] x A[s + 1] + PVFB's term for year s - AL
+
+    NC is then carried to when contributions are paid. A refund is prorated instead.
+    """
+    if benefit.number == REFUND:
+        return projected_unit_credit(at, benefit, value_of_one)
+    benefits = present_value_of_future_benefits(at, benefit, value_of_one)
+    factor = benefits.factor / at.pay_discount
+    keeps_pension = benefit.amounts.assumed[-1] == 0 if benefit.amounts.has_choice else True
+    cost, liability = [replace(benefits, span="this_year", factor=factor)], []
+    for formula, exits in _formulas_at_exit(at.cohort, benefit):
+        accrued = at.group.actives.formulas.under(formula, 0)
+        weights = summed("future", benefits.weights * exits * keeps_pension)
+        now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
+        cost += [replace(now, span="next_year", factor=factor), replace(now, factor=-factor)]
+        liability.append(now)
+    return CostSums(cost, liability)
+
+
+def _formulas_at_exit(
+    cohort: Cohort, benefit: ExitBenefit
+) -> Iterator[tuple[Formula, Array | bool]]:
+    """An accrual that the exit settles, as one flat rate for the exits that reach each step."""
+    formula = cohort.tier.rules.formula_of(benefit.rules)
+    if formula.accrual is None or not formula.accrual.by.endswith("at_exit"):
+        yield formula, True
+        return
+    rates = accrual_rates(formula.accrual, cohort.careers, benefit.decrement.time)
+    for rate in np.unique(rates[benefit.share_paid != 0]).tolist():
+        flat = Accrual.model_construct(by="service", rates={0: rate})
+        yield formula.model_copy(update={"accrual": flat}), rates == rate

@@ -1,0 +1,86 @@
+"""Any result of a valuation, at any date, as a weighted sum of benefit amounts or of pay.
+
+Decrements and interest fix the weights, and are the same on every economic path. A path moves only
+the amounts. So each formula is written once, as a `WeightedSum`. The direct valuation then adds it
+up member by member, and the fast engine adds up its weights ahead of time.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.benefits.amounts import Amounts
+
+Span = Literal["future", "past", "this_year", "next_year", "career"]
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedSum:
+    """For a member with service s at the valuation date,
+
+        value[s] = factor[s] x the sum over years of service j in the span of weights[j] x amount[j]
+
+    The span is j >= s ("future"), j < s ("past"), j = s, j = s + 1, or every j ("career"). Amounts
+    rest on the path's own pay history. Over a career they rest instead on pay run backwards and
+    forwards from the valuation date's pay, as entry age normal asks.
+    """
+
+    amounts: Amounts
+    part: int
+    weights: Array  # [members, service]
+    span: Span
+    factor: Array  # [service], or [members, service] over a career
+    cause: str = ""
+
+    def covers(self, service: Array, year: Array) -> Array:
+        """Whether `year` of service is in the span of a member with this `service`."""
+        ahead = year - service
+        spans = {"future": ahead >= 0, "past": ahead < 0, "this_year": ahead == 0}
+        return np.asarray(spans.get(self.span, (ahead == 1) | (self.span == "career")))
+
+    def by_service(self, amount: Array) -> Array:
+        """Its value at each year of service, were the amounts to stay these."""
+        return np.asarray(self.factor * summed(self.span, self.weights * amount))
+
+    def as_assumed(self) -> Array:
+        return self.by_service(self.amounts.assumed[self.part])
+
+
+def summed(span: Span, terms: Array) -> Array:
+    """For each service, the sum over the span, along the second axis."""
+    if span == "this_year":
+        return terms
+    if span == "career":
+        return np.asarray(terms.sum(axis=1, keepdims=True))
+    if span == "future":
+        return np.cumsum(terms[:, ::-1], axis=1)[:, ::-1]
+    total = np.zeros_like(terms)
+    if span == "past":
+        total[:, 1:] = np.cumsum(terms[:, :-1], axis=1)
+    else:
+        total[:, :-1] = terms[:, 1:]
+    return total
+
+
+def merged(sums: list[WeightedSum]) -> list[WeightedSum]:
+    """Fewer sums with the same total, no longer told apart by cause."""
+    found: list[WeightedSum] = []
+    for item in sums:
+        for position, other in enumerate(found):
+            is_alike = item.amounts is other.amounts and item.part == other.part
+            if is_alike and item.span == other.span and np.array_equal(item.factor, other.factor):
+                found[position] = replace(other, weights=other.weights + item.weights)
+                break
+        else:
+            found.append(item)
+    return found
+
+
+@dataclass(frozen=True)
+class CostSums:
+    """What a cost method gives. Each result is the total of its sums."""
+
+    normal_cost: list[WeightedSum]
+    accrued_liability: list[WeightedSum]

@@ -1,0 +1,64 @@
+"""Words, labels and years that several sections share."""
+
+import pandas as pd
+
+from reports.content import BAND_COLUMNS, Cell
+from reports.numbers import Number, Unit, is_known, stated
+from reports.record import Part
+from reports.saved import BASE, Saved
+
+_LOOK_AHEAD = 10
+
+
+def long_date(saved: Saved) -> str:
+    day = saved.record.valuation_date
+    return f"{day.day} {day:%B %Y}"
+
+
+def near_year(saved: Saved) -> int:
+    return min(saved.first_year + _LOOK_AHEAD, saved.last_year)
+
+
+def years_with_payroll(saved: Saved, alternative: str = BASE) -> list[int]:
+    """While payroll is large enough for a share of it to mean something."""
+    payroll = saved.fan("payroll", alternative, "real")["p50"]
+    return list(payroll.index[(payroll > payroll.iloc[0] / 4).cummin()])
+
+
+def keeps_payroll(saved: Saved) -> bool:
+    return saved.last_year in years_with_payroll(saved)
+
+
+def band(saved: Saved, rows: pd.DataFrame) -> pd.DataFrame:
+    columns = {"p50": "The path"} if saved.is_one_path else BAND_COLUMNS
+    return rows[list(columns)].rename(columns=columns).dropna()
+
+
+def middle(saved: Saved) -> str:
+    return "" if saved.is_one_path else "median "
+
+
+def event_label(saved: Saved, measure: str, threshold: float) -> str:
+    level = stated(threshold) if is_known(threshold) else ""
+    return {
+        "fully_funded": f"Fully funded {saved.basis}",
+        "depleted": "Fund runs dry",
+        "funded_below": f"Funded below {level} {saved.basis}",
+        "employer_rate_above": f"Employer rate above {level}",
+        "employer_rate_rises": f"Rate up {level[:-1]} points in 5 years",
+    }[measure]
+
+
+def label(name: str) -> str:
+    if name == BASE:
+        return "Current policy"
+    return f"{name} (alternative)" if name == "Current policy" else name
+
+
+def listed(values: Part, lines: tuple[tuple[str, str, Unit], ...]) -> list[list[Cell]]:
+    """A row for each of these figures that the record has."""
+    return [
+        [label, Number(value, unit)]
+        for key, label, unit in lines
+        if (value := getattr(values, key)) is not None
+    ]

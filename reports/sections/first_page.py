@@ -1,0 +1,230 @@
+"""The board's questions, answered in sentences that hold for any plan."""
+
+from reports.numbers import chance, is_known, money, rate, share, stated
+from reports.phrases import (
+    keeps_payroll,
+    long_date,
+    near_year,
+    years_with_payroll,
+)
+from reports.saved import Saved
+
+
+def answers(saved: Saved) -> list[tuple[str, str]]:
+    return [
+        ("Where do we stand?", _standing(saved)),
+        ("What will we pay?" if saved.is_one_path else "What will we probably pay?", _cost(saved)),
+        ("How bad does it get?" if saved.is_one_path else "How bad could it get?", _danger(saved)),
+        ("What would change that?", _choice(saved) + _search(saved)),
+    ]
+
+
+def _standing(saved: Saved) -> str:
+    today = saved.valuation
+    gap, smoothed = today.unfunded_liability, today.actuarial_assets
+    text = f"On {long_date(saved)} the fund holds {money(today.market_assets)}"
+    if money(smoothed) != money(today.market_assets):
+        text += f", or {money(smoothed)} after smoothing"
+    text += f". Benefits earned so far are valued at {money(today.accrued_liability)}"
+    if is_known(today.funded_ratio):
+        text += f", so the plan is {share(today.funded_ratio)} funded"
+    if abs(gap) > 1e-6 * today.accrued_liability:
+        text += f", with a {'shortfall' if gap > 0 else 'surplus'} of {money(abs(gap))}"
+    if share(today.market_funded_ratio) != share(today.funded_ratio):
+        text += f". At market value it is {share(today.market_funded_ratio)} funded"
+    paid, due = today.employer_contribution, today.determined_contribution
+    if paid < 0.5:
+        text += ". The employer makes no contribution in the coming year"
+    else:
+        text += f". In the coming year the employer contributes {money(paid)}"
+        text += (
+            f", or {rate(today.employer_rate)} of payroll" if is_known(today.employer_rate) else ""
+        )
+    text += f"; the funding method calls for {money(due)}." if money(due) != money(paid) else "."
+    if direct := today.pay_as_you_go:
+        text += f" The fund runs dry, so the employer also pays {money(direct)} of benefits."
+    return text
+
+
+def _cost(saved: Saved) -> str:
+    year = near_year(saved)
+    as_rate = year in years_with_payroll(saved)
+    shown, of = (rate, " of payroll") if as_rate else (money, " a year")
+    cost = saved.fan("employer_cost_rate" if as_rate else "employer_cost").loc[year]
+    funded = saved.fan(saved.funded_measure)["p50"].iloc[-1]
+    full = saved.risk("fully_funded")["value"]
+    if saved.is_one_path:
+        text = (
+            f"On the one path that was run, the employer pays {shown(cost['p50'])}{of} in {year}."
+        )
+    else:
+        text = (
+            f"In {year} the middle outcome for what the employer pays is {shown(cost['p50'])}{of}."
+        )
+        if shown(cost["p10"]) != shown(cost["p90"]):
+            text += (
+                f" In eight futures out of ten it is between {shown(cost['p10'])} and"
+                f" {shown(cost['p90'])}."
+            )
+    if (direct := saved.fan("pay_as_you_go")["p50"]).any():
+        when = year if direct[year] else direct[direct > 0].index[-1]
+        empty = "empty" if saved.is_one_path else "probably empty"
+        text += f" In {when} the fund is {empty}, and the employer's cost includes"
+        text += f" {money(direct[when])} of benefits."
+    if is_known(funded):
+        subject = (
+            "the funded ratio" if saved.is_one_path else "the middle outcome for the funded ratio"
+        )
+        text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
+    if not saved.is_one_path and (saved.funded_today or 1) < 1 - 1e-9:
+        by = saved.record.fully_funded_by
+        text += f" On that basis, the chance of reaching full funding at some point by {by} is"
+        text += f" {chance(full)}."
+    return text
+
+
+def _danger(saved: Saved) -> str:
+    below, dry = saved.risk("funded_below"), saved.risk("depleted")["value"]
+    lowest, peak = (
+        saved.risk(name, "worst_mean") for name in ("lowest_funded_ratio", "highest_employer_rate")
+    )
+    line, dry_year = stated(below["threshold"]), saved.risk("depletion_year", "mean")["value"]
+    then = "The employer must then pay benefits as they fall due, on top of its contribution."
+    if saved.is_one_path:
+        text = f"On this path the funded ratio {saved.basis} is {share(lowest['value'])} at its"
+        text += " lowest. "
+        text += (
+            f"The fund runs dry in {dry_year:.0f}. {then}" if dry else "The fund does not run dry."
+        )
+        return f"{text} One path cannot show how likely any outcome is."
+    worst = f"In the worst {stated(lowest['threshold'])} of futures"
+    text = f"{worst} the funded ratio's low point averages {share(lowest['value'])}"
+    text += f" {saved.basis}. "
+    first_rate = saved.fan("employer_cost_rate")["p50"].iloc[0]
+    if keeps_payroll(saved) and rate(peak["value"]) != rate(first_rate):
+        text += (
+            f"In the costliest {stated(peak['threshold'])} the employer's rate peaks at"
+            f" {share(peak['value'])} of payroll on average. "
+        )
+    today, line = saved.funded_today, f"{line} funded {saved.basis}"
+    if today is not None and today < below["threshold"] - 1e-9:
+        text += f"The plan is already below {line}. "
+    elif below["value"]:
+        text += (
+            f"The chance of falling below {line} at some point by {saved.last_year} is"
+            f" {chance(below['value'])}. "
+        )
+    else:
+        text += f"No simulated future falls below {line}. "
+    if dry:
+        return (
+            f"{text}The chance that the fund runs dry is {chance(dry)}, on average in"
+            f" {dry_year:.0f}. {then}"
+        )
+    return f"{text}In none does the fund run dry by {saved.last_year}."
+
+
+def _choice(saved: Saved) -> str:
+    names = saved.alternatives[1:]
+    if not names:
+        return "This study names no alternative policies."
+    line = stated(saved.risk("funded_below")["threshold"])
+    below = f"the chance of falling below {line} funded {saved.basis}"
+    low_point = "the funded ratio's low point" + " in the worst futures" * (not saved.is_one_path)
+    tests = [
+        ("funded_below", "chance", -1, f"lowers {below}", chance),
+        ("depleted", "chance", -1, "lowers the chance of running dry", chance),
+        ("lowest_funded_ratio", "worst_mean", 1, f"raises {low_point}", share),
+        (
+            "final_funded_ratio",
+            "worst_mean",
+            1,
+            f"raises the funded ratio in {saved.last_year}"
+            + " in the worst futures" * (not saved.is_one_path),
+            share,
+        ),
+    ]
+    is_below = (saved.funded_today or 0) < saved.risk("funded_below")["threshold"]
+    for measure, statistic, better, verb, shown in tests[2 if saved.is_one_path else is_below :]:
+        rows = {name: saved.risk(measure, statistic, name) for name in names}
+        gains = {
+            name: better * row["difference"]
+            for name, row in rows.items()
+            if better * row["difference"] > 0
+        }
+        best = max(gains, key=lambda name: gains[name], default=None)
+        if best is None or gains[best] < 2 * rows[best]["difference_error"]:
+            continue
+        before, after = shown(saved.risk(measure, statistic)["value"]), shown(rows[best]["value"])
+        if before != after:
+            lead = (
+                f"Of the {len(names)} alternatives tested, “{best}” does most on one test of"
+                " safety: it"
+                if len(names) > 1
+                else f"“{best}”"
+            )
+            return f"{lead} {verb} from {before} to {after}. {_price(saved, best)}"
+    return (
+        "No alternative tested clearly lowers the risk to the fund. The section on alternatives"
+        " compares their costs."
+    )
+
+
+def _search(saved: Saved) -> str:
+    if (search := saved.record.search) is None:
+        return ""
+    found = (
+        "is summed up in the section on the frontier"
+        if search.any_within_limits
+        else "found none within the limits"
+    )
+    return f" A search of {search.tried:,} choices {found}."
+
+
+def _price(saved: Saved, name: str) -> str:
+    first = (
+        saved.fan("employer_cost", name)["p50"].iloc[0] - saved.fan("employer_cost")["p50"].iloc[0]
+    )
+    total = saved.risk("present_value_of_contributions", "mean", name)["difference"]
+
+    def change(amount: float) -> str:
+        return (
+            "the same"
+            if abs(amount) < 0.5
+            else f"{money(abs(amount))} {'more' if amount > 0 else 'less'}"
+        )
+
+    mean = "" if saved.is_one_path else " on average"
+    said = (
+        f"The employer pays {change(first)} in the coming year, and{mean} {change(total)} over the"
+        " whole forecast, in present value."
+    )
+    if "assumptions" in saved.record.study.alternatives[name]:
+        said += " It changes assumptions, so its funded ratio is measured on a different basis."
+    return said
+
+
+def cautions(saved: Saved) -> list[str]:
+    """What a reader must know before trusting page one."""
+    found, factors = [], saved.valuation.calibration
+    if saved.record.study.summary:
+        found.append(
+            "No census was used: the members are a stand-in, built to match published totals."
+        )
+    if factors:
+        shown = ", ".join(f"{factor:.2f}" for factor in factors.values())
+        far = " At least one is far from 1, so treat the forecast as rough." * any(
+            abs(x - 1) > 0.2 for x in factors.values()
+        )
+        found.append(f"Benefits are scaled to match published figures, by factors of {shown}.{far}")
+    if saved.record.format == 1:
+        found.append(
+            "These results are from an earlier release. Its employer rates leave out benefits paid"
+            " directly, and its disclosures are simpler; run the study again to bring them up to"
+            " date."
+        )
+    if 1 < saved.record.paths < 1000:
+        found.append(f"With only {saved.record.paths} paths, chances and ranges are rough.")
+    if count := len(saved.record.warnings):
+        found.append(f"The run gave {count} warning{'s' * (count > 1)}, listed in the appendix.")
+    return found

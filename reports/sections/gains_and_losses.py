@@ -1,0 +1,85 @@
+"""Gains and losses."""
+
+import pandas as pd
+
+from reports.content import Block, Cell, Chart, Section, Table
+from reports.numbers import Number, money
+from reports.phrases import (
+    band,
+    near_year,
+)
+from reports.saved import Saved
+
+_LOSSES = {
+    "investment_loss": "Investments",
+    "pay_loss": "Pay",
+    "cola_loss": "Cost-of-living rises",
+    "contribution_shortfall": "Contribution shortfall",
+    "assumption_change": "Assumption changes",
+    "new_entrant_loss": "New entrants",
+    "interest_spread_loss": "Two interest rates",
+}
+
+
+def gains_and_losses(saved: Saved) -> Section:
+    year, scale = (
+        min(near_year(saved), saved.last_year - 1),
+        saved.fan("accrued_liability")["mean"].max(),
+    )
+    fans = {label: saved.fan(name) for name, label in _LOSSES.items()}
+    fans = {
+        label: fan
+        for label, fan in fans.items()
+        if fan[["mean", "p1", "p99"]].abs().max().max() > 1e-9 * scale
+    }
+    totals = {
+        "Interest on the shortfall, less scheduled payments": saved.fan("scheduled_change")
+    } | fans
+    rows: list[list[Cell]] = [
+        [label, *(Number(x, "money", True) for x in (fan["mean"].iloc[0], fan["mean"].sum()))]
+        for label, fan in totals.items()
+    ]
+    whole = sum(fan["mean"] for fan in totals.values()) + pd.Series(
+        0, saved.fan("scheduled_change").index
+    )
+    rows.append(
+        [
+            "Change in the unfunded liability",
+            *(Number(x, "money", True) for x in (whole.iloc[0], whole.sum())),
+        ]
+    )
+    paths = saved.fan("scheduled_change")["paths"].iloc[0]
+    note = (
+        "Sources that never arise are left out."
+        + f" Means over {paths:,} paths; a few very good ones weigh heavily."
+        * (not saved.is_one_path)
+    )
+    blocks: list[Block] = [
+        "When experience differs from the assumptions, the plan has a loss (shown as positive) or a"
+        " gain (negative)."
+    ]
+    if fans and not saved.is_one_path:
+        data = pd.DataFrame(
+            {label: band(saved, fan).loc[year] for label, fan in fans.items()}
+        ).T.rename_axis("Source")
+        widest = str((data["95th percentile"] - data["5th percentile"]).idxmax())
+        title = (
+            f"The widest swings come from {widest.lower()}: in {year}, from"
+            f" {money(data['5th percentile'][widest])} to {money(data['95th percentile'][widest])}"
+        )
+        blocks.append(
+            Chart(
+                "losses",
+                "ranges",
+                title,
+                f"Loss in {year}: median, middle half and nine in ten",
+                data,
+                "money",
+                0.0,
+            )
+        )
+    headings = ["Source", "First year", f"All years to {saved.last_year}"]
+    return Section(
+        "Gains and losses",
+        [*blocks, Table("Why the unfunded liability changes", headings, rows, note)],
+    )

@@ -1,0 +1,110 @@
+"""The appendix of methods, checks and limits."""
+
+from reports.content import Block, Section, Terms
+from reports.numbers import stated
+from reports.saved import Saved
+
+_METHODS = [
+    (
+        "Valuation",
+        (
+            "Each benefit is its chance, times its amount, times the value of paying it. The cost"
+            " method splits the total between past and future service. Members leave and die at the"
+            " assumed rates."
+        ),
+    ),
+    (
+        "Projection",
+        (
+            "On every path, pay follows that path's wage growth and pensions follow its inflation,"
+            " as the plan's rules allow. The plan is valued afresh each year, and the funding"
+            " policy sets the contribution."
+        ),
+    ),
+    (
+        "Running dry",
+        (
+            "Assets never fall below zero. The employer pays what the fund cannot, and the path"
+            " goes on."
+        ),
+    ),
+]
+_LIMITS = [
+    (
+        "A model, not a prediction",
+        (
+            "The ranges are only as good as the economic assumptions. The real future can fall"
+            " outside them."
+        ),
+    ),
+    (
+        "People follow the assumptions",
+        (
+            "Chance in deaths, retirements and hiring is not simulated, so a small plan's ranges"
+            " are too narrow."
+        ),
+    ),
+    (
+        "Rules are followed",
+        (
+            "The employer always pays what the policy says, and benefits never change, unless an"
+            " alternative or a stress says otherwise."
+        ),
+    ),
+    (
+        "Not an opinion",
+        "This report is computed from the study's inputs. It is not an actuary's certification.",
+    ),
+]
+
+
+def _checks(saved: Saved) -> list[tuple[str, str]]:
+    record = saved.record
+    audit, paths = record.audit, record.paths
+    first, largest = audit.cases[0], audit.largest_difference
+    size = (
+        "under one part in a billion"
+        if largest < 1e-9
+        else f"{100 * largest:.2g}%"
+        if largest > 1e-6
+        else "under one part in a million"
+    )
+    limit = {1e-9: "one part in a billion", 1e-6: "one part in a million"}.get(
+        audit.tolerance, stated(audit.tolerance)
+    )
+    sampling = "One path was run, so there is no sampling error to give."
+    if paths > 1:
+        exactness = "exact for these paths"
+        if error := record.percentile_error:
+            exactness = f"within {error:.1%} of their distance from the median"
+        sampling = (
+            f"With {paths:,} paths, the standard error of any chance is at most"
+            f" {50 / (paths - 1) ** 0.5:.2g} points. Percentiles are {exactness}."
+        )
+        if (detail := saved.fan("net_cash_flow")["paths"].iloc[0]) < paths:
+            sampling += (
+                " Stresses, causes, cash flow, gains and losses and the economy use the first"
+                f" {detail:,}."
+            )
+    return [
+        (
+            "Audit",
+            (
+                f"The run checked itself on {len(first.paths)} path(s), with the lowest and"
+                " highest inflation among them, by valuing every member directly at"
+                f" {len(first.dates)} date(s). It passed: the largest difference was {size}, and"
+                f" the limit is {limit}."
+            ),
+        ),
+        ("Sampling error", sampling),
+        ("This run", f"pension-forecaster {record.version}, with seed {record.seed}."),
+    ]
+
+
+def methods_and_checks(saved: Saved) -> Section:
+    blocks: list[Block] = [
+        Terms(_METHODS, "Methods"),
+        Terms(_checks(saved), "Checks"),
+        Terms(_LIMITS, "Limits of the model"),
+    ]
+    return Section("Appendix: methods, checks and limits", blocks)

@@ -1,0 +1,68 @@
+"""What drives the risk."""
+
+import pandas as pd
+
+from reports.content import Block, Chart, Section
+from reports.numbers import chance, rate, share, stated
+from reports.saved import Saved
+
+_DRIVERS = {
+    "returns": "Returns on growth assets",
+    "inflation": "Inflation and wages",
+    "rates": "Interest rates and bonds",
+}
+_OUTCOMES = {
+    "final_funded_ratio": "the final funded ratio",
+    "present_value_of_contributions": "what the employer pays",
+}
+
+
+def _split(saved: Saved) -> list[Block]:
+    """Of the first outcome that has any spread."""
+    names = dict(_DRIVERS)
+    if not saved.record.study.portfolio.weights:
+        names["returns"] = "The fund's returns"
+    for measure, outcome in _OUTCOMES.items() if "drivers" in saved.tables else ():
+        if (rows := saved.rows("drivers", measure=measure))["share"].notna().all():
+            shares = pd.Series(
+                rows["share"].to_numpy(), pd.Index(rows["driver"].map(names), name="Cause")
+            )
+            shares = shares.sort_values(ascending=False)
+            title = (
+                f"{shares.index[0]} account for {share(shares.iloc[0])} of the spread in {outcome}"
+            )
+            subject = "Share of the range from the 5th to the 95th percentile"
+            return [
+                "The spread of outcomes is split among its causes by switching each off in turn. "
+                "A cause can have a negative share, if it tends to offset the others.",
+                Chart("drivers", "bars", title, subject, shares.to_frame("Share"), "share"),
+            ]
+    return []
+
+
+def drivers(saved: Saved) -> Section | None:
+    if saved.is_one_path:
+        return None
+    blocks = _split(saved)
+    returns, assumed = (
+        saved.tables["return_chances"],
+        saved.record.study.assumptions.interest,
+    )
+    years = saved.record.years
+    title = (
+        f"The chance of earning the assumed {stated(assumed)} a year over {years}"
+        f" year{'s' * (years > 1)} is {chance(returns['chance'].iloc[-1])}"
+    )
+    shown = returns[returns["years"].isin([1, 5, 10, 20, 30, years])]
+    data = pd.DataFrame(
+        {"Chance": shown["chance"].to_numpy()},
+        pd.Index([f"Over {n} year{'s' * (n > 1)}" for n in shown["years"]], name="Span"),
+    )
+    subject = (
+        "Chance of earning at least that, after fees. The median is"
+        f" {rate(returns['p50'].iloc[-1])} a year"
+    )
+    return Section(
+        "What drives the risk",
+        [*blocks, Chart("return_chances", "bars", title, subject, data, "chance")],
+    )

@@ -1,0 +1,122 @@
+"""A change of keys rebuilds what depends on them, and nothing else."""
+
+import re
+from collections import Counter
+from functools import cache
+
+import numpy as np
+import pytest
+
+import forecaster
+from forecaster.projection.fund_paths import roll_forward
+from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.projection.measures import core_measures
+from forecaster.stages import stages as module
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
+from forecaster.stages.store import Shelf
+from forecaster.study.fingerprints import fingerprint
+from tests.changes import dotted, leaves, other_values, with_value
+from tests.every_key import SEEDS, draw_study, draw_summary_study
+from tests.support import rough_paths, small, table
+
+BUILDERS = ("read_census", "read_economy", "build_plan", "cost_plan", "build_model")
+
+
+@pytest.fixture
+def built(monkeypatch):
+    """How often each stage has been built."""
+    counts = Counter()
+
+    def counting(name, build):
+        def counted(*inputs):
+            counts[name] += 1
+            return build(*inputs)
+
+        return counted
+
+    for name in BUILDERS:
+        monkeypatch.setattr(module, name, counting(name, getattr(module, name)))
+    return counts
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "rebuilt"),
+    [
+        ("funding.amortisation.years", 9, ""),
+        ("funding.contribution.statutory_rate", 0.2, ""),
+        ("funding.lag", 2, ""),
+        ("funding.expenses", 0.01, ""),
+        ("assets.smoothing_years", 4, ""),
+        ("portfolio.weights", {"tips": 1}, ""),
+        ("economy.inflation.volatility", 0.02, "read_economy"),
+        ("assumptions.interest", 0.06, "cost_plan build_model"),
+        ("funding.method", "unit_credit", "cost_plan build_model"),
+        ("members.growth", 0.01, "build_plan cost_plan build_model"),
+        ("tiers.all.cola.cap", 0.02, "build_plan cost_plan build_model"),
+    ],
+)
+def test_a_change_rebuilds_only_what_depends_on_it(built, key, value, rebuilt):
+    cases = Cases(Stages(small({f"alternatives.changed.{key}": value})))
+    assert built == dict.fromkeys(BUILDERS, 1)
+    built.clear()
+    assert len(cases.alternatives()) == 2
+    assert built == dict.fromkeys(rebuilt.split(), 1)
+
+
+def outcome(stages):
+    """Two years of a rough path, which every stage but the economy has a part in."""
+    series, rule = rough_paths(1, 2, paths=1), stages.interest_rule
+    model = stages.liability_model(2, rule.rates_reached(None, 2), "tangent")
+    liabilities = LiabilityPaths(model, rule, series, detail=False)
+    funds = roll_forward(stages.policy, stages.opening(2), liabilities, series["fund_return"])
+    return np.array(list(core_measures(liabilities, funds).values()))
+
+
+@cache
+def every_key():
+    """Each key that the random studies use, once, with the first study that uses it."""
+    found = {}
+    for study in [*map(draw_study, SEEDS), *map(draw_summary_study, range(2))]:
+        for path, value in leaves(study):
+            if path[0] not in ("alternatives", "stresses", "risks", "optimise", "report"):
+                key = re.sub(
+                    r"\[\d+\]|\.(old|new|\d+)\b|tiers\.\w+\.(?=assumptions)", "", dotted(path)
+                )
+                # Like keys of like tables are told apart by their last two names.
+                found.setdefault(tuple(key.split(".")[-2:]), (study, path, value))
+    return list(found.values())
+
+
+@pytest.mark.parametrize("part", range(4))
+def test_no_key_is_served_a_stale_stage(part):
+    warm, compared = {}, 0
+    for study, path, value in every_key()[part::4]:
+        for other in other_values(value):
+            try:
+                changed = forecaster.load(with_value(study, path, other))
+                afresh = other != value and outcome(Stages(changed))
+                if afresh is not False and study["name"] not in warm:
+                    outcome(warm.setdefault(study["name"], Stages(forecaster.load(study))))
+            except forecaster.InputError:
+                continue
+            if afresh is not False:
+                reused = Stages(changed)
+                reused._store = warm[study["name"]]._store
+                reused.reading.tables = warm[study["name"]].reading.tables
+                np.testing.assert_array_equal(outcome(reused), afresh, dotted(path))
+                compared += 1
+                break
+    assert compared > 0.7 * len(every_key()[part::4])
+
+
+def test_one_cell_of_a_table_changes_its_fingerprint():
+    rows = [table("age rate", (30, 0.1), (31, rate)) for rate in (0.2, 0.2, 0.3, "0.2")]
+    assert len({fingerprint(frame) for frame in rows}) == 3
+
+
+def test_a_shelf_forgets_the_least_lately_used():
+    shelf, made = Shelf(2), []
+    for number in (1, 2, 1, 3, 1, 2):
+        shelf.get(made.append, number)
+    assert made == [1, 2, 3, 2]
