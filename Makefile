@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel benchmark reference
+.PHONY: demo test lint wheel benchmark reference charts
 
 demo: .venv/installed
 	$(BIN)/forecaster demo
@@ -23,6 +23,9 @@ wheel: .venv/installed-dev
 
 reference: .venv/installed
 	$(BIN)/python tools/reference.py
+
+charts: .venv/installed
+	$(BIN)/python tools/manual.py
 
 # The report's controls are tested in the system's Chromium, or else in Playwright's.
 .venv/browser: | .venv/installed-dev

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar
@@ -9,7 +10,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 from pydantic_core import PydanticCustomError
 
-_SPELLINGS = {"amortization": "amortisation", "optimize": "optimise"}
+SPELLINGS = {"amortization": "amortisation", "optimize": "optimise"}
 
 
 class Model(BaseModel):
@@ -49,14 +50,14 @@ class UnknownKey:
 
 def respell(table: dict[str, object]) -> dict[str, object]:
     """The table with American spellings of keys replaced."""
-    for american, british in _SPELLINGS.items():
+    for american, british in SPELLINGS.items():
         if american in table and british in table:
             raise ValueError(f"{american} and {british} are the same key; keep one")
-    return {_SPELLINGS.get(key, key): item for key, item in table.items()}
+    return {SPELLINGS.get(key, key): item for key, item in table.items()}
 
 
 def spelling(key: str) -> str:
-    return _SPELLINGS.get(key, key)
+    return SPELLINGS.get(key, key)
 
 
 def suggest(word: str, choices: list[str]) -> str:
@@ -67,8 +68,15 @@ def suggest(word: str, choices: list[str]) -> str:
     )
 
 
-def fraction(refuse_bare: Callable[[float], bool], low: float, high: float) -> BeforeValidator:
-    def read(value: Any) -> float:
+@dataclass(frozen=True)
+class Fraction:
+    """Reads "7%" or 0.07, and refuses a bare number that was probably meant as a percentage."""
+
+    refuse_bare: Callable[[float], bool]
+    low: float
+    high: float
+
+    def __call__(self, value: Any) -> float:
         if isinstance(value, str) and value.strip().endswith("%"):
             try:
                 number = float(Decimal(value.strip()[:-1]) / 100)
@@ -78,18 +86,21 @@ def fraction(refuse_bare: Callable[[float], bool], low: float, high: float) -> B
             number = float(value)
             if math.isfinite(number) and abs(number) > 1000:
                 raise ValueError(f'{value:,} looks like dollars, but this is a rate, like "7%"')
-            if math.isfinite(number) and refuse_bare(abs(number)):
+            if math.isfinite(number) and self.refuse_bare(abs(number)):
                 raise ValueError(
                     f"{value:g} would mean {number * 100:g}%; for {value:g} percent write "
                     f'"{value:g}%" or {number / 100:g}'
                 )
         else:
             raise PydanticCustomError("rate", 'should be a rate, like "7%" or 0.07')
-        if not low <= number <= high:
-            raise ValueError(f"{number * 100:g}% is outside {low * 100:g}% to {high * 100:g}%")
+        if not self.low <= number <= self.high:
+            limits = f"{self.low * 100:g}% to {self.high * 100:g}%"
+            raise ValueError(f"{number * 100:g}% is outside {limits}")
         return number
 
-    return BeforeValidator(read)
+
+def fraction(refuse_bare: Callable[[float], bool], low: float, high: float) -> BeforeValidator:
+    return BeforeValidator(Fraction(refuse_bare, low, high))
 
 
 Rate = Annotated[float, fraction(lambda size: size >= 1, 0, 1)]

@@ -27,6 +27,7 @@ for command in (
     running.report,
     economy.scenarios,
     economy.calibrate,
+    starting.schema,
 ):
     app.command()(command)
 app.command("optimize", hidden=True)(running.optimise)

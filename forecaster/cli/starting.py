@@ -11,6 +11,7 @@ from forecaster.cli.terminal import Jobs, Out, Paths, Settings, study_from
 from forecaster.places import at_home
 from forecaster.projection.workers import Workers
 from forecaster.results.run import sized
+from forecaster.study.schema import schema_text
 
 
 def demo(
@@ -20,6 +21,11 @@ def demo(
     run_one(
         sized(study_from(examples.folder("demo"), settings), paths, None, None), out, Workers(jobs)
     )
+
+
+def schema() -> None:
+    """Print a JSON Schema of the study's keys, for editors to complete and check them."""
+    print(schema_text(), end="")
 
 
 def init(

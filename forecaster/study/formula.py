@@ -49,7 +49,7 @@ class Formula(Model):
         None, description="For `final_average`; 0 means the rate of pay at the exit date."
     )
     revalued: Annotated[
-        Literal["prices", "wages"] | float | None, BeforeValidator(_revaluation)
+        Literal["prices", "wages"] | Growth | None, BeforeValidator(_revaluation)
     ] = Field(None, description='For `career_average`: `"prices"`, `"wages"` or a fixed rate.')
     accrual: Accrual | None = Field(None, description="Share of pay for each year of service.")
     excess: Excess | None = Field(None, description="A step rate.")

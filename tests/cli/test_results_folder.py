@@ -99,4 +99,4 @@ def test_the_saved_sample_of_each_format_still_opens(tmp_path, number):
     assert saved.record.name in page
     assert ("from an earlier release" in page) == (number < FORMAT)
     today = forecaster.value(forecaster.load(SAVED / "format_1"))
-    assert today.accrued_liability == pytest.approx(saved.valuation["accrued_liability"])
+    assert today.accrued_liability == pytest.approx(saved.valuation.accrued_liability)

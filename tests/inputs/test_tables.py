@@ -139,7 +139,7 @@ def test_sheet_range_and_column_mapping(tmp_path):
     settings = {"range": "B1:E3", "columns": {"age": "Old", "service": "Yrs", "sex": "MF"}}
     assert (
         actives(tmp_path, file.read_bytes(), "a.xlsx", sheet="Data", **settings)
-        .actives[KEPT]
+        .members.actives[KEPT]
         .to_numpy()
         .tolist()
         == CLEAN

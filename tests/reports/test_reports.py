@@ -55,7 +55,7 @@ def test_page_one_quotes_the_saved_results(folder):
         .query("alternative == 'base' and measure == 'funded_below'")["value"]
         .iloc[0]
     )
-    liability = read_results(folder).valuation["accrued_liability"]
+    liability = read_results(folder).valuation.accrued_liability
     assert 0.01 < below < 0.99
     for page in (pdf_text(folder)[0], (folder / "report.html").read_text(encoding="utf-8")):
         assert f"the employer pays is {rates['p50']:.1%} of payroll" in page
