@@ -9,7 +9,7 @@ from forecaster.analysis.current_valuation import Valuation, value_today
 from forecaster.analysis.first_block import FirstBlockResults, first_block_results, percentile_table
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
 from forecaster.analysis.simulation import Progress, Simulation, simulate
-from forecaster.checks import describe_members
+from forecaster.checks import describe_members, warn_of_calibration
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.cases import BlockRun, Case, one_path
 from forecaster.projection.workers import Workers
@@ -34,9 +34,11 @@ def forecast(cases: Cases, workers: Workers, progress: Progress) -> Forecast:
     progress("Valuing the plan", 0, 0)
     alternatives, stresses = cases.alternatives(), cases.stresses()
     simulation = Simulation(list(alternatives), cases.seed, cases.years, cases.paths)
-    today = value_today(cases.stages)
-    for stages in alternatives.values():
+    for case, stages in alternatives.items():
         describe_members(stages, cases.years)
+        if stages.calibration != cases.stages.calibration:
+            warn_of_calibration(stages, case.name)
+    today = value_today(cases.stages)
     limits = thresholds(cases.study, cases.base.as_assumed["recurring_cost_rate"][0])
     first = simulation.run(0, detail=True)
 

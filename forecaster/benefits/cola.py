@@ -1,10 +1,15 @@
 """Cost-of-living adjustments.
 
-A COLA is a yearly rise, and an index that adds those rises up. A new kind of COLA needs its keys
-in `study.plan.Cola`. If it only changes the size of each year's rise, it then goes in `rise` or
-`share_granted`, which every valuation and projection calls. If it changes how rises add up, it goes
-in `next_index` and `raised`, and two places that work those out ahead must follow:
-`valuation.annuities.annuity_factors` and `projection.runoff`.
+A COLA is a yearly rise, and an index that adds those rises up. All pensions under one COLA share
+one index on each path. A new kind needs its keys in `study.plan.Cola`, and then goes:
+
+- in `rise` or `share_granted`, if each year's rise depends only on that year's economy;
+- in `next_index` and `raised`, if it changes how rises add up. `annuities.annuity_factors`
+  and `projection.runoff` work that out ahead, so they must follow;
+- in `Annuities.first_year`, if rises start late, as at an age. That is the year from which they
+  count, and `valuation.exit_benefits` and `valuation.pensioners` set it;
+- in `projection.runoff`, if rises depend on a pension's own history, as with a bank of unused
+  inflation. One index is then not enough: each year's new pensions need their own.
 """
 
 from typing import Any

@@ -17,6 +17,7 @@ _FAR_FROM_ONE = 0.2
 def warn_about(stages: Stages) -> None:
     reading, actives = stages.reading, actives_by_tier(stages)
     describe_members(stages)
+    warn_of_calibration(stages)
     idle = idle_in_every_case(stages.study) | dict(idle_provisions(stages, actives))
     has_actives = any(actives.values())
     for key, reason in idle.items():
@@ -43,9 +44,13 @@ def describe_members(stages: Stages, years: int = 0) -> None:
             f"Members of the same sex, age and service whose pay is within {band:.0%} are "
             "valued as two members with the same mean and variance of pay."
         )
+
+
+def warn_of_calibration(stages: Stages, alternative: str | None = None) -> None:
+    whose = "" if alternative is None else f' of the alternative "{alternative}"'
     for name, factor in described(stages.calibration).items():
         if abs(factor - 1) > _FAR_FROM_ONE:
-            reading.warn(
-                f"To match the published figures, {name} are multiplied by {factor:.2f}. That is "
-                "far from 1, so the plan's rules or members may be described wrongly."
+            stages.reading.warn(
+                f"To match the published figures{whose}, {name} are multiplied by {factor:.2f}."
+                " That is far from 1, so the plan's rules or members may be described wrongly."
             )

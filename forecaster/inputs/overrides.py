@@ -8,6 +8,7 @@ from typing import Any, get_args, get_origin
 
 from forecaster.errors import InputError
 from forecaster.study.assumptions import Mortality
+from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.study import Study
 from forecaster.study.tables import LifeTable
 from forecaster.study.values import Declared, Model
@@ -76,6 +77,8 @@ def merged(base: Any, changes: Any, place: str, kind: Any, name: str = "") -> An
     if _model_in(kind) is Mortality and not changes.keys() & Mortality.model_fields.keys():
         kind = LifeTable  # one table for all lives
     table = {spelling(key): item for key, item in _written_out(base, kind, name).items()}
+    if _model_in(kind) is LifeTable and changes.keys() & {"male", "female"}:
+        table = _by_sex(table)
     table = _without_rivals(table, changes, name)
     for key, change in changes.items():
         key = spelling(key)
@@ -108,10 +111,21 @@ def _written_out(base: Any, kind: Any, name: str) -> Declared:
     """What a short form stands for, so that one more key can be set beside it."""
     if name in _REPLACED_WHOLE or base is None or isinstance(base, list):
         return {}
-    if model := _model_in(kind):
+    if name == "fees" and not isinstance(base, dict):
+        return {ALL_CLASSES: base}
+    # One accrual rate says nothing of what new steps would be by.
+    if name != "accrual" and (model := _model_in(kind)):
         with suppress(ValueError):  # a bad short form is replaced
             base = model.expand(base)
     return base if isinstance(base, dict) else {}
+
+
+def _by_sex(table: Declared) -> Declared:
+    """A table named for both sexes, named once for each, so that one sex's can be changed."""
+    if "table" not in table:
+        return table
+    rest = {key: item for key, item in table.items() if key != "table"}
+    return rest | {"male": {"table": table["table"]}, "female": {"table": table["table"]}}
 
 
 def _without_rivals(table: Declared, changes: Declared, name: str) -> Declared:

@@ -42,14 +42,14 @@ class Annuities:
 
         Here a and b are the annuity factors at the rate i for lives after exit. Any deferral and
         the chance of surviving it are in them. Lynch also discounts MV to the year's start; that
-        step is in `present_values.Discounting.value_of_one`.
+        step is in `present_values.Discounting.entry_value_of_one`.
         """
         level, rises = self.factors(interest)
         return np.asarray((level[0] + rises[0]) * (1 + interest) ** exit_time)
 
 
 def annuity_factors(annuities: Annuities, interest: float) -> tuple[Array, Array]:
-    """The factors a and b at the start of each year k from exit. Each is [year, annuitant].
+    """The factors a (`level`) and b (`rises`), k years from exit. Each is [year, annuitant].
 
         liability[k] = the pension then x a[k] + the first pension x b[k]
 
@@ -57,7 +57,8 @@ def annuity_factors(annuities: Annuities, interest: float) -> tuple[Array, Array
         simple COLA:    a[k] = P[k] + v a[k + 1]             b[k] = v (b[k + 1] + c a[k + 1])
 
     P[k] is year k's expected payments discounted to its start, v is 1 / (1 + interest), and c is
-    the assumed rise once payments have begun. Survival is from exit, so they are for each leaver.
+    the assumed rise once payments have begun. The payments allow for deaths since exit, so the
+    factors are for each member who left, whether or not still alive.
     """
     v = 1 / (1 + interest)
     level = np.tensordot(v ** np.array(PAYMENT_TIMES), annuities.payments, 1)

@@ -30,19 +30,19 @@ _MEMBERS_AT_ONCE = 10_000
 
 def all_results(group: CostedActives) -> dict[str, list[WeightedSum]]:
     """Every result for active members, under the name that users see."""
-    at, future, past = Discounting(group), [], []
+    discounting, future, past = Discounting(group), [], []
     for benefit in group.benefits:
-        value_of_one = at.value_of_one(benefit)
-        future.append(present_value_of_future_benefits(at, benefit, value_of_one))
-        past.append(present_value_of_past_benefits(at, benefit, value_of_one))
-    costs = normal_cost_and_liability(at)
+        entry_value = discounting.entry_value_of_one(benefit)
+        future.append(present_value_of_future_benefits(discounting, benefit, entry_value))
+        past.append(present_value_of_past_benefits(discounting, benefit, entry_value))
+    costs = normal_cost_and_liability(discounting)
     return {
         "present_value_of_benefits": future,
         "accrued_liability": costs.accrued_liability,
         "normal_cost": costs.normal_cost,
         "present_value_of_past_benefits": past,
         "payroll": [group.actives.payroll],
-        "present_value_of_pay": [present_value_of_future_salary(at)],
+        "present_value_of_pay": [present_value_of_future_salary(discounting)],
     }
 
 

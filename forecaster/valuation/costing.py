@@ -56,15 +56,19 @@ def _calibrated(benefit: ExitBenefit, cohort: Cohort, calibration: Calibration) 
     return replace(benefit, share_paid=share_paid, past_service_share=added)
 
 
-def normal_cost_and_liability(at: Discounting) -> CostSums:
+def normal_cost_and_liability(discounting: Discounting) -> CostSums:
     """For all of a cohort's benefits. What calibration adds for past service is all liability."""
-    method, costs = _METHODS[at.group.costing.method], CostSums([], [])
-    for benefit in at.group.benefits:
-        funded = at.value_of_one(benefit, benefit.share_paid - benefit.past_service_share)
-        found = method(at, benefit, funded)
+    method, costs = _METHODS[discounting.group.costing.method], CostSums([], [])
+    for benefit in discounting.group.benefits:
+        funded = discounting.entry_value_of_one(
+            benefit, benefit.share_paid - benefit.past_service_share
+        )
+        found = method(discounting, benefit, funded)
         costs.normal_cost.extend(found.normal_cost)
         costs.accrued_liability.extend(found.accrued_liability)
         if np.any(benefit.past_service_share):
-            added = at.value_of_one(benefit) - funded
-            costs.accrued_liability.append(present_value_of_future_benefits(at, benefit, added))
+            added = discounting.entry_value_of_one(benefit) - funded
+            costs.accrued_liability.append(
+                present_value_of_future_benefits(discounting, benefit, added)
+            )
     return costs

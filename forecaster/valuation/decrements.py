@@ -70,7 +70,7 @@ def probabilities_from_absolute_rates(
 ) -> dict[str, Array]:
     """The conversion that Lynch asks for, with each cause's exits spread evenly over the year.
 
-        q(K) = q'(K) x the integral for s from 0 to 1 of the product over J of (1 - s q'(J))
+        q(K) = q'(K) x the integral for t from 0 to 1 of the product over J of (1 - t q'(J))
 
     q' is an absolute rate, and J runs over the other causes with the same timing. Causes that act
     at different times of year act in turn, on those who are left.

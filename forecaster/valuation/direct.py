@@ -83,11 +83,11 @@ def revalue(plan: CostedPlan, interest: float, experiences: list[Experience]) ->
     """The plan's totals after each experience, at this interest assumption."""
     totals = [Totals()] * len(experiences)
     for group in plan.actives:
-        at = Discounting(group, interest)
-        costs = normal_cost_and_liability(at)
+        discounting = Discounting(group, interest)
+        costs = normal_cost_and_liability(discounting)
         costs = CostSums(merged(costs.normal_cost), merged(costs.accrued_liability))
         for number, experience in enumerate(experiences):
-            totals[number] += _actives_and_leavers(at, costs, experience)
+            totals[number] += _actives_and_leavers(discounting, costs, experience)
     after_exit = plan.costing.interest.after_exit_at(interest)
     for pensioners in plan.pensioners:
         for number, experience in enumerate(experiences):
@@ -95,25 +95,27 @@ def revalue(plan: CostedPlan, interest: float, experiences: list[Experience]) ->
     return totals
 
 
-def _actives_and_leavers(at: Discounting, costs: CostSums, experience: Experience) -> Totals:
+def _actives_and_leavers(
+    discounting: Discounting, costs: CostSums, experience: Experience
+) -> Totals:
     """Those who leave in the coming year have payments, but their liability is still active."""
-    cohort, date = at.cohort, experience.date
+    cohort, date = discounting.cohort, experience.date
     values = MemberValues(cohort.careers, date, experience.indexes)
     owed = paid = 0.0
-    for benefit in at.group.benefits:
+    for benefit in discounting.group.benefits:
         leavers = benefit.expected_leavers(cohort)
         cells = (leavers != 0) & (cohort.careers.date <= date)
         pensions = (leavers * values.amounts(benefit.amounts)[benefit.part])[cells]
         exit_date, annuities = cohort.careers.date[cells], benefit.annuities
         cola_index = experience.cola_indexes[annuities.cola]
         liability, payments = value_in_payment(
-            annuities, benefit.annuitant[cells], exit_date, date, at.after_exit, cola_index
+            annuities, benefit.annuitant[cells], exit_date, date, discounting.after_exit, cola_index
         )
         owed += pensions @ (liability * (exit_date < date))
         paid += pensions @ payments
     return Totals(
-        payroll=values.of(at.group.actives.payroll).sum(),
-        member_contribution=values.of(at.group.actives.member_contribution).sum(),
+        payroll=values.of(discounting.group.actives.payroll).sum(),
+        member_contribution=values.of(discounting.group.actives.member_contribution).sum(),
         normal_cost=values.of(*costs.normal_cost).sum(),
         active_liability=values.of(*costs.accrued_liability).sum(),
         inactive_liability=owed,

@@ -26,7 +26,9 @@ def normal_cost_rate(benefits_at_entry: Array, pay_at_entry: Array) -> Array:
     return ratio(benefits_at_entry, pay_at_entry, otherwise=0)
 
 
-def entry_age_normal(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> CostSums:
+def entry_age_normal(
+    discounting: Discounting, benefit: ExitBenefit, entry_value: Array
+) -> CostSums:
     """One benefit's normal cost and accrued liability, as in Lynch's section III.
 
         NC = rate x the coming year's expected pay          (Murphy's steps 4 and 5)
@@ -35,26 +37,26 @@ def entry_age_normal(at: Discounting, benefit: ExitBenefit, value_of_one: Array)
     A path moves PVFB(entry), and so the rate. Each result is therefore kept as a multiple of
     PVFB(entry), found from the rate for one dollar of it.
     """
-    future_benefits = present_value_of_future_benefits(at, benefit, value_of_one)
-    if at.group.average_rates is not None:
-        return _at_average_rate(at, benefit, future_benefits)
-    entry = values_at_entry(at, benefit, value_of_one)
+    future_benefits = present_value_of_future_benefits(discounting, benefit, entry_value)
+    if discounting.group.average_rates is not None:
+        return _at_average_rate(discounting, benefit, future_benefits)
+    entry = values_at_entry(discounting, benefit, entry_value)
     rate_for_one_dollar = normal_cost_rate(np.ones(1), entry.pay)
-    yearly_cost = at.cohort.in_service * entry.yearly_pay * rate_for_one_dollar[:, None]
-    future_costs = present_value_of_future_normal_costs(at, yearly_cost)
+    yearly_cost = discounting.cohort.in_service * entry.yearly_pay * rate_for_one_dollar[:, None]
+    future_costs = present_value_of_future_normal_costs(discounting, yearly_cost)
     return CostSums(
         normal_cost=[replace(entry.benefits, factor=yearly_cost)],
         accrued_liability=[future_benefits, replace(entry.benefits, factor=-future_costs)],
     )
 
 
-def present_value_of_future_normal_costs(at: Discounting, yearly_cost: Array) -> Array:
+def present_value_of_future_normal_costs(discounting: Discounting, yearly_cost: Array) -> Array:
     """Lynch's PVFNC, given the expected normal cost in each year of service.
 
     PVFNC[s] = the sum over j >= s of v^(j - s) x NC[j], discounted within each year like pay
     """
-    at_entry = yearly_cost * (at.to_entry * at.pay_discount)
-    return np.asarray(summed("future", at_entry) / at.to_entry)
+    at_entry = yearly_cost * (discounting.to_entry * discounting.pay_discount)
+    return np.asarray(summed("future", at_entry) / discounting.to_entry)
 
 
 @dataclass(frozen=True)
@@ -69,13 +71,19 @@ class ValuesAtEntry:
         return self.benefits.as_assumed()[:, 0]
 
 
-def values_at_entry(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> ValuesAtEntry:
+def values_at_entry(
+    discounting: Discounting, benefit: ExitBenefit, entry_value: Array
+) -> ValuesAtEntry:
     """Murphy's steps 1 and 2. For a cost that is level in dollars, pay is 1 a year."""
-    cohort, amounts = at.cohort, _amounts_at_entry(at.group, benefit)
-    weights, cause = cohort.from_entry * value_of_one, benefit.decrement.cause
+    cohort, amounts = discounting.cohort, _amounts_at_entry(discounting.group, benefit)
+    weights, cause = cohort.from_entry * entry_value, benefit.decrement.cause
     benefits = WeightedSum(amounts, benefit.part, weights, "career", np.ones(1), cause)
-    yearly_pay = _cost_base(at.group).assumed[0] * cohort.worked * funding_span(at.group, benefit)
-    pay = (cohort.from_entry * yearly_pay) @ at.to_entry * at.pay_discount
+    yearly_pay = (
+        _cost_base(discounting.group).assumed[0]
+        * cohort.worked
+        * funding_span(discounting.group, benefit)
+    )
+    pay = (cohort.from_entry * yearly_pay) @ discounting.to_entry * discounting.pay_discount
     return ValuesAtEntry(benefits, yearly_pay, pay)
 
 
@@ -101,23 +109,32 @@ def average_normal_cost_rates(group: CostedActives) -> dict[BenefitKey, float]:
 
     rate = the group's total PVFB(entry) / the group's total PVFS(entry)
     """
-    at, count, rates = Discounting(group), group.cohort.in_service_on(0), {}
+    discounting, count, rates = Discounting(group), group.cohort.in_service_on(0), {}
     for benefit in group.benefits:
         funded = benefit.share_paid - benefit.past_service_share
-        entry = values_at_entry(at, benefit, at.value_of_one(benefit, funded))
+        entry = values_at_entry(
+            discounting, benefit, discounting.entry_value_of_one(benefit, funded)
+        )
         rate = normal_cost_rate(count @ entry.assumed_benefits, count @ entry.pay)
         rates[benefit.key] = float(rate)
     return rates
 
 
-def _at_average_rate(at: Discounting, benefit: ExitBenefit, benefits: WeightedSum) -> CostSums:
-    group, cohort = at.group, at.cohort
+def _at_average_rate(
+    discounting: Discounting, benefit: ExitBenefit, benefits: WeightedSum
+) -> CostSums:
+    group, cohort = discounting.group, discounting.cohort
     assert group.average_rates is not None
     heads = cohort.in_service * cohort.worked * funding_span(group, benefit)
-    weights, once = heads * group.average_rates.get(benefit.key, 0.0), np.ones_like(at.to_entry)
+    weights, once = (
+        heads * group.average_rates.get(benefit.key, 0.0),
+        np.ones_like(discounting.to_entry),
+    )
     cost = WeightedSum(_cost_base(group), 0, weights, "this_year", once, benefits.cause)
-    at_entry = weights * (at.to_entry * at.pay_discount)
-    less_future_costs = replace(cost, weights=-at_entry, span="future", factor=1 / at.to_entry)
+    at_entry = weights * (discounting.to_entry * discounting.pay_discount)
+    less_future_costs = replace(
+        cost, weights=-at_entry, span="future", factor=1 / discounting.to_entry
+    )
     return CostSums([cost], [benefits, less_future_costs])
 
 
@@ -127,7 +144,10 @@ def _cost_base(group: CostedActives) -> Amounts:
 
 
 def _amounts_at_entry(group: CostedActives, benefit: ExitBenefit) -> Amounts:
-    """By any `normal_cost_formula`, on which a choice of refund is then made too."""
+    """The benefit's amounts, or those of its `normal_cost_formula` if it has one.
+
+    In that case a leaver's choice of refund is also made on that formula's amounts.
+    """
     amounts, formulas, time = benefit.amounts, group.actives.formulas, benefit.decrement.time
     if not amounts.has_choice:
         own = benefit.rules.normal_cost_formula

@@ -22,7 +22,7 @@ class Discounting:
         timing = self.cohort.earnings.basis.timing.contributions
         self.pay_discount = float(discount(self.rate, timing))
 
-    def value_of_one(self, benefit: ExitBenefit, share_paid: Array | None = None) -> Array:
+    def entry_value_of_one(self, benefit: ExitBenefit, share_paid: Array | None = None) -> Array:
         """The value at entry of an amount of 1, for each member in service at the start of year j.
 
             v^(j + f) x q[j] x share paid[j] x MV[j]
@@ -36,37 +36,46 @@ class Discounting:
 
 
 def present_value_of_future_benefits(
-    at: Discounting, benefit: ExitBenefit, value_of_one: Array
+    discounting: Discounting, benefit: ExitBenefit, entry_value: Array
 ) -> WeightedSum:
     """Lynch's PVFB for one benefit, for a member with service s.
 
         PVFB[s] = the sum over j >= s of v^(j + f - s) x d[j] / l[s] x BFT[j] x MV[j]
 
-    It is multiplied by the number in service at s. `value_of_one` is from `Discounting`.
+    It is multiplied by the number in service at s. `entry_value` is from `Discounting`.
     """
-    weights, cause = at.cohort.in_service * value_of_one, benefit.decrement.cause
-    return WeightedSum(benefit.amounts, benefit.part, weights, "future", 1 / at.to_entry, cause)
+    weights, cause = discounting.cohort.in_service * entry_value, benefit.decrement.cause
+    return WeightedSum(
+        benefit.amounts, benefit.part, weights, "future", 1 / discounting.to_entry, cause
+    )
 
 
 def present_value_of_past_benefits(
-    at: Discounting, benefit: ExitBenefit, value_of_one: Array
+    discounting: Discounting, benefit: ExitBenefit, entry_value: Array
 ) -> WeightedSum:
     """Lynch's PVPB: the same sum as PVFB, over the years from entry up to s.
 
     PVPB[s] = the sum over j < s of v^(j + f - s) x d[j] / l[s] x BFT[j] x MV[j]
     """
-    cohort, cause = at.cohort, benefit.decrement.cause
-    per_survivor = ratio(cohort.in_service, cohort.from_entry * at.to_entry, otherwise=0)
-    weights = cohort.from_entry * value_of_one
+    cohort, cause = discounting.cohort, benefit.decrement.cause
+    per_survivor = ratio(cohort.in_service, cohort.from_entry * discounting.to_entry, otherwise=0)
+    weights = cohort.from_entry * entry_value
     return WeightedSum(benefit.amounts, benefit.part, weights, "past", per_survivor, cause)
 
 
-def present_value_of_future_salary(at: Discounting) -> WeightedSum:
+def present_value_of_future_salary(discounting: Discounting) -> WeightedSum:
     """Murphy's PVFS, for a member with service s. Lynch writes it with his sN.
 
         PVFS[s] = the sum over j >= s of v^(j - s) x l[j] / l[s] x worked[j] x pay[j]
 
     Each year's pay is also discounted from the time in the year at which it is earned.
     """
-    weights = at.cohort.in_service * at.cohort.worked * at.to_entry * at.pay_discount
-    return WeightedSum(at.group.actives.pay, 0, weights, "future", 1 / at.to_entry)
+    weights = (
+        discounting.cohort.in_service
+        * discounting.cohort.worked
+        * discounting.to_entry
+        * discounting.pay_discount
+    )
+    return WeightedSum(
+        discounting.group.actives.pay, 0, weights, "future", 1 / discounting.to_entry
+    )

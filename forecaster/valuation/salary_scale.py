@@ -9,7 +9,7 @@ from forecaster.basis.careers import Careers
 def salary_scale(wage_growth: float, merit: Array) -> Array:
     """Lynch's s, with the parts of each raise added as in Murphy's Table IV.
 
-    s[0] = 1,     s[j + 1] = s[j] x (1 + wage growth + merit[j])
+    scale[0] = 1,     scale[j + 1] = scale[j] x (1 + wage growth + merit[j])
     """
     return running_product(1 + wage_growth + merit)
 
@@ -17,7 +17,7 @@ def salary_scale(wage_growth: float, merit: Array) -> Array:
 def career_pay(
     careers: Careers, pay: Array, is_last_year: Array, wage_growth: float, merit: Array
 ) -> Array:
-    """pay[j] = the coming year's pay x s[j] / s[service today].
+    """pay[j] = the coming year's pay x scale[j] / scale[service today].
 
     `pay` is [members]. An entrant's is in today's dollars, and grows with wages until entry. Last
     year's pay is first given the raise for the last year of service.

@@ -28,9 +28,14 @@ def sample_life(plan: CostedPlan, member: str, first_year: int) -> SampleLife:
     actives, inactives = plan.plan.members.actives, plan.plan.members.inactives
     if len(found := np.flatnonzero(actives["id"] == member)):
         _, group = next(one_by_one(plan, actives.iloc[found[:1]]))
-        at = Discounting(group)
+        discounting = Discounting(group)
         text = _description(plan, actives.iloc[found])
-        return SampleLife(text, _active_years(group, first_year), _benefits(at), _normal_cost(at))
+        return SampleLife(
+            text,
+            _active_years(group, first_year),
+            _benefits(discounting),
+            _normal_cost(discounting),
+        )
     if len(found := np.flatnonzero(inactives["id"] == member)):
         years = _inactive_years(plan, int(found[0]), first_year)
         text = _description(plan, inactives.iloc[found])
@@ -82,12 +87,12 @@ def _active_years(group: CostedActives, first_year: int) -> pd.DataFrame:
     return pd.DataFrame(years[cohort.reached[0] | (careers.date[0] < 0)])
 
 
-def _benefits(at: Discounting) -> pd.DataFrame:
-    cohort, parts = at.cohort, []
-    entry_to_today = (1 + at.rate) ** -float(cohort.careers.entry_date[0])
-    for benefit in at.group.benefits:
+def _benefits(discounting: Discounting) -> pd.DataFrame:
+    cohort, parts = discounting.cohort, []
+    entry_to_today = (1 + discounting.rate) ** -float(cohort.careers.entry_date[0])
+    for benefit in discounting.group.benefits:
         amount = benefit.amounts.assumed[benefit.part][0]
-        at_entry = at.value_of_one(benefit)[0] * amount
+        at_entry = discounting.entry_value_of_one(benefit)[0] * amount
         pay = benefit.amounts.parts[benefit.part].measures.get("pay")
         rows = pd.DataFrame(
             {
@@ -98,7 +103,7 @@ def _benefits(at: Discounting) -> pd.DataFrame:
                 "pay_or_balance": pay.assumed[0] if pay else np.nan,
                 "amount": amount,
                 "portion_paid": benefit.share_paid[0],
-                "maturity_value": benefit.maturity_value(at.after_exit)[0],
+                "maturity_value": benefit.maturity_value(discounting.after_exit)[0],
                 "value_at_entry": at_entry * cohort.from_entry[0],
                 "value_today": at_entry * cohort.in_service[0] * entry_to_today,
             }
@@ -107,14 +112,16 @@ def _benefits(at: Discounting) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
-def _normal_cost(at: Discounting) -> pd.DataFrame:
-    group, cohort, rows = at.group, at.cohort, []
+def _normal_cost(discounting: Discounting) -> pd.DataFrame:
+    group, cohort, rows = discounting.group, discounting.cohort, []
     if group.costing.method != "entry_age_normal":
         return pd.DataFrame()
     base = "pay_at_entry" if group.costing.normal_cost == "level_percent" else "annuity_at_entry"
     for benefit in group.benefits:
         funded = benefit.share_paid - benefit.past_service_share
-        entry = values_at_entry(at, benefit, at.value_of_one(benefit, funded))
+        entry = values_at_entry(
+            discounting, benefit, discounting.entry_value_of_one(benefit, funded)
+        )
         rate = normal_cost_rate(entry.assumed_benefits, entry.pay)[0]
         if group.average_rates is not None:
             rate = group.average_rates.get(benefit.key, 0.0)

@@ -15,7 +15,7 @@ from forecaster.valuation.service_table import Cohort
 from forecaster.valuation.weighted_sums import CostSums, summed
 
 
-def unit_credit(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> CostSums:
+def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Array) -> CostSums:
     """With B[s] the accrued benefit at service s, and A[s] the value of 1 on exits from s on:
 
         AL = B[s] x A[s]
@@ -24,13 +24,13 @@ def unit_credit(at: Discounting, benefit: ExitBenefit, value_of_one: Array) -> C
     NC is then carried to when contributions are paid. A refund is prorated instead.
     """
     if benefit.number == REFUND:
-        return projected_unit_credit(at, benefit, value_of_one)
-    benefits = present_value_of_future_benefits(at, benefit, value_of_one)
-    factor = benefits.factor / at.pay_discount
+        return projected_unit_credit(discounting, benefit, entry_value)
+    benefits = present_value_of_future_benefits(discounting, benefit, entry_value)
+    factor = benefits.factor / discounting.pay_discount
     keeps_pension = benefit.amounts.assumed[-1] == 0 if benefit.amounts.has_choice else True
     cost, liability = [replace(benefits, span="this_year", factor=factor)], []
-    for formula, exits in _formulas_at_exit(at.cohort, benefit):
-        accrued = at.group.actives.formulas.under(formula, 0)
+    for formula, exits in _formulas_at_exit(discounting.cohort, benefit):
+        accrued = discounting.group.actives.formulas.under(formula, 0)
         weights = summed("future", benefits.weights * exits * keeps_pension)
         now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
         cost += [replace(now, span="next_year", factor=factor), replace(now, factor=-factor)]

@@ -144,3 +144,17 @@ def test_the_search_samples_the_whole_of_a_large_space():
     assert space.size == 96_560_646  # 105 choose 5
     assert (mixes.sum(axis=1) == 100).all()
     assert mixes.mean(axis=0) == pytest.approx([100 / 6] * 6, abs=2)
+
+
+def test_one_key_set_beside_a_short_form_keeps_the_rest():
+    study = small({"portfolio.fees": "0.4%", "assumptions.mortality": "PubG-2010"})
+    keys = {"portfolio.fees.us_equity": "0.1%", "assumptions.mortality.male.age_shift": 1}
+    changed = forecaster.load(study, keys)
+    assert changed.portfolio.fees == {"all": 0.004, "us_equity": 0.001}
+    table = changed.assumptions.mortality.retired
+    assert (table.male.table, table.male.age_shift, table.female.age_shift) == ("PubG-2010", 1, 0)
+
+
+def test_new_accrual_steps_must_say_what_they_are_by():
+    with pytest.raises(forecaster.InputError, match="by: is missing"):
+        small({"tiers.all.formula.accrual.rates": {"55": 0.02}})
