@@ -1,4 +1,4 @@
-"""The array type used throughout, and two operations on it."""
+"""The array type used throughout, and a few operations on it."""
 
 from typing import Any
 
@@ -21,3 +21,20 @@ def running_product(factors: Array) -> Array:
     product = np.ones_like(factors)
     np.cumprod(factors[:, :-1], axis=1, out=product[:, 1:])
     return product
+
+
+def distinct(keys: Array) -> tuple[Array, Array]:
+    """The sorted distinct values of whole numbers from 0, and each key's position among them."""
+    if keys.max(initial=0) > 50 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    is_used = np.bincount(keys) > 0  # far quicker than sorting
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[keys]
+
+
+def distinct_columns(*rows: Array) -> tuple[Array, Array]:
+    """`distinct` for keys of several whole numbers each. The values are [rows, distinct]."""
+    table = np.array(rows)
+    lowest = table.min(axis=1, keepdims=True)
+    shape = tuple(table.max(axis=1) - lowest[:, 0] + 1)
+    keys, position = distinct(np.ravel_multi_index(table - lowest, shape))
+    return np.array(np.unravel_index(keys, shape)) + lowest, position

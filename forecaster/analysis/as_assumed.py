@@ -47,7 +47,7 @@ class AsAssumed:
     def _liabilities(self, years: int, entrants_until: int) -> LiabilityPaths:
         rule = self.stages.interest_rule
         rates = rule.rates_reached(None, years)
-        model = self.stages.liability_model(years, rates, "tangent", entrants_until)
+        model = self.stages.liability_model(years, rates, "as_assumed", entrants_until)
         return LiabilityPaths(model, rule, assumed_economy(model.basis, rule, years)[0], False)
 
     def _last_hiring(self, years: int) -> int:

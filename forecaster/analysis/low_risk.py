@@ -75,7 +75,9 @@ def obligation_on_paths(stages: Stages, rates: LowRiskYield, block: Block) -> Ar
     if any(cola.paid_if for cola in stages.plan(years).colas):
         return None
     restated, nodes = at_one_rate(stages, rates.today), Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
-    model = restated.liability_model(years, nodes, stages.study.projection.kinks)
+    model = restated.liability_model(
+        years, nodes, stages.study.projection.kinks, only_liability=True
+    )
     yields = np.vstack([np.full(paths, rates.today), rates.later])
     by_rate = LiabilityPaths(model, restated.interest_rule, block, False, keep_by_rate=True).by_rate
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))

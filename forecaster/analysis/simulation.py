@@ -46,7 +46,7 @@ class Simulation:
 
     def size(self) -> int:
         """Roughly, the work in paths of a plain plan."""
-        models = {case.model: 1 + 3 * len(case.model.kinks) for case in self.cases}
+        models = {case.model: 1 + 2 * bool(case.model.kinks) for case in self.cases}
         return self.paths * (sum(models.values()) + len(self.cases) // 3)
 
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forecaster.arrays import Array
+from forecaster.arrays import Array, distinct_columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,20 @@ class Careers:
     @cached_property
     def date(self) -> Array:
         return np.asarray(self.entry_date[:, None] + self.service)
+
+    @cached_property
+    def kinds(self) -> tuple["Careers", Array]:
+        """One career for each sex and entry age, and which of those each member has.
+
+        Most rules depend on nothing else, so they are worked out on this far smaller grid.
+        """
+        (sex, entry_age), kind = distinct_columns(self.sex, self.entry_age)
+        return Careers(sex, entry_age, np.zeros_like(sex), self.years), kind
+
+    @cached_property
+    def by_entry_date(self) -> tuple[Array, Array]:
+        """For members in order of entry: the distinct dates, and each one's first member."""
+        return np.unique(self.entry_date, return_index=True)
 
     @property
     def service_today(self) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -50,12 +51,17 @@ class DeathRates:
     misfits: tuple[tuple[int, str], ...] = ()  # a sex, and why these rates may not be for it
 
     @property
-    def is_generational(self) -> bool:
-        return bool(self.values.shape[3] > 1)
+    def is_select(self) -> bool:
+        return bool(self.values.shape[2] > 1)
+
+    @cached_property
+    def first_certain_death(self) -> int:
+        """The youngest age at which any rate is 100%."""
+        return int((self.values >= 1).any(axis=(0, 2, 3)).argmax())
 
     def at(self, sex: Array, age: Array, date: Array, duration: Array | int = _ULTIMATE) -> Array:
         column = np.clip(date - FIRST_DATE, 0, self.values.shape[3] - 1)
-        select = np.minimum(duration, self.values.shape[2] - 1) if self.values.shape[2] > 1 else 0
+        select = np.minimum(duration, self.values.shape[2] - 1) if self.is_select else 0
         return np.asarray(self.values[sex, np.clip(age, 0, OLDEST_AGE), select, column])
 
     def times(self, multiplier: float) -> "DeathRates":

@@ -1,13 +1,12 @@
 """Benefit amounts on any path, with a leaver's choice between a pension and a refund."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.basis.indexes import Indexes
 from forecaster.benefits.formula import AccruedBenefit, accrued_benefit, is_kinked
 from forecaster.benefits.measures import Measure
 from forecaster.benefits.pay import Earnings
@@ -42,11 +41,16 @@ class Amounts:
     @property
     def is_kinked(self) -> bool:
         """Whether some part is not a straight line in the wage and price indexes."""
-        return (
-            self.has_choice
-            or any(is_kinked(part.formula) for part in self.parts)
-            or any(measure.limit is not None for measure in self.measures)
-        )
+        return self.compares or self.has_limit
+
+    @property
+    def compares(self) -> bool:
+        """Whether it takes the larger or the smaller of measures that paths move apart."""
+        return self.has_choice or any(is_kinked(part.formula) for part in self.parts)
+
+    @property
+    def has_limit(self) -> bool:
+        return any(m.limit is not None and m.limit.index != m.index for m in self.measures)
 
     def of(self, values: Sequence[Array]) -> list[Array]:
         """Each part, given the value of each of `measures`. A part that is not chosen is 0."""
@@ -54,55 +58,72 @@ class Amounts:
         amounts = [
             part.amount({name: next(remaining) for name in part.measures}) for part in self.parts
         ]
-        if self.maturity_values is None:
-            return amounts
-        *pensions, refund = (
-            amount.real * value for amount, value in zip(amounts, self.maturity_values, strict=True)
-        )
-        takes_refund = refund > sum(pensions)
-        return [*(amount * ~takes_refund for amount in amounts[:-1]), amounts[-1] * takes_refund]
+        return self._chosen(amounts, self._takes_refund(amounts))
 
-    def on_path(self, indexes: Indexes, dates: Array | int) -> list[Array]:
-        return self.of([measure.value(indexes, dates) for measure in self.measures])
+    def _takes_refund(self, amounts: list[Array]) -> Array | None:
+        if self.maturity_values is None:
+            return None
+        *pensions, refund = (
+            a * value for a, value in zip(amounts, self.maturity_values, strict=True)
+        )
+        return np.asarray(refund > sum(pensions[1:], pensions[0]))
+
+    @staticmethod
+    def _chosen(amounts: list[Array], takes_refund: Array | None) -> list[Array]:
+        if takes_refund is None:
+            return amounts
+        keeps = ~takes_refund
+        return [*(amount * keeps for amount in amounts[:-1]), amounts[-1] * takes_refund]
+
+    @cached_property
+    def _assumed_choice(self) -> Array | None:
+        return self._takes_refund([part.assumed for part in self.parts])
 
     @cached_property
     def assumed(self) -> list[Array]:
-        return self.of([measure.assumed for measure in self.measures])
+        return self._chosen([part.assumed for part in self.parts], self._assumed_choice)
 
-    @cached_property
-    def slopes(self) -> list[list[Array]]:
-        """The change in each part for 1 more of each measure, as assumed. [measure][part]
+    def is_chosen(self, part: int) -> Array | bool:
+        """Where leavers take this part, on the assumed path."""
+        if self._assumed_choice is None:
+            return True
+        return self._assumed_choice if part == len(self.parts) - 1 else ~self._assumed_choice
 
-            slope = the imaginary part of amount(measure + i)
+    def tangent(self, part: int, keeps_limit: bool = False) -> Iterator[tuple[Array, Measure]]:
+        """Near the assumed path, a part that is chosen is the sum of these slopes x measures.
 
-        This complex step is exact for straight lines. Doubling every measure doubles every amount,
-        so on the assumed path an amount equals the sum of its slopes times its measures.
+        Each measure is linear in an index, unless it `keeps_limit` on pay.
         """
-        values, slopes = [measure.assumed for measure in self.measures], []
-        for at, value in enumerate(values):
-            stepped = self.of([*values[:at], value + 1j, *values[at + 1 :]])
-            slopes.append([np.ascontiguousarray(part.imag) for part in stepped])
-        return slopes
+        accrued = self.parts[part]
+        for name, measure in accrued.measures.items():
+            if accrued.slopes[name].any():
+                for term in (measure,) if keeps_limit else measure.linear_parts:
+                    yield accrued.slopes[name], term
 
-    def at_cells(self, member: Array, service: Array) -> "Amounts":
-        """The same rules for these cells, down the first axis, with no measures behind them."""
+    def tangent_at(self, part: int, cells: Array) -> Iterator[tuple[Array, Measure]]:
+        """For some cells of the flattened grid. The slope is 0 where the part is not chosen."""
+        is_chosen = np.take(self.is_chosen(part), cells) if self.has_choice else True
+        for slope, measure in self.tangent(part, keeps_limit=True):
+            yield slope.take(cells) * is_chosen, measure
 
-        def cells(values: Array | None) -> Array | None:
-            return None if values is None else values[member, service][:, None]
+    def at_cells(self, cells: Array, precision: type) -> "Amounts":
+        """The same rules for some cells of the flattened grid, with no measures behind them."""
+        where = np.divmod(cells, self.measures[0].base.shape[1])
+
+        def picked(values: Array) -> Array:
+            return np.asarray(values[where], dtype=precision)
 
         blank = Measure(np.zeros(0), self.measures[0].index)
         parts = tuple(
-            replace(
-                part,
-                measures=dict.fromkeys(part.measures, blank),
-                service=cells(part.service),
-                accrued_rate=cells(part.accrued_rate),
+            AccruedBenefit(
+                dict.fromkeys(part.measures, blank),
+                part.formula,
+                None if part.service is None else picked(part.service),
+                None if part.accrued_rate is None else picked(part.accrued_rate),
             )
             for part in self.parts
         )
-        if self.maturity_values is None:
-            return Amounts(parts)
-        return Amounts(parts, tuple(v[member, service][:, None] for v in self.maturity_values))
+        return Amounts(parts, self.maturity_values and tuple(map(picked, self.maturity_values)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +131,10 @@ class FormulaAmounts:
     """A cohort's amounts under each formula. Benefits that share a formula share the work."""
 
     earnings: Earnings
-    _found: dict[tuple[str, float], Amounts] = field(default_factory=dict)
+    _found: dict[Hashable, Amounts] = field(default_factory=dict)
+
+    def equal_to(self, measure: Measure) -> Amounts:
+        return self._found.setdefault(measure, Amounts.equal_to(measure))
 
     def under(self, formula: Formula, exit_time: float) -> Amounts:
         key = (formula.model_dump_json(), exit_time)

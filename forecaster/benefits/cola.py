@@ -6,8 +6,8 @@ one index on each path. A new kind needs its keys in `study.plan.Cola`, and then
 - in `rise` or `share_granted`, if each year's rise depends only on that year's economy;
 - in `next_index` and `raised`, if it changes how rises add up. `annuities.annuity_factors`
   and `projection.runoff` work that out ahead, so they must follow;
-- in `Annuities.first_year`, if rises start late, as at an age. That is the year from which they
-  count, and `valuation.exit_benefits` and `valuation.pensioners` set it;
+- beside `Annuities.start_date`, if rises start late, as at an age. That is the date from which
+  they count today, and `annuities.build_annuities` sets it;
 - in `projection.runoff`, if rises depend on a pension's own history, as with a bank of unused
   inflation. One index is then not enough: each year's new pensions need their own.
 """

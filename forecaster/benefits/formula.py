@@ -1,6 +1,8 @@
 """The benefit formula: Lynch's BFT, the one definition that every valuation and projection uses."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,7 +37,7 @@ class AccruedBenefit:
         formula = self.formula
         if formula is None:
             return values["pay"]
-        pay = values.get("pay", np.zeros(1))
+        pay: Any = values.get("pay", 0.0)
         if "yearly_accrual" in values:
             amount = values["yearly_accrual"] * self.service
         else:
@@ -43,7 +45,7 @@ class AccruedBenefit:
         if formula.excess is not None:
             assert self.accrued_rate is not None and self.service is not None
             below = _smaller(amount, values["breakpoint"] * self.accrued_rate)
-            above = _larger(pay - values["breakpoint"], np.zeros(1))
+            above = _larger(pay - values["breakpoint"], 0.0)
             amount = below + above * formula.excess.accrual * self.service
         if formula.share_of_pay:
             amount = amount + formula.share_of_pay * pay
@@ -61,15 +63,37 @@ class AccruedBenefit:
             amount = _larger(amount, values["minimum"])
         return np.asarray(amount)
 
+    @cached_property
+    def assumed(self) -> Array:
+        return self.amount({name: measure.assumed for name, measure in self.measures.items()})
 
-# Slopes are found by passing complex numbers through a formula; see `Amounts.slopes`.
-def _larger(first: Array, second: Array) -> Array:
+    @cached_property
+    def slopes(self) -> dict[str, Array]:
+        """The change in the amount for 1 more of each measure, on the assumed path.
+
+            slope = the imaginary part of amount(measure + i)
+
+        This complex step is exact for straight lines. Doubling every measure doubles the amount,
+        so on the assumed path it equals the sum of its slopes times its measures.
+        """
+        values = {name: measure.assumed for name, measure in self.measures.items()}
+        if len(values) == 1:
+            ones = np.ones(next(iter(values.values())).shape)
+            return dict.fromkeys(values, self.amount(dict.fromkeys(values, ones)))
+        return {
+            name: np.ascontiguousarray(self.amount(values | {name: value + 1j}).imag)
+            for name, value in values.items()
+        }
+
+
+# Slopes are found by passing complex numbers through a formula; see `AccruedBenefit.slopes`.
+def _larger(first: Array, second: Array | float) -> Array:
     if np.iscomplexobj(first) or np.iscomplexobj(second):
         return np.where(first.real >= second.real, first, second)
     return np.asarray(np.maximum(first, second))
 
 
-def _smaller(first: Array, second: Array) -> Array:
+def _smaller(first: Array, second: Array | float) -> Array:
     if np.iscomplexobj(first) or np.iscomplexobj(second):
         return np.where(first.real <= second.real, first, second)
     return np.asarray(np.minimum(first, second))
@@ -91,7 +115,10 @@ def accrued_benefit(formula: Formula, earnings: Earnings, exit_time: float) -> A
         if amount is not None
     }
     if formula.kind != "flat_dollar":
-        measures["pay"] = average_pay(formula, earnings, exit_time)
+        average = (formula.kind, formula.average_years, formula.revalued, exit_time)
+        measures["pay"] = earnings.shared(
+            average, lambda: average_pay(formula, earnings, exit_time)
+        )
     rate = np.zeros(1)
     if formula.accrual is not None:
         rate = accrued_rate(formula.accrual, careers, exit_time)
@@ -103,16 +130,15 @@ def accrued_benefit(formula: Formula, earnings: Earnings, exit_time: float) -> A
 
 
 def accrual_rates(accrual: Accrual, careers: Careers, time: float) -> Array:
-    """The step reached at this time in each year of service. [members, service]"""
+    """The step reached at this time in each year of service. It broadcasts to the grid."""
     steps = sorted(accrual.rates)
     years = careers.age if accrual.by.startswith("age") else careers.service
     step = np.searchsorted(steps, years + time, side="right") - 1
-    rates = np.array([accrual.rates[start] for start in steps])[np.maximum(step, 0)]
-    return np.broadcast_to(rates, careers.shape)
+    return np.asarray(np.array([accrual.rates[start] for start in steps])[np.maximum(step, 0)])
 
 
 def accrued_rate(accrual: Accrual, careers: Careers, exit_time: float) -> Array:
-    """The share of pay earned by an exit at time f in year of service j. [members, service]
+    """The share of pay earned by an exit at time f in year of service j.
 
     year by year:   rate[0] + ... + rate[j - 1] + f x rate[j]
     set at exit:    the rate reached at j + f, times (j + f)

@@ -1,6 +1,7 @@
 """The pay that counts for benefits: pensionable pay, and its final or career average."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,13 +20,27 @@ class Earnings:
     pay: Array  # [members, service]: for each whole year, by the salary scale
     limit: Dollars | None
     basis: Basis
+    _measures: dict[Hashable, Measure] = field(default_factory=dict)
+
+    def shared(self, key: Hashable, make: Callable[[], Measure]) -> Measure:
+        """Formulas that read the same measure are given the same one, which is worked out once."""
+        if key not in self._measures:
+            self._measures[key] = make()
+        return self._measures[key]
 
 
 def indexed_dollars(amount: Dollars, earnings: Earnings, exit_time: float = 0) -> Measure:
     """amount x (1 + g)^t after t anniversaries of the valuation date, with g as assumed."""
-    growth = 1 + earnings.basis.growth_of(amount.indexed_to)
-    anniversaries = earnings.careers.date + int(exit_time)
-    return Measure(amount.amount * growth**anniversaries, INDEX_NAMED[amount.indexed_to])
+    growth, careers = 1 + earnings.basis.growth_of(amount.indexed_to), earnings.careers
+
+    def make() -> Measure:
+        dollars = np.broadcast_to(amount.amount, careers.shape)
+        if growth != 1:
+            at_entry = amount.amount * growth ** (careers.entry_date + int(exit_time))
+            dollars = at_entry[:, None] * growth**careers.service
+        return Measure(dollars, INDEX_NAMED[amount.indexed_to])
+
+    return earnings.shared((amount, int(exit_time)), make)
 
 
 def pensionable_pay(

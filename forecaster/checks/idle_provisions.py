@@ -10,7 +10,6 @@ import numpy as np
 from forecaster.basis.census import STATUSES
 from forecaster.basis.interest import PAYMENT_TIMES
 from forecaster.basis.tiers import DECREMENTS, LIVES, TierBasis
-from forecaster.benefits.eligibility import may_retire
 from forecaster.benefits.formula import is_kinked
 from forecaster.benefits.reduction import reduction_factor
 from forecaster.checks.idle_keys import Idle, each
@@ -139,13 +138,12 @@ def _idle(stages: Stages, careers: ActivesByTier) -> Idle:
 def _tables_used(tier: TierBasis, groups: list[Actives]) -> Iterator[tuple[str, int]]:
     """The entries of each list of rates that apply to someone, at some time of the year."""
     for actives, name, time in product(groups, DECREMENTS, PAYMENT_TIMES):
-        careers, unread = actives.cohort.careers, actives.cohort.reached
-        age, service = careers.age + time, careers.service + time
+        tables, unread = CareerRates(tier, actives.cohort.careers), actives.cohort.reached
         grids = tier.rates.get(name, ())
         if name == "retirement" and len(grids) > 1:
-            unread = unread & may_retire(tier.rules, age, service)
+            unread = unread & tables.may_retire(time)
         for number, grid in enumerate(grids if len(grids) > 1 else (), 1):
-            applies = unread & CareerRates(tier, careers).applies(grid.declared, age, service)
+            applies = unread & tables.applies(grid.declared, time)
             unread = unread & ~applies
             if applies.any():
                 yield name, number
@@ -212,10 +210,11 @@ def _is_reduced(paid: ExitBenefit, actives: Actives) -> bool:
     cohort, start = actives.cohort, paid.rules.starts_at_age
     if start == "unreduced" or not paid.rules.reduction:
         return True
-    age = np.maximum(cohort.careers.age + paid.decrement.time, start or 0)
-    service = cohort.careers.service + paid.decrement.time
-    factor = reduction_factor(cohort.tier, paid.number, cohort.careers.sex[:, None], age, service)
-    return bool(((factor != 1) & (paid.share_paid != 0)).any())
+    careers, time = cohort.careers, paid.decrement.time
+    member, year = np.divmod(paid.cells[paid.share_paid != 0], careers.years)
+    age = np.maximum(careers.entry_age[member] + year + time, start or 0)
+    factor = reduction_factor(cohort.tier, paid.number, careers.sex[member], age, year + time)
+    return bool((factor != 1).any())
 
 
 def _assumptions_used(stages: Stages, position: int, groups: list[Actives]) -> Iterator[str]:

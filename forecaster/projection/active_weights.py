@@ -1,17 +1,16 @@
 """The active members' results at every date, as weights on the wage index of each year."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.careers import Careers
 from forecaster.basis.indexes import FIXED, WAGES, Index, Indexes
 from forecaster.benefits.amounts import Amounts
-from forecaster.valuation.service_table import Cohort
+from forecaster.benefits.measures import Measure
 from forecaster.valuation.weighted_sums import WeightedSum, summed
 
 
@@ -22,24 +21,35 @@ class Result(NamedTuple):
     rate: int | None = None  # its position among the rates, if it depends on interest
 
 
-@dataclass(frozen=True)
-class LinearPart:
-    """A part of amount[j]: outer[j] x slope[j] x the sum of kernel[j, m] x base[m] x inner[m]."""
+def tangent(amounts: Amounts, part: int, as_assumed: bool) -> Iterator[tuple[Array, Measure]]:
+    """The amount as slopes x measures: itself if it is linear, and otherwise its tangent.
 
-    slope: Array
-    kernel: Array
-    base: Array
-    inner: Index
-    outer: Index
+    A model for the as-assumed path alone needs only the amount, which is far less work.
+    """
+    if as_assumed:
+        yield amounts.assumed[part], Measure(np.broadcast_to(1.0, amounts.assumed[0].shape), FIXED)
+        return
+    for slope, measure in amounts.tangent(part):
+        yield slope * amounts.is_chosen(part) if amounts.has_choice else slope, measure
 
 
-def linear_parts(amounts: Amounts, part: int) -> Iterator[LinearPart]:
-    """The amount itself if it is linear, and otherwise its tangent on the assumed path."""
-    for measure, slopes in zip(amounts.measures, amounts.slopes, strict=True):
-        if slopes[part].any():
-            kernel = np.eye(measure.base.shape[1]) if measure.kernel is None else measure.kernel
-            for base, inner in measure.linear_parts():
-                yield LinearPart(slopes[part], kernel, base, inner, measure.revalued)
+def indexes_of(measure: Measure) -> tuple[Index, Index]:
+    """The index that each year's amount follows, and the one that the total follows to exit."""
+    return measure.index.over(measure.revalued), measure.revalued
+
+
+def by_entry_date(careers: Careers, weights: Array, measure: Measure) -> Array:
+    """weights x the measure, for all who joined on each date. [entry date, exit year, pay year]
+
+    They share their pay years' dates. If the measure follows no index, there is one pay year.
+    """
+    _, starts = careers.by_entry_date
+    if indexes_of(measure)[0] == FIXED:
+        return np.asarray(np.add.reduceat(weights * measure.assumed, starts)[:, :, None])
+    groups = [slice(*ends) for ends in pairwise([*starts, None])]
+    found = np.array([weights[rows].T @ measure.base[rows] for rows in groups])
+    found *= np.eye(careers.years) if measure.kernel is None else measure.kernel
+    return found
 
 
 class ActiveWeights:
@@ -55,29 +65,47 @@ class ActiveWeights:
         self.dates = dates
         self._weights: dict[tuple[Index, Index], Array] = {}
 
-    def add(self, sums: list[WeightedSum], cohort: Cohort) -> None:
-        pending: dict[tuple[Index, Index], Array] = defaultdict(lambda: np.zeros(()))
-        entry_dates, starts = np.unique(cohort.careers.entry_date, return_index=True)
-        groups = [slice(*ends) for ends in pairwise([*starts, None])]
-        for item in sums:
-            for part in linear_parts(item.amounts, item.part):
-                slopes, key = item.weights * part.slope, (part.inner, part.outer)
-                if item.span == "career":
-                    total = np.einsum("rj,rj->r", slopes @ part.kernel, part.base)
-                    factors = cohort.careers.on_date(item.factor, np.arange(self.dates)[:, None])
-                    self._add(key, np.diag(factors @ total))
+    def add(self, sums: list[WeightedSum], careers: Careers, as_assumed: bool) -> None:
+        self._add_careers([item for item in sums if item.span == "career"], careers, as_assumed)
+        # Sums on one measure, with one span and factor, are added up before the costly step.
+        alike: dict[Hashable, tuple[WeightedSum, Measure, Array]] = {}
+        for item in (item for item in sums if item.span != "career"):
+            for slope, measure in tangent(item.amounts, item.part, as_assumed):
+                key = (as_assumed or measure, item.span, item.factor.tobytes())
+                if key in alike:
+                    alike[key][2][:] += item.weights * slope
                 else:
-                    # Members who joined on one date share their pay years, so they are added up.
-                    by_exit = np.array([slopes[rows].T @ part.base[rows] for rows in groups])
-                    found = summed(item.span, by_exit * part.kernel) * item.factor[:, None]
-                    pending[key] = pending[key] + found
-        date = entry_dates[:, None] + cohort.careers.service
+                    alike[key] = item, measure, item.weights * slope
+        by_index: dict[tuple[Index, Index], Array] = {}
+        for item, measure, weights in alike.values():
+            found = summed(item.span, by_entry_date(careers, weights, measure))
+            pair = indexes_of(measure)
+            by_index[pair] = by_index.get(pair, 0) + found * item.factor[:, None]
+        date = careers.by_entry_date[0][:, None] + careers.service
         group, service = np.nonzero((date >= 0) & (date < self.dates))
         now = date[group, service][:, None]
-        cells = (now * self.dates + np.clip(date[group], 0, now)).ravel()
-        for key, found in pending.items():
+        for pair, found in by_index.items():
+            earned = np.clip(date[group, : found.shape[2]], 0, now)
+            cells = (now * self.dates + earned).ravel()
             weights = np.bincount(cells, found[group, service].ravel(), self.dates**2)
-            self._add(key, weights.reshape(self.dates, self.dates))
+            self._add(pair, weights.reshape(self.dates, self.dates))
+
+    def _add_careers(self, sums: list[WeightedSum], careers: Careers, as_assumed: bool) -> None:
+        """All pay in these follows the index at the valuation date, so weights are diagonal."""
+        while sums:
+            factor, totals = sums[0].factor, dict[tuple[Index, Index], Array]()
+            for item in (item for item in sums if item.factor is factor):
+                for slope, measure in tangent(item.amounts, item.part, as_assumed):
+                    amount = slope if as_assumed else slope * measure.assumed
+                    pair = indexes_of(measure)
+                    totals[pair] = totals.get(pair, 0) + np.vecdot(item.weights, amount)
+            entry_dates, starts = careers.by_entry_date
+            date = entry_dates[:, None] + careers.service
+            inside = (date >= 0) & (date < self.dates)
+            for pair, total in totals.items():
+                by_entry = np.add.reduceat(factor * total[:, None], starts)
+                self._add(pair, np.diag(np.bincount(date[inside], by_entry[inside], self.dates)))
+            sums = [item for item in sums if item.factor is not factor]
 
     def _add(self, key: tuple[Index, Index], weights: Array) -> None:
         if key[0] == FIXED:  # every index starts at 1

@@ -13,6 +13,7 @@ from forecaster.errors import AuditError
 from forecaster.funding.portfolio import BOOK_BONDS
 from forecaster.projection.cases import Case
 from forecaster.projection.interest_rates import InterestRule
+from forecaster.projection.liability_model import NEGLIGIBLE
 from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.plan import Cola
 from forecaster.valuation.direct import Experience, revalue
@@ -22,7 +23,6 @@ from scenarios.paths import Block
 
 LINEAR_TOLERANCE, INTERPOLATED_TOLERANCE, KINKED_TOLERANCE = 1e-9, 1e-6, 1e-3
 _VALUED = ("payroll", "normal_cost", "accrued_liability", "benefit_payments", "member_contribution")
-_NEGLIGIBLE = 1e-2  # a result that has run down below this share of its peak is judged against that
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
         for (path, experience), totals in zip(occasions, results, strict=True):
             for name in names:
                 fast, direct = path.measures[name], getattr(totals, name)
-                scale = max(abs(direct), _NEGLIGIBLE * np.abs(fast).max(), 1e-6)
+                scale = max(abs(direct), NEGLIGIBLE * np.abs(fast).max(), 1e-6)
                 error = np.nan_to_num(abs(fast[experience.date] - direct) / scale, nan=np.inf)
                 found.append(_Difference(float(error), name, path.number, experience.date))
     largest = max(found)

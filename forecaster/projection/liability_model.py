@@ -4,8 +4,8 @@ docs/architecture.md works the idea through on two members.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from typing import Literal, Protocol
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -16,24 +16,24 @@ from forecaster.basis.interest import Interest
 from forecaster.benefits.amounts import Amounts
 from forecaster.projection.active_weights import ActiveWeights, Result
 from forecaster.projection.interest_rates import Rates
-from forecaster.projection.kink_samples import Sampler
-from forecaster.projection.kink_tables import Tabulator, can_tabulate
+from forecaster.projection.kinks.actives import ActiveRemainders, ActiveSample
+from forecaster.projection.kinks.exits import Sizes, exit_remainders
+from forecaster.projection.kinks.kinked import Kinked, kinked_benefits
+from forecaster.projection.kinks.limit_tables import LimitTables, LimitTabulator
+from forecaster.projection.kinks.precision import FAST, FINE, Precision
 from forecaster.projection.new_pensions import new_pensions, pensions_in_payment
-from forecaster.projection.runoff import Runoff, build_runoff
+from forecaster.projection.runoff import Runoff, RunoffBuilder
 from forecaster.study.plan import Cola
 from forecaster.valuation.costing import normal_cost_and_liability
 from forecaster.valuation.plan import CostedActives, CostedPlan
 from forecaster.valuation.present_values import Discounting
 from forecaster.valuation.service_table import Cohort
-from forecaster.valuation.weighted_sums import WeightedSum, merged
+from forecaster.valuation.weighted_sums import WeightedSum
 
-# A kink is a bend in a benefit, as where a minimum starts to apply. "tangent" leaves kinks out,
-# which is exact on the as-assumed path alone.
-KinkTreatment = Literal["tangent", "fast", "fine"]
-
-
-class Kinks(Protocol):
-    def add_to(self, results: dict[Result, Array], indexes: Indexes) -> None: ...
+# A kink is a bend in a benefit, as where a minimum starts to apply. A model that is "as_assumed"
+# serves that path alone, where kinks add nothing.
+KinkTreatment = Literal["as_assumed", "fast", "fine"]
+NEGLIGIBLE = 1e-2  # a result that has run down below this share of its peak is judged against that
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,45 +46,117 @@ class LiabilityModel:
     years: int
     colas: list[Cola]
     weights: dict[Result, ActiveWeights]
-    kinks: list[Kinks]
+    kinks: list[ActiveRemainders | LimitTables]
     runoff: Runoff
 
 
-def build_model(plan: CostedPlan, rates: Rates, years: int, kinks: KinkTreatment) -> LiabilityModel:
-    dates, interest = years + 1, plan.costing.interest
-    weights = {result: ActiveWeights(dates) for result in _results(rates)}
-    pensions = [pensions_in_payment(group, dates) for group in plan.pensioners]
-    kinked: dict[tuple[CostedActives, Amounts], list[tuple[Result, WeightedSum]]] = defaultdict(
-        list
+def build_model(
+    plan: CostedPlan, rates: Rates, years: int, kinks: KinkTreatment, only_liability: bool = False
+) -> LiabilityModel:
+    """With `only_liability`, the other results are not to be read."""
+    interest, builder = (
+        plan.costing.interest,
+        _Builder(plan, rates, years + 1, kinks, only_liability),
     )
-    for group in plan.actives:
-        for result, sums in _sums(group, rates).items():
-            weights[result].add(sums, group.cohort)
-            for item in sums:
-                if item.amounts.is_kinked and kinks != "tangent":
-                    kinked[group, item.amounts].append((result, item))
-        for benefit in group.benefits:
-            pensions += new_pensions(benefit, group.cohort, dates)
-    pairs = [(rate, interest.after_exit_at(rate)) for rate in rates.values]
-    runoff = build_runoff(pensions, pairs, dates)
-    model = LiabilityModel(
-        plan.plan.basis, interest, rates, years, plan.plan.colas, weights, [], runoff
-    )
-    if not kinked:
-        return model
-    (sizes, payments), remainders = _rough_sizes(model, dates), list[Kinks]()
-    for (group, amounts), found in kinked.items():
-        benefits = [benefit for benefit in group.benefits if benefit.amounts is amounts]
-        if can_tabulate(amounts):
-            tabulator = Tabulator(amounts, group.cohort, dates, kinks == "fine")
-            tables, on_exit = tabulator.tabulate(found, benefits)
-            remainders.append(tables)
-        else:
-            sampler = Sampler(amounts, group.cohort, dates, kinks == "fine")
-            remainders.append(sampler.for_sums(found, sizes))
-            on_exit = sampler.for_leavers(benefits, payments) if benefits else []
-        pensions += on_exit
-    return replace(model, kinks=remainders, runoff=build_runoff(pensions, pairs, dates))
+    # The sums at each rate are large, so only those at the nearest to today's are held together.
+    nearest = int(np.abs(np.array(rates.values) - interest.rate).argmin())
+    kinked, sample = builder.add_actives(nearest, find_kinks=kinks != "as_assumed"), None
+    builder.add_pensions()
+    if kinked:
+        sample = builder.sample_kinks(kinked, nearest, FINE if kinks == "fine" else FAST)
+    del kinked
+    for rate in range(len(rates.values)):
+        if rate != nearest:
+            builder.add_actives(rate, sample=sample)
+    remainders: list[ActiveRemainders | LimitTables] = []
+    if sample is not None:
+        remainders.append(sample.fitted(builder.sizes()))
+    if tables := builder.limits.finished():
+        remainders.append(tables)
+    terms = (builder.weights, remainders, builder.runoff.finished())
+    return LiabilityModel(plan.plan.basis, interest, rates, years, plan.plan.colas, *terms)
+
+
+class _Builder:
+    def __init__(
+        self, plan: CostedPlan, rates: Rates, dates: int, kinks: KinkTreatment, only_liability: bool
+    ) -> None:
+        self._plan, self._rates, self._dates = plan, rates, dates
+        self._as_assumed, self._only_liability = kinks == "as_assumed", only_liability
+        self.weights = {result: ActiveWeights(dates) for result in _results(rates)}
+        pairs = [(rate, plan.costing.interest.after_exit_at(rate)) for rate in rates.values]
+        self.runoff = RunoffBuilder(pairs, dates)
+        self._has_payroll = only_liability
+        self._inactive = np.zeros((dates, self.runoff.rows.spread.stop))
+        members = sum(group.cohort.careers.shape[0] for group in plan.actives)
+        self.limits = LimitTabulator(dates, len(rates.values), members, kinks == "fine")
+
+    def add_actives(
+        self, rate: int, find_kinks: bool = False, sample: ActiveSample | None = None
+    ) -> list[Kinked]:
+        kinked = []
+        for group in self._plan.actives:
+            sums = self._sums(group, rate)
+            for result, items in sums.items():
+                self.weights[result].add(items, group.cohort.careers, self._as_assumed)
+                if not self._as_assumed:
+                    self.limits.add(result, items, group.cohort.careers)
+                if sample is not None:
+                    sample.add(result, items)
+            kinked += kinked_benefits(group, sums, self._dates) if find_kinks else []
+        self._has_payroll = True
+        return kinked
+
+    def _sums(self, group: CostedActives, rate: int) -> dict[Result, list[WeightedSum]]:
+        costs = normal_cost_and_liability(Discounting(group, self._rates.values[rate]))
+        sums = {Result("liability", rate): costs.accrued_liability}
+        if not self._only_liability:
+            sums[Result("normal_cost", rate)] = costs.normal_cost
+            if not self._as_assumed:
+                sums[Result("on_joining", rate)] = _on_joining(
+                    costs.accrued_liability, group.cohort
+                )
+        if not self._has_payroll:
+            sums[Result("payroll")] = [group.actives.payroll]
+            sums[Result("member_contribution")] = [group.actives.member_contribution]
+        return sums
+
+    def add_pensions(self) -> None:
+        plan, dates = self._plan, self._dates
+        series = 1 if self._as_assumed else dates
+        self.runoff.add([pensions_in_payment(group, series) for group in plan.pensioners])
+        for group in plan.actives:
+            for benefit in group.benefits:
+                self.runoff.add(new_pensions(benefit, group.cohort, dates, self._as_assumed))
+        self._inactive = self.runoff.rough_totals()
+
+    def sample_kinks(self, kinked: list[Kinked], rate: int, precision: Precision) -> ActiveSample:
+        sizes = self.sizes()
+        payments = _floored(self._inactive[:, self.runoff.rows.paid].sum(axis=1))
+        if self._only_liability:
+            payments = sizes[Result("liability", rate)]  # they matter only as part of it
+        after_exit = self._plan.costing.interest.after_exit_at(self._rates.values[rate])
+        exits = Sizes(payments, sizes[Result("liability", rate)], after_exit)
+        self.runoff.add(exit_remainders(kinked, "history", exits, precision))
+        self.runoff.add(exit_remainders(kinked, "limit", exits, precision))
+        sample = ActiveSample(kinked, sizes, precision)
+        for benefit in kinked:
+            for result, item in benefit.sums:
+                sample.add(result, [item])
+        return sample
+
+    def sizes(self) -> dict[Result, Array]:
+        """How large each result is at each date."""
+        assumed = Indexes(np.ones((self._dates, 1)), np.ones((self._dates, 1)))
+        sizes = {result: item.evaluate(assumed)[:, 0] for result, item in self.weights.items()}
+        for rate, owed in enumerate(self._inactive[:, self.runoff.rows.liability].T):
+            whole = np.abs(sizes[Result("liability", rate)]) + owed
+            sizes[Result("liability", rate)] = sizes[Result("on_joining", rate)] = whole
+        return {result: _floored(size) for result, size in sizes.items()}
+
+
+def _floored(sizes: Array) -> Array:
+    return np.asarray(np.maximum(np.abs(sizes), NEGLIGIBLE * np.abs(sizes).max() + 1e-6))
 
 
 def _results(rates: Rates) -> list[Result]:
@@ -94,47 +166,20 @@ def _results(rates: Rates) -> list[Result]:
     return results
 
 
-def _sums(group: CostedActives, rates: Rates) -> dict[Result, list[WeightedSum]]:
-    sums = {
-        Result("payroll"): [group.actives.payroll],
-        Result("member_contribution"): [group.actives.member_contribution],
-    }
-    for number, rate in enumerate(rates.values):
-        costs = normal_cost_and_liability(Discounting(group, rate))
-        sums[Result("normal_cost", number)] = merged(costs.normal_cost)
-        sums[Result("liability", number)] = liability = merged(costs.accrued_liability)
-        sums[Result("on_joining", number)] = _on_joining(liability, group.cohort)
-    return sums
-
-
 def _on_joining(liability: list[WeightedSum], cohort: Cohort) -> list[WeightedSum]:
     """The liability that entrants bring. Under plain entry age normal it cancels to nothing."""
-    service = cohort.careers.service
-    joins = (cohort.careers.entry_date > 0)[:, None] & (service == 0)
+    careers = cohort.careers
+    entrants = slice(int(np.searchsorted(careers.entry_date, 1)), None)
     by_amount: dict[tuple[Amounts, int], list[Array]] = defaultdict(list)
-    for item in liability if joins.any() else ():
-        factor = np.broadcast_to(item.factor, joins.shape)[:, :1] * joins[:, :1]
-        weights = factor * item.weights * item.covers(np.array(0), service)
+    for item in liability if careers.entry_date[-1] > 0 else ():
+        factor = np.broadcast_to(item.factor, careers.shape)[entrants, :1]
+        weights = factor * item.weights[entrants] * item.covers(np.array(0), careers.service)
         by_amount[item.amounts, item.part].append(weights)
-    found = []
+    found, joins = [], np.zeros(careers.shape)
+    joins[entrants, 0] = 1
     for (amounts, part), terms in by_amount.items():
-        total = np.sum(terms, axis=0)
-        if np.abs(total).max() > 1e-12 * np.abs(terms).max():
-            found.append(WeightedSum(amounts, part, total, "career", joins * 1.0))
+        total = sum(terms[1:], terms[0])
+        if np.abs(total).max() > 1e-12 * np.abs(terms[0]).max():
+            weights = np.pad(total, [(entrants.start, 0), (0, 0)])
+            found.append(WeightedSum(amounts, part, weights, "career", joins))
     return found
-
-
-def _rough_sizes(model: LiabilityModel, dates: int) -> tuple[dict[Result, Array], Array]:
-    """How large each result, and each year's benefit payments, are at each date."""
-    assumed, runoff = Indexes(np.ones((dates, 1)), np.ones((dates, 1))), model.runoff
-    sizes = {k: np.abs(weights.evaluate(assumed)[:, 0]) for k, weights in model.weights.items()}
-    series = [source.evaluate(assumed)[:, 0] for source in runoff.sources]
-    sources = np.concatenate([np.zeros(0), *series])
-    inactive = runoff.unindexed @ sources
-    for pensions in runoff.indexed:
-        inactive[:, pensions.results] += pensions.to_results @ (pensions.from_sources @ sources)
-    for rate, owed in enumerate(inactive[:, runoff.rows.liability].T):
-        whole = sizes[Result("liability", rate)] + owed
-        sizes[Result("liability", rate)] = sizes[Result("on_joining", rate)] = whole
-    payments = inactive[:, runoff.rows.paid].sum(axis=1)
-    return {result: size + 1e-9 for result, size in sizes.items()}, payments + 1e-9

@@ -1,4 +1,4 @@
-"""New pensions, grouped by year of exit and way of payment, as weights on a path's series."""
+"""The first yearly amounts of new pensions, as weights on a path's series."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -6,8 +6,10 @@ from typing import Protocol
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.careers import Careers
 from forecaster.basis.indexes import FIXED, WAGES, Index, Indexes
-from forecaster.projection.active_weights import linear_parts
+from forecaster.benefits.measures import Measure
+from forecaster.projection.active_weights import by_entry_date, indexes_of, tangent
 from forecaster.valuation.annuities import Annuities
 from forecaster.valuation.exit_benefits import ExitBenefit
 from forecaster.valuation.pensioners import Pensioners
@@ -39,90 +41,93 @@ class IndexSource:
 
     def evaluate(self, indexes: Indexes) -> Array:
         if self.outer == FIXED:
-            return indexes[self.inner]
+            return indexes[self.inner][: self.dates]
         exit_date, earned = np.tril_indices(self.dates)
         return np.asarray(indexes[self.outer][exit_date] * indexes[self.inner][earned])
 
 
 @dataclass(frozen=True)
-class PensionGroups:
-    """Pensions that share an exit year and an annuitant form a group.
-
-    a group's first yearly amount = its row of weights x the source's series on the path
+class Pensions:
+    """The pensions of one benefit. Each entry of the three arrays adds, to one annuitant's first
+    yearly amount, a weight times one series of the source.
     """
 
     annuities: Annuities
-    annuitant: Array  # [groups]
-    exit_date: Array  # [groups]: the date at the start of the exit year
-    exit_time: float | None  # of the exit; None for those who had left by date 0
+    exit_time: float | None  # None for those who had left by date 0
     source: Source
-    weights: Array  # [groups, series used]
-    rows: Array  # [series used]: their rows in the source
+    annuitant: Array
+    series: Array
+    weights: Array
 
 
-def grouped(
-    benefit: ExitBenefit, leavers: Array, member: Array, service: Array
-) -> tuple[Array, Array]:
-    """The annuitants among these cells, and their leavers as [annuitants, cells]."""
-    count = leavers[member, service]
-    cells = np.flatnonzero(count)
-    annuitant, group = np.unique(benefit.annuitant[member, service][cells], return_inverse=True)
-    counts = np.zeros((len(annuitant), len(member)))
-    counts[group, cells] = count[cells]
-    return annuitant, counts
-
-
-def new_pensions(benefit: ExitBenefit, cohort: Cohort, dates: int) -> list[PensionGroups]:
-    count = benefit.expected_leavers(cohort)
-    member, service = np.nonzero((count != 0) & (cohort.careers.date < dates))
-    if not len(member):
+def new_pensions(
+    benefit: ExitBenefit, cohort: Cohort, dates: int, as_assumed: bool
+) -> list[Pensions]:
+    """For those who leave during the forecast."""
+    annuities, careers, leavers = (
+        benefit.annuities,
+        cohort.careers,
+        benefit.expected_leavers(cohort),
+    )
+    kept = np.flatnonzero((leavers != 0) & (annuities.exit_date < dates).take(benefit.annuitant))
+    if not len(kept):
         return []
-    exit_date = cohort.careers.date[member, service]
-    keys, group = np.unique(
-        benefit.annuitant[member, service] * dates + exit_date, return_inverse=True
-    )
-    annuitant, group_exit = np.divmod(keys, dates)
-    pensions = []
-    for part in linear_parts(benefit.amounts, benefit.part):
-        slope = (count * part.slope)[member, service]
-        weights = np.zeros(len(keys) * dates)
-        for back in range(len(part.kernel)):
-            if np.diagonal(part.kernel, -back).any():
-                year = np.maximum(service - back, 0)
-                amount = slope * part.kernel[service, year] * part.base[member, year]
-                earned = np.maximum(exit_date - back, 0) * (part.inner != FIXED)
-                weights += np.bincount(
-                    group * dates + earned, amount * (service >= back), len(weights)
-                )
-        source = IndexSource(WAGES if part.inner == FIXED else part.inner, part.outer, dates)
-        by_group = weights.reshape(len(keys), dates)
-        batches = [np.arange(len(keys))]
-        if part.outer != FIXED:
-            batches = [np.flatnonzero(group_exit == date) for date in np.unique(group_exit)]
-        for groups in batches:
-            last = group_exit[groups].max()
-            pensions.append(
-                PensionGroups(
-                    benefit.annuities,
-                    annuitant[groups],
-                    group_exit[groups],
-                    benefit.decrement.time,
-                    source,
-                    by_group[groups, : last + 1],
-                    source.row(last, np.arange(last + 1)),
-                )
-            )
-    return pensions
+    cells, annuitant, leavers = benefit.cells[kept], benefit.annuitant[kept], leavers[kept]
+    found = []
+    for slope, measure in tangent(benefit.amounts, benefit.part, as_assumed):
+        inner, outer = indexes_of(measure)
+        weights = leavers * slope.take(cells)
+        if inner == FIXED:
+            amounts = weights * measure.assumed[np.divmod(cells, careers.years)]
+            by_lag = np.bincount(annuitant, amounts)[:, None]
+        elif len(np.unique(annuities.exit_date)) == len(annuities.exit_date):
+            by_lag = _by_exit_date(careers, cells, weights, measure, annuities.exit_date)
+        else:
+            by_lag = _by_annuitant(careers, cells, weights, measure, annuitant)
+        whose, lag = np.nonzero(by_lag)
+        exit_date = annuities.exit_date[whose]
+        earned = np.maximum(exit_date - lag, 0) * (inner != FIXED)
+        source = IndexSource(WAGES if inner == FIXED else inner, outer, 1 if as_assumed else dates)
+        series = source.row(exit_date, earned)
+        found.append(
+            Pensions(annuities, benefit.decrement.time, source, whose, series, by_lag[whose, lag])
+        )
+    return found
 
 
-def pensions_in_payment(group: Pensioners, dates: int) -> PensionGroups:
-    benefit = group.by_annuitant
-    return PensionGroups(
-        group.annuities,
-        np.arange(len(benefit)),
-        np.zeros(len(benefit), dtype=int),
-        None,
-        IndexSource(WAGES, FIXED, dates),
-        benefit[:, None],
-        np.zeros(1, dtype=int),
+def _by_annuitant(
+    careers: Careers, cells: Array, weights: Array, measure: Measure, annuitant: Array
+) -> Array:
+    """Each annuitant's amount, by how long before the exit year it was earned. [annuitant, lag]"""
+    year, base = cells % careers.years, np.ascontiguousarray(measure.base)
+    kernel = np.eye(careers.years) if measure.kernel is None else measure.kernel
+    columns = []
+    for lag in measure.lags:
+        counted = np.pad(np.diagonal(kernel, -lag), (lag, 0))
+        columns.append(
+            np.bincount(annuitant, weights * counted.take(year) * base.take(cells - lag))
+        )
+    return np.column_stack(columns)
+
+
+def _by_exit_date(
+    careers: Careers, cells: Array, weights: Array, measure: Measure, exit_dates: Array
+) -> Array:
+    """The same, and far quicker, where each date has one annuitant, as for a refund."""
+    grid = np.zeros(careers.shape)
+    grid.put(cells, weights)
+    totals = by_entry_date(careers, grid, measure)
+    group, year, earned = np.nonzero(totals)
+    order = np.argsort(exit_dates)
+    annuitant = order[np.searchsorted(exit_dates[order], careers.by_entry_date[0][group] + year)]
+    shape = (len(exit_dates), careers.years)
+    by_lag = np.bincount(
+        annuitant * shape[1] + year - earned, totals[group, year, earned], shape[0] * shape[1]
     )
+    return by_lag.reshape(shape)
+
+
+def pensions_in_payment(group: Pensioners, dates: int) -> Pensions:
+    amounts, source = group.by_annuitant, IndexSource(WAGES, FIXED, dates)
+    everyone = np.arange(len(amounts))
+    return Pensions(group.annuities, None, source, everyone, np.zeros_like(everyone), amounts)

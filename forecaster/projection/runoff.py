@@ -12,29 +12,20 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.interest import PAYMENT_TIMES
 from forecaster.benefits.cola import is_the_same_on_every_path, raised
-from forecaster.projection.new_pensions import IndexSource, PensionGroups, Source
+from forecaster.projection.new_pensions import IndexSource, Pensions, Source
+from forecaster.projection.pension_values import (
+    Begun,
+    RatePairs,
+    ResultRows,
+    add_rows,
+    add_until_first_rise,
+    after_first_year,
+)
 from forecaster.study.plan import Cola
+from forecaster.valuation.annuities import Annuities
 
 _LINEAR_TOLERANCE = 1e-13
 _KINK_TOLERANCE = 1e-4  # of what the kinks add, itself a small part
-
-
-@dataclass(frozen=True)
-class ResultRows:
-    """Where each result stands among those that pensions add to."""
-
-    paid: slice  # at each payment time
-    liability: slice  # at each rate of interest
-    spread: slice  # at each rate: new pensions' interest at the rate after exit, less the usual
-
-    @staticmethod
-    def for_rates(rates: list[tuple[float, float]]) -> "ResultRows":
-        paid = slice(0, len(PAYMENT_TIMES))
-        liability = slice(paid.stop, paid.stop + len(rates))
-        has_spread = any(before != after for before, after in rates)
-        return ResultRows(
-            paid, liability, slice(liability.stop, liability.stop + len(rates) * has_spread)
-        )
 
 
 @dataclass(frozen=True)
@@ -57,83 +48,64 @@ class Runoff:
     indexed: list[Indexed]
 
 
-def build_runoff(
-    pensions: list[PensionGroups], rates: list[tuple[float, float]], dates: int
-) -> Runoff:
-    """`rates` pairs each interest assumption with its rate after exit."""
-    offsets: dict[Source, int] = {}
-    size = 0
-    for groups in pensions:
-        if groups.source not in offsets:
-            offsets[groups.source], size = size, size + len(groups.source)
-    rows = ResultRows.for_rates(rates)
-    results = rows.spread.stop
-    unindexed = np.zeros((dates, results, size))
-    by_start: dict[tuple[Cola, float], dict[int, list[tuple[Array, Array]]]] = {}
-    date = np.arange(dates)[:, None, None]
-    for groups in pensions:
-        annuities, columns = groups.annuities, offsets[groups.source] + groups.rows
-        cola, start = annuities.cola, groups.exit_date + annuities.first_year[groups.annuitant]
-        level, rises = _per_unit(groups, rates, dates, rows)
+class RunoffBuilder:
+    """It adds up pensions, benefit by benefit."""
+
+    def __init__(self, rates: RatePairs, dates: int) -> None:
+        self._rates, self._dates, self.rows = rates, dates, ResultRows.for_rates(rates)
+        self._offsets: dict[Source, int] = {}
+        self._unindexed = np.zeros((0, dates, self.rows.spread.stop))
+        # By COLA, by the year in which pensions began, and by series: [later dates, results]
+        self._moving: dict[tuple[Cola, float], dict[int, dict[int, Array]]] = {}
+
+    def add(self, pensions: list[Pensions]) -> None:
+        for item in (item for item in pensions if len(item.weights)):
+            if item.source not in self._offsets:
+                self._offsets[item.source] = len(self._unindexed)
+                self._unindexed = np.pad(self._unindexed, [(0, len(item.source)), (0, 0), (0, 0)])
+            offset = self._offsets[item.source]
+            add_until_first_rise(self._unindexed[offset:], item, self._rates, self.rows)
+            if begun := after_first_year(item, self._rates, self.rows, self._dates):
+                self._add_begun(begun, offset + begun.series, item.annuities)
+
+    def _add_begun(self, begun: Begun, columns: Array, annuities: Annuities) -> None:
+        cola, rise = annuities.cola, annuities.assumed_rise
+        if begun.rises is not None:
+            add_rows(self._unindexed, columns, begun.rises)
         if is_the_same_on_every_path(cola):
-            years = np.arange(dates)
-            index = (
-                (1 + annuities.assumed_rise) ** years
-                if cola.compound
-                else 1 + annuities.assumed_rise * years
-            )
-            level *= raised(cola, index[date], index[np.minimum(start, date)])
-        else:
-            moving = by_start.setdefault((cola, annuities.assumed_rise), defaultdict(list))
-            for year in np.unique(start[start < dates - 1]).tolist():
-                begin = np.flatnonzero(start == year)
-                used = groups.weights[begin].any(axis=0)
-                later = level[year + 1 :, :, begin].reshape(-1, len(begin))
-                found = later @ groups.weights[begin][:, used]
-                moving[year].append((columns[used], found))
-            level *= date <= start
-        level += rises
-        found = level.reshape(dates * results, -1) @ groups.weights
-        unindexed[:, :, columns] += found.reshape(dates, results, -1)
-    is_linear = np.repeat(
-        [isinstance(source, IndexSource) for source in offsets], list(map(len, offsets))
-    ).astype(bool)
-    indexed = [
-        _reduced(*rule, found, is_linear, unindexed.shape) for rule, found in by_start.items()
-    ]
-    return Runoff(rows, list(offsets), unindexed, indexed)
+            years = np.arange(self._dates)
+            index = (1 + rise) ** years if cola.compound else 1 + rise * years
+            rises = raised(cola, index, index[begun.start, None])
+            add_rows(self._unindexed, columns, begun.level * rises[:, :, None])
+            return
+        by_start = self._moving.setdefault((cola, rise), defaultdict(dict))
+        for start, column, level in zip(
+            begun.start.tolist(), columns.tolist(), begun.level, strict=True
+        ):
+            by_start[start][column] = by_start[start].get(column, 0) + level[start + 1 :]
 
+    def rough_totals(self) -> Array:
+        """With every series at 1, and without the COLAs that paths move. [dates, results]"""
+        totals = self._unindexed.sum(axis=0)
+        for by_start in self._moving.values():
+            for start, found in by_start.items():
+                totals[start + 1 :] += sum(found.values())
+        return np.asarray(totals)
 
-def _per_unit(
-    groups: PensionGroups, rates: list[tuple[float, float]], dates: int, rows: ResultRows
-) -> tuple[Array, Array | float]:
-    """For 1 of pension now, and for 1 of first pension. [dates, results, groups]"""
-    annuities, annuitant = groups.annuities, groups.annuitant
-    since = np.arange(dates)[:, None] - groups.exit_date
-    lasts = (since >= 0) & (since < annuities.payments.shape[1])
-    owed = lasts if groups.exit_time is None else lasts & (since > 0)
-    cells = since * lasts * annuities.payments.shape[2] + annuitant
-    level = np.zeros((dates, rows.spread.stop, len(annuitant)))
-    rises = None if annuities.cola.compound else np.zeros_like(level)
-    for slot, paid in enumerate(annuities.payments):
-        level[:, slot] = paid.take(cells) * lasts
-    for number, (before, after) in enumerate(rates):
-        values = annuities.factors(after)
-        level[:, rows.liability.start + number] = values[0].take(cells) * owed
-        if rises is not None:
-            rises[:, rows.liability.start + number] = values[1].take(cells) * owed
-        if before != after and groups.exit_time is not None:
-            rest = 1 - groups.exit_time
-            spread = (1 + after) ** rest - (1 + before) ** rest
-            transfer = annuities.maturity_value(after, groups.exit_time)[annuitant] * spread
-            level[:, rows.spread.start + number] = transfer * (since == 0)
-    return level, 0.0 if rises is None else rises
+    def finished(self) -> Runoff:
+        sources = list(self._offsets)
+        are_linear = [isinstance(source, IndexSource) for source in sources]
+        is_linear = np.repeat(are_linear, list(map(len, sources))).astype(bool)
+        unindexed = np.ascontiguousarray(self._unindexed.transpose(1, 2, 0))
+        moving = self._moving.items()
+        indexed = [_reduced(*rule, found, is_linear, unindexed.shape) for rule, found in moving]
+        return Runoff(self.rows, sources, unindexed, indexed)
 
 
 def _reduced(
     cola: Cola,
     rise: float,
-    by_start: dict[int, list[tuple[Array, Array]]],
+    by_start: dict[int, dict[int, Array]],
     is_linear: Array,
     shape: tuple[int, ...],
 ) -> Indexed:
@@ -141,19 +113,20 @@ def _reduced(
     left, right = [np.zeros((dates * results, 0))], [np.zeros((0, sources))]
     counts = np.zeros(dates + 1, dtype=int)
     for year in sorted(by_start):
-        columns = np.unique(np.concatenate([used for used, _ in by_start[year]]))
-        matrix = np.zeros(((dates - year - 1) * results, len(columns)))
-        for used, found in by_start[year]:
-            matrix[:, np.searchsorted(columns, used)] += found
+        columns = np.array(list(by_start[year]))
+        matrix = np.array(list(by_start[year].values())).reshape(len(columns), -1).T
         for kind, tolerance in ((is_linear, _LINEAR_TOLERANCE), (~is_linear, _KINK_TOLERANCE)):
             if (part := matrix[:, kind[columns]]).any():
                 to_results, from_sources = _low_rank(part, tolerance)
-                left.append(np.pad(to_results, (((year + 1) * results, 0), (0, 0))))
+                left.append(
+                    np.vstack([np.zeros(((year + 1) * results, len(from_sources))), to_results])
+                )
                 right.append(np.zeros((len(from_sources), sources)))
                 right[-1][:, columns[kind[columns]]] = from_sources
                 counts[year + 1] += len(from_sources)
     to_results = np.hstack(left).reshape(dates, results, counts.sum())
-    moved = np.flatnonzero(to_results.any(axis=(0, 2)) | (np.arange(results) >= len(PAYMENT_TIMES)))
+    is_liability = np.arange(results) >= len(PAYMENT_TIMES)
+    moved = np.flatnonzero(to_results.any(axis=(0, 2)) | is_liability)
     to_results = np.ascontiguousarray(to_results[:, moved])
     return Indexed(cola, rise, np.vstack(right), to_results, moved, np.cumsum(counts))
 

@@ -222,10 +222,15 @@ class Stages:
         return self._store.small.get(totals_today, self.costed_plan(years))
 
     def liability_model(
-        self, years: int, rates: Rates, kinks: KinkTreatment, entrants_until: int | None = None
+        self,
+        years: int,
+        rates: Rates,
+        kinks: KinkTreatment,
+        entrants_until: int | None = None,
+        only_liability: bool = False,
     ) -> LiabilityModel:
         plan = self.costed_plan(years if entrants_until is None else entrants_until)
-        return self._store.models.get(build_model, plan, rates, years, kinks)
+        return self._store.models.get(build_model, plan, rates, years, kinks, only_liability)
 
     # The fund
 

@@ -1,109 +1,158 @@
-"""Survival, expected payments, annuity factors and Lynch's maturity values."""
+"""Expected payments, annuity factors and Lynch's maturity values."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.interest import PAYMENT_TIMES
-from forecaster.basis.rate_tables import MORTALITY_ADVICE, DeathRates, refuse_gaps
-from forecaster.benefits.forms import Annuitants, instalments
+from forecaster.basis.rate_tables import DeathRates
+from forecaster.benefits.cola import assumed_rise
+from forecaster.benefits.forms import (
+    FIRST_HALF,
+    INSTALMENTS,
+    NEVER,
+    SECOND_HALF,
+    WHOLE_YEAR,
+    Annuitants,
+)
 from forecaster.study.assumptions import PaymentTiming
 from forecaster.study.plan import Cola
-from forecaster.study.values import OLDEST_AGE
+from forecaster.valuation.survival import Survival, generations, survival
+
+
+@dataclass(frozen=True, eq=False)
+class Payments:
+    """Expected payments on a benefit of 1, before any COLA.
+
+    An annuitant gets `first` in the year from `begins`. In each later year they get `scale` times
+    their generation's row of `later`. That table ends with a year of nothing.
+    """
+
+    begins: Array  # [annuitants]: a date
+    first: Array  # [payment time, annuitants]
+    scale: Array  # [annuitants]
+    generation: Array  # [annuitants]
+    later: Array  # [payment time, year, generation]
+    first_date: Array  # [generations]: of `later`
+
+    @cached_property
+    def later_by_year(self) -> Array:
+        return np.asarray(self.later.sum(axis=0))
+
+    def year_of(self, date: Array | int, generation: Array) -> Array:
+        return np.asarray(np.clip(date - self.first_date[generation], 0, self.later.shape[1] - 1))
+
+    def at(self, date: Array | int) -> Array:
+        """In the year from this date. [payment time, annuitants]"""
+        later = self.later[:, self.year_of(date, self.generation), self.generation]
+        return np.asarray(
+            self.first * (date == self.begins) + later * (self.scale * (date > self.begins))
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Annuities:
     """A benefit of 1, for each distinct annuitant."""
 
-    payments: Array  # [payment time, year from exit, annuitant]: expected, before any COLA
-    first_year: Array  # [annuitant]: the year in which payments begin
+    parts: list[Payments]  # they add up, as a member's pension and a survivor's do
+    exit_date: Array  # [annuitants]: the start of the exit year
+    start_date: Array  # [annuitants]: the start of the year in which payments begin
     cola: Cola
     assumed_rise: float
-    _latest: dict[float, tuple[Array, Array]] = field(default_factory=dict)
 
-    @property
-    def years(self) -> int:
-        return int(self.payments.shape[1])
+    def payments(self, date: Array | int) -> Array:
+        """P: the year's payments from this date, before any COLA. [payment time, annuitants]"""
+        return np.asarray(sum(part.at(date) for part in self.parts))
 
-    def factors(self, interest: float) -> tuple[Array, Array]:
+    def yearly_payments(self, annuitant: Array, date: Array) -> Array:
+        """P for some annuitants, over the whole year from each date."""
+        total = np.zeros(np.broadcast(annuitant, date).shape)
+        for part in self.parts:
+            generation, begins = part.generation[annuitant], part.begins[annuitant]
+            later = part.later_by_year[part.year_of(date, generation), generation]
+            total += later * part.scale[annuitant] * (date > begins)
+            total += part.first[:, annuitant].sum(axis=0) * (date == begins)
+        return total
+
+    def factors(self, interest: float, date: Array | int) -> tuple[Array, Array]:
         """See `annuity_factors`."""
-        if interest not in self._latest:
-            self._latest.clear()
-            self._latest[interest] = annuity_factors(self, interest)
-        return self._latest[interest]
+        found = [annuity_factors(self, part, interest, date) for part in self.parts]
+        return np.sum([level for level, _ in found], 0), np.sum([rises for _, rises in found], 0)
 
     def maturity_value(self, interest: float, exit_time: float) -> Array:
         """Lynch's MV, as at the exit date, which is a part f of the way through its year.
 
-            MV = (a[0] + b[0]) x (1 + i)^f                [annuitant]
+            MV = (a + b at the start of the exit year) x (1 + i)^f                [annuitants]
 
         Here a and b are the annuity factors at the rate i for lives after exit. Any deferral and
         the chance of surviving it are in them. Lynch also discounts MV to the year's start; that
-        step is in `present_values.Discounting.entry_value_of_one`.
+        step is in `present_values.Discounting`.
         """
-        level, rises = self.factors(interest)
-        return np.asarray((level[0] + rises[0]) * (1 + interest) ** exit_time)
+        level, rises = self.factors(interest, self.exit_date)
+        return np.asarray((level + rises) * (1 + interest) ** exit_time)
 
 
-def annuity_factors(annuities: Annuities, interest: float) -> tuple[Array, Array]:
-    """The factors a (`level`) and b (`rises`), k years from exit. Each is [year, annuitant].
+def annuity_factors(
+    annuities: Annuities, part: Payments, interest: float, date: Array | int
+) -> tuple[Array, Array]:
+    """The factors a (`level`) and b (`rises`) at date t, for each annuitant.
 
-        liability[k] = the pension then x a[k] + the first pension x b[k]
+        liability = the pension then x a + the first pension x b
 
-        compound COLA:  a[k] = P[k] + v (1 + c) a[k + 1]     b[k] = 0
-        simple COLA:    a[k] = P[k] + v a[k + 1]             b[k] = v (b[k + 1] + c a[k + 1])
+        compound COLA:  a = the sum over u >= t of v^(u - t) (1 + c)^n P[u],    b = 0
+        simple COLA:    a = the sum of v^(u - t) P[u],    b = the sum of v^(u - t) c n P[u]
 
-    P[k] is year k's expected payments discounted to its start, v is 1 / (1 + interest), and c is
-    the assumed rise once payments have begun. The payments allow for deaths since exit, so the
-    factors are for each member who left, whether or not still alive.
+    P[u] is the expected payments of the year from u, discounted to its start. v is 1 / (1 + i), c
+    is the assumed rise, and n counts the rises after t, up to u. P allows for deaths since exit,
+    so the factors are for each member who left, whether or not still alive.
     """
-    v = 1 / (1 + interest)
-    level = np.tensordot(v ** np.array(PAYMENT_TIMES), annuities.payments, 1)
-    rises = np.zeros(level.shape)
-    for year in range(len(level) - 2, -1, -1):
-        rise = annuities.assumed_rise * (year >= annuities.first_year)
-        if annuities.cola.compound:
-            level[year] += v * (1 + rise) * level[year + 1]
-        else:
-            rises[year] = v * (rises[year + 1] + rise * level[year + 1])
-            level[year] += v * level[year + 1]
-    return level, rises
+    v, rise, is_compound = 1 / (1 + interest), annuities.assumed_rise, annuities.cola.compound
+    next_paid = np.maximum(date, part.begins)
+    rises_until_then = next_paid - np.maximum(date, annuities.start_date)
+    discount = v ** (next_paid - date)
+    value = v ** np.array(PAYMENT_TIMES) @ part.at(next_paid)
+    level, rises = generation_factors(annuities, part, interest)
+    a_year_on = (part.year_of(next_paid + 1, part.generation), part.generation)
+    later = v * part.scale * level[a_year_on]
+    if is_compound:
+        value = (value + (1 + rise) * later) * (1 + rise) ** rises_until_then
+        return discount * value, np.zeros(len(value))
+    value += later
+    added = rise * (later + rises_until_then * value) + v * part.scale * rises[a_year_on]
+    return discount * value, discount * added
 
 
-def survival(
-    table: DeathRates,
-    sex: Array,
-    age: Array,
-    date: Array,
+def generation_factors(
+    annuities: Annuities, part: Payments, interest: float
+) -> tuple[Array, Array]:
+    """a and b for each generation's row of payments, once they have begun. [year, generation]
+
+    These are commutation functions: a[k] = N[k] / D[k], with N the sum of D x P from k on.
+    """
+    v, rise, is_compound = 1 / (1 + interest), annuities.assumed_rise, annuities.cola.compound
+    yearly = np.tensordot(v ** np.array(PAYMENT_TIMES), part.later, 1)
+    discount = (v * (1 + rise * is_compound)) ** np.arange(len(yearly))[:, None]
+    from_year_on = np.cumsum((discount * yearly)[::-1], axis=0)[::-1]
+    rises = np.zeros(yearly.shape)
+    if not is_compound:
+        rises[:-1] = rise * np.cumsum(from_year_on[:0:-1], axis=0)[::-1] / discount[:-1]
+    return from_year_on / discount, rises
+
+
+def build_annuities(
+    annuitants: Annuitants,
+    tables: tuple[DeathRates, DeathRates],
     exit_time: float,
-    until: Array,
-    years: int,
-    is_select: bool = False,
-) -> Array:
-    """The chance of being alive, from the exit date on. [payment time, year, annuitant]
-
-        p(t) = l(age + t) / l(age + exit_time),     l(x + 1) = l(x) (1 - q(x))
-
-    As in Lynch, l(x + 1/2) is the mean of l(x) and l(x + 1). Rates are needed up to the half year
-    `until`. If `is_select`, a select table's durations count from the year of exit.
-    """
-    year = np.arange(years)[:, None]
-    since_exit = np.maximum(year - int(exit_time), 0) if is_select else OLDEST_AGE
-    rates = table.at(sex, age + year, date + year, since_exit)
-    rates[: int(exit_time)] = 0
-    lacking = np.isnan(rates)
-    rates[lacking] = 0
-    alive = np.empty((3, years, len(sex)))
-    start, middle, end = alive
-    np.cumprod(1 - rates, axis=0, out=end)
-    start[0], start[1:] = 1, end[:-1]
-    middle[:] = (start + end) / 2
-    lacking &= (start > 0) & (2 * year < until)
-    refuse_gaps(table.label, lacking, {"age": age + year}, MORTALITY_ADVICE)
-    return alive / middle[0] if exit_time == 0.5 else alive
+    timing: PaymentTiming | Literal["lump_sum"],
+    cola: Cola,
+    inflation: float,
+) -> Annuities:
+    parts = expected_payments(annuitants, tables, exit_time, timing)
+    rise = assumed_rise(cola, inflation)
+    return Annuities(parts, annuitants.date, annuitants.starts // 2, cola, rise)
 
 
 def expected_payments(
@@ -111,8 +160,8 @@ def expected_payments(
     tables: tuple[DeathRates, DeathRates],
     exit_time: float,
     timing: PaymentTiming | Literal["lump_sum"],
-) -> Array:
-    """What is due, times the chance that it is paid. [payment time, year, annuitant]
+) -> list[Payments]:
+    """What is due, times the chance that it is paid.
 
         one life:            p(t)                  joint life:   p(t) x p'(t)
         joint and survivor:  p(t) + survivor share x p'(t) x (p(start) - p(t))
@@ -120,40 +169,71 @@ def expected_payments(
 
     p and p' are the member's and the spouse's survival, by the two `tables`.
     """
-    starts, ends = annuitants.starts, annuitants.ends
-    member, spouse = _survivals(
-        annuitants, tables, exit_time, starts if timing == "lump_sum" else ends
-    )
-    alive = {"member": member, "spouse": spouse}.get(annuitants.runs_on, member * spouse)
-    at_start = (starts % 2, starts // 2, np.arange(len(starts)))
-    began, years = alive[at_start], alive.shape[1]
-    if timing == "lump_sum":
-        paid = np.zeros(alive.shape)
-        paid[at_start] = began
-        return paid
-    if annuitants.survivor_share.any():
-        alive = alive + annuitants.survivor_share * spouse * (began - member)
-    paid = instalments(starts, ends, timing, years) * alive
-    if (annuitants.certain_until > starts).any():
-        guaranteed = instalments(starts, np.minimum(annuitants.certain_until, ends), timing, years)
-        paid += guaranteed * (began - alive)
-    return np.asarray(paid)
-
-
-def _survivals(
-    annuitants: Annuitants, tables: tuple[DeathRates, DeathRates], exit_time: float, until: Array
-) -> tuple[Array, Array]:
-    """The member's and the spouse's, for as long as anything is paid. One not needed is 1."""
-    sex, age, date = annuitants.sex, annuitants.age, annuitants.date
-    needs_spouse = (annuitants.survivor_share > 0) | (annuitants.runs_on != "member")
-    youngest = min(age.min(), annuitants.spouse_age.min() if needs_spouse.any() else OLDEST_AGE)
-    last = min(until.max(), max(2 * (OLDEST_AGE - youngest + 1), annuitants.certain_until.max()))
-    years = max(last, annuitants.starts.max()) // 2 + 1
-    until = np.where(until > 2 * exit_time, until, 0)
-    member = spouse = np.ones((3, years, len(sex)))
+    starts, share = annuitants.starts, annuitants.survivor_share
+    if timing == "lump_sum" and (starts == 2 * (annuitants.date + exit_time)).all():
+        return [_lump_sum(starts, np.ones(len(starts)))]
+    until = starts if timing == "lump_sum" else annuitants.ends
+    lives = generations(annuitants, tables, exit_time, until)
+    chances = []
     if annuitants.runs_on != "spouse":
-        member = survival(tables[0], sex, age, date, exit_time, until, years, annuitants.is_select)
-    if needs_spouse.any():
-        until = np.where(needs_spouse, until, 0)
-        spouse = survival(tables[1], 1 - sex, annuitants.spouse_age, date, exit_time, until, years)
-    return member, spouse
+        chances.append(survival(tables[0], annuitants, lives, exit_time, until))
+    if annuitants.needs_spouse.any():
+        until = np.where(annuitants.needs_spouse, until, -NEVER)
+        chances.append(survival(tables[1], annuitants, lives, exit_time, until, of_spouse=True))
+    payee = chances[0] * chances[1] if annuitants.runs_on == "joint" else chances[0]
+    began = payee.at(starts, lives)
+    if timing == "lump_sum":
+        return [_lump_sum(starts, began)]
+    terms: list[Survival] = [payee]
+    if share.any():
+        member, spouse = chances
+        terms += [spouse.times(share * began), (member * spouse).times(-share)]
+    instalments, begins = INSTALMENTS[timing], annuitants.life_starts
+    is_guaranteed = begins > starts
+    # After a guarantee that ends in mid-year, the rest of that year's instalments are due.
+    rest = instalments[:, [WHOLE_YEAR]] - instalments[:, [FIRST_HALF]]
+    first_due = np.where(is_guaranteed & (begins % 2 == 1), rest, _first_due(instalments, begins))
+    due = _later_due(instalments, lives.first_date, lives.ends, lives.years)
+    parts = []
+    for term in terms:
+        scale = term.scale * (begins < annuitants.ends)
+        first = first_due * term.alive[:, lives.year_of(begins // 2), lives.of] * scale
+        later = _closed(due * term.alive)
+        parts.append(Payments(begins // 2, first, scale, lives.of, later, lives.first_date))
+    if is_guaranteed.any():
+        parts.append(_certain(instalments, starts, np.minimum(begins, annuitants.ends), began))
+    return parts
+
+
+def _lump_sum(starts: Array, chance: Array) -> Payments:
+    first, nobody = np.zeros((3, len(starts))), np.zeros(len(starts), dtype=int)
+    first[starts % 2, np.arange(len(starts))] = chance
+    return Payments(starts // 2, first, nobody * 0.0, nobody, np.zeros((3, 1, 1)), nobody[:1])
+
+
+def _certain(instalments: Array, starts: Array, ends: Array, chance: Array) -> Payments:
+    """Those whose payments end together are one generation, as nobody's death matters."""
+    scale, years = chance * (starts < ends), max(int((ends // 2 - starts // 2).max()), 0) + 1
+    last, generation = np.unique(ends, return_inverse=True)
+    first_date = last // 2 - years + 1
+    later = _closed(_later_due(instalments, first_date, last, years))
+    first = _first_due(instalments, starts) * scale
+    return Payments(starts // 2, first, scale, generation, later, first_date)
+
+
+def _first_due(instalments: Array, starts: Array) -> Array:
+    return np.asarray(instalments[:, np.where(starts % 2, SECOND_HALF, WHOLE_YEAR)])
+
+
+def _later_due(instalments: Array, first_date: Array, ends: Array, years: int) -> Array:
+    """What is due on 1 a year, were nobody to die. It broadcasts to `Payments.later`."""
+    if (ends == NEVER).all():
+        return instalments[:, WHOLE_YEAR, None, None]
+    halves_left = ends - 2 * (first_date + np.arange(years)[:, None])
+    return np.asarray(
+        instalments[:, np.where(halves_left > 1, WHOLE_YEAR, FIRST_HALF * (halves_left == 1))]
+    )
+
+
+def _closed(payments: Array) -> Array:
+    return np.concatenate([payments, np.zeros_like(payments[:, :1])], axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.basis.census import STATUSES
-from forecaster.valuation.costing import cost_actives, normal_cost_and_liability
+from forecaster.valuation.costing import cost_actives, costed_alike, normal_cost_and_liability
 from forecaster.valuation.direct import MemberValues
 from forecaster.valuation.plan import Actives, CostedActives, CostedPlan
 from forecaster.valuation.present_values import (
@@ -31,11 +31,11 @@ _MEMBERS_AT_ONCE = 10_000
 def all_results(group: CostedActives) -> dict[str, list[WeightedSum]]:
     """Every result for active members, under the name that users see."""
     discounting, future, past = Discounting(group), [], []
-    for benefit in group.benefits:
-        entry_value = discounting.entry_value_of_one(benefit)
-        future.append(present_value_of_future_benefits(discounting, benefit, entry_value))
-        past.append(present_value_of_past_benefits(discounting, benefit, entry_value))
-    costs = normal_cost_and_liability(discounting)
+    for benefits in costed_alike(group, by_cause=True):
+        entry_value = discounting.entry_value_of_one(benefits)
+        future.append(present_value_of_future_benefits(discounting, benefits[0], entry_value))
+        past.append(present_value_of_past_benefits(discounting, benefits[0], entry_value))
+    costs = normal_cost_and_liability(discounting, by_cause=True)
     return {
         "present_value_of_benefits": future,
         "accrued_liability": costs.accrued_liability,

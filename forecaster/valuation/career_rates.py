@@ -8,6 +8,7 @@ from forecaster.arrays import Array
 from forecaster.basis.careers import Careers
 from forecaster.basis.rate_tables import MORTALITY_ADVICE, Axes, refuse_gaps
 from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.eligibility import may_retire
 from forecaster.benefits.reduction import unreduced_retirement
 from forecaster.errors import PlanError, Problems
 from forecaster.study.tables import RateTable
@@ -21,49 +22,67 @@ class CareerRates:
 
     def __init__(self, tier: TierBasis, careers: Careers) -> None:
         self.tier, self.careers = tier, careers
-        self._sex = careers.sex[:, None]
+        self.kinds, self._kind = careers.kinds
         self._gaps: list[tuple[str, Array, Axes, str]] = []
 
     @cached_property
     def _years_to_retirement(self) -> Array:
-        age, service = self.careers.age, self.careers.service
-        is_open = unreduced_retirement(self.tier).is_open(self._sex, age, service)
-        opens = np.where(is_open, service, 999)
+        sex, age, service = self.kinds.sex[:, None], self.kinds.age, self.kinds.service
+        opens = np.where(unreduced_retirement(self.tier).is_open(sex, age, service), service, 999)
         return np.asarray(np.minimum.accumulate(opens[:, ::-1], axis=1)[:, ::-1] - service)
 
-    def applies(self, table: RateTable, age: Array, service: Array) -> Array:
-        """Where the table's conditions hold."""
+    def may_retire(self, time: float) -> Array:
+        age, service = self.kinds.age + time, self.kinds.service + time
+        return np.asarray(may_retire(self.tier.rules, age, service)[self._kind])
+
+    def applies(self, table: RateTable, time: float) -> Array:
+        """Where the table's conditions hold, at this time in each year of service."""
+        return np.asarray(self._applies(table, time)[self._kind])
+
+    def _applies(self, table: RateTable, time: float) -> Array:
+        sex, age, service = (
+            self.kinds.sex[:, None],
+            self.kinds.age + time,
+            self.kinds.service + time,
+        )
         found = holds(table.when, age, service)
         if table.retirement_is:
-            is_unreduced = unreduced_retirement(self.tier).is_open(self._sex, age, service)
+            is_unreduced = unreduced_retirement(self.tier).is_open(sex, age, service)
             found &= is_unreduced == (table.retirement_is == "unreduced")
         return found
 
     def rates(self, name: str, needed: Array | bool = True, time: float = 0) -> Array:
         """At this time in each year of service. They are 0 where not `needed`."""
-        careers = self.careers
-        age, service = careers.age + time, careers.service + time
-        axes = {"age": age, "service": service, "entry_age": careers.entry_age[:, None]}
-        rates = np.zeros(careers.shape)
-        unread = np.broadcast_to(needed, rates.shape) & (careers.age <= OLDEST_AGE)
-        grids = self.tier.rates.get(name, ())
+        kinds, grids = self.kinds, self.tier.rates.get(name, ())
+        if not grids:
+            return np.zeros(self.careers.shape)
+        age, service = kinds.age + time, kinds.service + time
+        axes = {"age": age, "service": service, "entry_age": kinds.entry_age[:, None]}
+        rates, unread = np.zeros(kinds.shape), kinds.age <= OLDEST_AGE
         for grid in grids:
-            applies = unread & self.applies(grid.declared, age, service)
+            applies = unread & self._applies(grid.declared, time)
             if "years_to_retirement" in grid.axes:
                 axes["years_to_retirement"] = self._years_to_retirement
-            found = grid.at(self._sex, axes)
+            found = grid.at(kinds.sex[:, None], axes)
             own_axes = {axis: axes[axis] for axis in grid.axes}
-            self._gap(grid.label, applies & np.isnan(found), own_axes, _ADVICE)
+            self._gap_in_kinds(grid.label, applies & np.isnan(found), needed, own_axes, _ADVICE)
             np.copyto(rates, found, where=applies & ~np.isnan(found))
             unread = unread & ~applies
-        if grids:
-            advice = "no table's conditions hold there; end the list with one that has none"
-            self._gap(grids[0].label, unread, {"age": age, "service": service}, advice)
-        return rates if name == "merit" else np.clip(rates, 0, 1)
+        advice = "no table's conditions hold there; end the list with one that has none"
+        self._gap_in_kinds(grids[0].label, unread, needed, {"age": age, "service": service}, advice)
+        return np.asarray((rates if name == "merit" else np.clip(rates, 0, 1))[self._kind] * needed)
+
+    def _gap_in_kinds(
+        self, label: str, lacking: Array, needed: Array | bool, axes: Axes, advice: str
+    ) -> None:
+        if lacking.any() and (lacking := lacking[self._kind] & needed).any():
+            shape = self.kinds.shape
+            by_member = {k: np.broadcast_to(v, shape)[self._kind] for k, v in axes.items()}
+            self._gap(label, lacking, by_member, advice)
 
     def death_rates(self, needed: Array) -> Array:
         table, careers = self.tier.mortality["active"], self.careers
-        rates = table.at(self._sex, careers.age, careers.date, careers.service)
+        rates = table.at(careers.sex[:, None], careers.age, careers.date, careers.service)
         self._gap(table.label, needed & np.isnan(rates), {"age": careers.age}, MORTALITY_ADVICE)
         return np.where(needed & ~np.isnan(rates), rates, 0)
 

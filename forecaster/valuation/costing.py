@@ -1,10 +1,16 @@
 """A plan costed: calibrated, with its leavers' choices settled, under one cost method."""
 
+from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import replace
 
 import numpy as np
 
-from forecaster.valuation.entry_age_normal import average_normal_cost_rates, entry_age_normal
+from forecaster.valuation.entry_age_normal import (
+    average_normal_cost_rates,
+    entry_age_normal,
+    span_key,
+)
 from forecaster.valuation.exit_benefits import ExitBenefit, with_choices_made
 from forecaster.valuation.plan import (
     Actives,
@@ -49,26 +55,35 @@ def cost_actives(actives: Actives, costing: Costing, calibration: Calibration) -
 def _calibrated(benefit: ExitBenefit, cohort: Cohort, calibration: Calibration) -> ExitBenefit:
     """share paid x (active_benefits + past_service x service today / service at exit)"""
     careers = cohort.careers
-    at_exit = np.maximum(careers.service + benefit.decrement.time, 0.5)
-    earned = np.minimum(careers.service_today[:, None] / at_exit, 1)
+    member, year = np.divmod(benefit.cells, careers.years)
+    at_exit = np.maximum(year + benefit.decrement.time, 0.5)
+    earned = np.minimum(careers.service_today[member] / at_exit, 1)
     added = benefit.share_paid * calibration.past_service * earned
     share_paid = benefit.share_paid * calibration.active_benefits + added
     return replace(benefit, share_paid=share_paid, past_service_share=added)
 
 
-def normal_cost_and_liability(discounting: Discounting) -> CostSums:
+def costed_alike(group: CostedActives, by_cause: bool = False) -> list[list[ExitBenefit]]:
+    """The benefits, gathered into those that have one amount and are funded in one way."""
+    sets: dict[Hashable, list[ExitBenefit]] = defaultdict(list)
+    for benefit in group.benefits:
+        amount = (benefit.amounts, benefit.part, benefit.decrement.time)
+        funding = (span_key(benefit), repr(benefit.rules.normal_cost_formula))
+        own_rate = benefit.key if group.average_rates is not None else None
+        sets[amount, funding, own_rate, by_cause and benefit.decrement.cause].append(benefit)
+    return list(sets.values())
+
+
+def normal_cost_and_liability(discounting: Discounting, by_cause: bool = False) -> CostSums:
     """For all of a cohort's benefits. What calibration adds for past service is all liability."""
     method, costs = _METHODS[discounting.group.costing.method], CostSums([], [])
-    for benefit in discounting.group.benefits:
-        funded = discounting.entry_value_of_one(
-            benefit, benefit.share_paid - benefit.past_service_share
-        )
-        found = method(discounting, benefit, funded)
+    for benefits in costed_alike(discounting.group, by_cause):
+        found = method(discounting, benefits[0], discounting.entry_value_of_one(benefits, "funded"))
         costs.normal_cost.extend(found.normal_cost)
         costs.accrued_liability.extend(found.accrued_liability)
-        if np.any(benefit.past_service_share):
-            added = discounting.entry_value_of_one(benefit) - funded
+        if any(np.any(benefit.past_service_share) for benefit in benefits):
+            added = discounting.entry_value_of_one(benefits, "added")
             costs.accrued_liability.append(
-                present_value_of_future_benefits(discounting, benefit, added)
+                present_value_of_future_benefits(discounting, benefits[0], added)
             )
     return costs

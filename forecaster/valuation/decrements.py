@@ -7,7 +7,6 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.interest import TIME_IN_YEAR
-from forecaster.benefits.eligibility import may_retire
 from forecaster.valuation.career_rates import CareerRates
 
 
@@ -21,18 +20,16 @@ class Decrement:
 
 def certain_retirement(tables: CareerRates) -> Array:
     """Where a retirement benefit is open at the year's start, and the rate is 100%."""
-    is_open = may_retire(tables.tier.rules, tables.careers.age, tables.careers.service)
-    return np.asarray(tables.rates("retirement", is_open) >= 1)
+    return np.asarray(tables.rates("retirement", tables.may_retire(0)) >= 1)
 
 
 def decrements(tables: CareerRates, basis: Basis) -> list[Decrement]:
     """Retirement rates apply where a retirement benefit is open, and withdrawal where none is."""
-    tier, age, service = tables.tier, tables.careers.age, tables.careers.service
     times = {family: TIME_IN_YEAR[timing] for family, timing in basis.timing.decrements}
     certain = certain_retirement(tables)
     stays = ~certain
-    retires = may_retire(tier.rules, age + times["retirement"], service + times["retirement"])
-    withdraws = ~may_retire(tier.rules, age + times["withdrawal"], service + times["withdrawal"])
+    retires = tables.may_retire(times["retirement"])
+    withdraws = ~tables.may_retire(times["withdrawal"])
     rates = {
         "retirement": tables.rates("retirement", stays & retires, times["retirement"]),
         "withdrawal": tables.rates("withdrawal", stays & withdraws),
@@ -49,7 +46,7 @@ def decrements(tables: CareerRates, basis: Basis) -> list[Decrement]:
         rates = _make_room_for_certainty(rates)
     for family in ("death", "disability"):
         ordinary, duty = f"ordinary_{family}", f"duty_{family}"
-        if ordinary in rates and f"duty_share.{family}" in tier.rates:
+        if ordinary in rates and f"duty_share.{family}" in tables.tier.rates:
             moved = rates[ordinary] * tables.rates(f"duty_share.{family}", rates[ordinary] > 0)
             rates[ordinary], rates[duty] = rates[ordinary] - moved, rates.get(duty, 0) + moved
     found = [Decrement(cause, times[cause], rate) for cause, rate in rates.items()]

@@ -1,6 +1,6 @@
 """The direct valuation: member by member, at one date on one path."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -8,12 +8,13 @@ from forecaster.arrays import Array
 from forecaster.basis.careers import Careers
 from forecaster.basis.indexes import AS_ASSUMED, Indexes
 from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.measures import Measure
 from forecaster.study.plan import Cola
 from forecaster.valuation.costing import normal_cost_and_liability
 from forecaster.valuation.pensioners import Pensioners, value_in_payment
 from forecaster.valuation.plan import CostedPlan
 from forecaster.valuation.present_values import Discounting
-from forecaster.valuation.weighted_sums import CostSums, WeightedSum, merged
+from forecaster.valuation.weighted_sums import CostSums, WeightedSum
 
 
 @dataclass(frozen=True)
@@ -54,23 +55,37 @@ class MemberValues:
 
     def __init__(self, careers: Careers, date: int = 0, indexes: Indexes = AS_ASSUMED) -> None:
         self._careers, self._date, self._indexes = careers, date, indexes
-        self._found: dict[tuple[Amounts, bool], list[Array]] = {}
+        self._measures: dict[tuple[Measure, bool], Array] = {}
+        self._spans: dict[str, Array] = {}
+        self._amounts: dict[tuple[Amounts, bool], list[Array]] = {}
 
     def amounts(self, amounts: Amounts, from_current_pay: bool = False) -> list[Array]:
         """Later pay follows the salary scale from this date, as does all `from_current_pay`."""
         if self._date == 0:
             return amounts.assumed
-        if (amounts, from_current_pay) not in self._found:
+        if (amounts, from_current_pay) not in self._amounts:
+            values = [self._measure(measure, from_current_pay) for measure in amounts.measures]
+            self._amounts[amounts, from_current_pay] = amounts.of(values)
+        return self._amounts[amounts, from_current_pay]
+
+    def _measure(self, measure: Measure, from_current_pay: bool) -> Array:
+        if (measure, from_current_pay) not in self._measures:
             dates = self._date if from_current_pay else np.clip(self._careers.date, 0, self._date)
-            self._found[amounts, from_current_pay] = amounts.on_path(self._indexes, dates)
-        return self._found[amounts, from_current_pay]
+            self._measures[measure, from_current_pay] = measure.value(self._indexes, dates)
+        return self._measures[measure, from_current_pay]
 
     def of(self, *sums: WeightedSum) -> Array:
         """[members]"""
-        total = np.zeros(self._careers.shape[0])
+        careers, total = self._careers, np.zeros(self._careers.shape[0])
         for item in sums:
             amount = self.amounts(item.amounts, item.span == "career")[item.part]
-            total += self._careers.on_date(item.by_service(amount), self._date)
+            weights = item.weights
+            if item.span != "career":
+                if item.span not in self._spans:
+                    service = self._date - careers.entry_date[:, None]
+                    self._spans[item.span] = item.covers(service, careers.service)
+                weights = weights * self._spans[item.span]
+            total += careers.on_date(item.factor, self._date) * np.vecdot(weights, amount)
         return total
 
 
@@ -85,7 +100,6 @@ def revalue(plan: CostedPlan, interest: float, experiences: list[Experience]) ->
     for group in plan.actives:
         discounting = Discounting(group, interest)
         costs = normal_cost_and_liability(discounting)
-        costs = CostSums(merged(costs.normal_cost), merged(costs.accrued_liability))
         for number, experience in enumerate(experiences):
             totals[number] += _actives_and_leavers(discounting, costs, experience)
     after_exit = plan.costing.interest.after_exit_at(interest)
@@ -102,17 +116,26 @@ def _actives_and_leavers(
     cohort, date = discounting.cohort, experience.date
     values = MemberValues(cohort.careers, date, experience.indexes)
     owed = paid = 0.0
+    has_left = (cohort.careers.date >= 0) & (cohort.careers.date <= date)
     for benefit in discounting.group.benefits:
-        leavers = benefit.expected_leavers(cohort)
-        cells = (leavers != 0) & (cohort.careers.date <= date)
-        pensions = (leavers * values.amounts(benefit.amounts)[benefit.part])[cells]
-        exit_date, annuities = cohort.careers.date[cells], benefit.annuities
-        cola_index = experience.cola_indexes[annuities.cola]
-        liability, payments = value_in_payment(
-            annuities, benefit.annuitant[cells], exit_date, date, discounting.after_exit, cola_index
+        annuities = benefit.annuities
+        cells = np.flatnonzero(benefit.at_cells(has_left))
+        leaving = replace(
+            benefit,
+            cells=benefit.cells[cells],
+            share_paid=benefit.share_paid[cells],
+            annuitant=benefit.annuitant[cells],
         )
-        owed += pensions @ (liability * (exit_date < date))
-        paid += pensions @ payments
+        amount = leaving.at_cells(values.amounts(benefit.amounts)[benefit.part])
+        new = leaving.expected_leavers(cohort) * amount
+        pensions = np.bincount(leaving.annuitant, new, len(annuities.exit_date))
+        if date == 0:
+            paid += float(pensions @ annuities.payments(0).sum(axis=0))
+            continue
+        cola_index = experience.cola_indexes[annuities.cola]
+        liability, payments = value_in_payment(annuities, date, discounting.after_exit, cola_index)
+        owed += float(pensions @ (liability * (annuities.exit_date < date)))
+        paid += float(pensions @ payments)
     return Totals(
         payroll=values.of(discounting.group.actives.payroll).sum(),
         member_contribution=values.of(discounting.group.actives.member_contribution).sum(),
@@ -125,9 +148,7 @@ def _actives_and_leavers(
 
 def _pensioners(group: Pensioners, interest: float, experience: Experience) -> Totals:
     pensions, cola_index = group.by_annuitant, experience.cola_indexes[group.annuities.cola]
-    liability, payments = value_in_payment(
-        group.annuities, np.arange(len(pensions)), 0, experience.date, interest, cola_index
-    )
+    liability, payments = value_in_payment(group.annuities, experience.date, interest, cola_index)
     return Totals(
         inactive_liability=float(pensions @ liability), benefit_payments=float(pensions @ payments)
     )

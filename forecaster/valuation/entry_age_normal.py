@@ -1,6 +1,6 @@
 """Entry age normal: each benefit is funded by a level share of pay over the member's career."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +10,11 @@ from forecaster.benefits.eligibility import is_eligible
 from forecaster.study.values import holds
 from forecaster.valuation.exit_benefits import BenefitKey, ExitBenefit
 from forecaster.valuation.plan import CostedActives
-from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
+from forecaster.valuation.present_values import (
+    Discounting,
+    LevelCost,
+    present_value_of_future_benefits,
+)
 from forecaster.valuation.weighted_sums import CostSums, WeightedSum, summed
 
 
@@ -40,13 +44,13 @@ def entry_age_normal(
     future_benefits = present_value_of_future_benefits(discounting, benefit, entry_value)
     if discounting.group.average_rates is not None:
         return _at_average_rate(discounting, benefit, future_benefits)
-    entry = values_at_entry(discounting, benefit, entry_value)
-    rate_for_one_dollar = normal_cost_rate(np.ones(1), entry.pay)
-    yearly_cost = discounting.cohort.in_service * entry.yearly_pay * rate_for_one_dollar[:, None]
-    future_costs = present_value_of_future_normal_costs(discounting, yearly_cost)
+    at_entry, cost = (
+        benefits_at_entry(discounting, benefit, entry_value),
+        level_cost(discounting, benefit),
+    )
     return CostSums(
-        normal_cost=[replace(entry.benefits, factor=yearly_cost)],
-        accrued_liability=[future_benefits, replace(entry.benefits, factor=-future_costs)],
+        normal_cost=[replace(at_entry, factor=cost.yearly_cost)],
+        accrued_liability=[future_benefits, replace(at_entry, factor=cost.less_future_costs)],
     )
 
 
@@ -59,32 +63,33 @@ def present_value_of_future_normal_costs(discounting: Discounting, yearly_cost: 
     return np.asarray(summed("future", at_entry) / discounting.to_entry)
 
 
-@dataclass(frozen=True)
-class ValuesAtEntry:
-    benefits: WeightedSum  # PVFB(entry)
-    yearly_pay: Array  # [members, service]: the pay that bears the cost, for one in service
-    pay: Array  # [members]: PVFS(entry) of that pay
-
-    @property
-    def assumed_benefits(self) -> Array:
-        """[members]"""
-        return self.benefits.as_assumed()[:, 0]
-
-
-def values_at_entry(
+def benefits_at_entry(
     discounting: Discounting, benefit: ExitBenefit, entry_value: Array
-) -> ValuesAtEntry:
-    """Murphy's steps 1 and 2. For a cost that is level in dollars, pay is 1 a year."""
-    cohort, amounts = discounting.cohort, _amounts_at_entry(discounting.group, benefit)
-    weights, cause = cohort.from_entry * entry_value, benefit.decrement.cause
-    benefits = WeightedSum(amounts, benefit.part, weights, "career", np.ones(1), cause)
-    yearly_pay = (
-        _cost_base(discounting.group).assumed[0]
-        * cohort.worked
-        * funding_span(discounting.group, benefit)
-    )
-    pay = (cohort.from_entry * yearly_pay) @ discounting.to_entry * discounting.pay_discount
-    return ValuesAtEntry(benefits, yearly_pay, pay)
+) -> WeightedSum:
+    """PVFB(entry), which is Murphy's step 1."""
+    amounts, cause = _amounts_at_entry(discounting.group, benefit), benefit.decrement.cause
+    weights = discounting.cohort.from_entry * entry_value
+    return WeightedSum(amounts, benefit.part, weights, "career", np.ones(1), cause)
+
+
+def level_cost(discounting: Discounting, benefit: ExitBenefit) -> LevelCost:
+    """Murphy's steps 2 to 5, for one dollar of PVFB(entry). In level dollars, pay is 1 a year."""
+    group, cohort, key = discounting.group, discounting.cohort, span_key(benefit)
+    if key not in discounting.level_costs:
+        yearly_pay = _cost_base(group).assumed[0] * cohort.worked
+        if key is not None:
+            yearly_pay *= funding_span(group, benefit)
+        pay = (cohort.from_entry * yearly_pay) @ discounting.to_entry * discounting.pay_discount
+        yearly_cost = cohort.in_service * yearly_pay * normal_cost_rate(np.ones(1), pay)[:, None]
+        future_costs = present_value_of_future_normal_costs(discounting, yearly_cost)
+        discounting.level_costs[key] = LevelCost(yearly_pay, pay, yearly_cost, -future_costs)
+    return discounting.level_costs[key]
+
+
+def span_key(benefit: ExitBenefit) -> int | None:
+    """Benefits with the same key have the same funding span. None is the whole career."""
+    span = benefit.rules.funding_span
+    return None if span.ends == "last_exit" and span.until is None else benefit.number
 
 
 def funding_span(group: CostedActives, benefit: ExitBenefit) -> Array:
@@ -96,7 +101,7 @@ def funding_span(group: CostedActives, benefit: ExitBenefit) -> Array:
         stops |= is_eligible(benefit.rules, age, service)
     if span.ends == "last_eligible":
         service_at_exit = [
-            np.where(other.share_paid > 0, service + other.decrement.time, 0)
+            np.where(other.on_grid(other.share_paid) > 0, service + other.decrement.time, 0)
             for other in group.benefits
             if other.number == benefit.number
         ]
@@ -111,12 +116,10 @@ def average_normal_cost_rates(group: CostedActives) -> dict[BenefitKey, float]:
     """
     discounting, count, rates = Discounting(group), group.cohort.in_service_on(0), {}
     for benefit in group.benefits:
-        funded = benefit.share_paid - benefit.past_service_share
-        entry = values_at_entry(
-            discounting, benefit, discounting.entry_value_of_one(benefit, funded)
-        )
-        rate = normal_cost_rate(count @ entry.assumed_benefits, count @ entry.pay)
-        rates[benefit.key] = float(rate)
+        funded = discounting.entry_value_of_one([benefit], "funded")
+        benefits = benefits_at_entry(discounting, benefit, funded).as_assumed()[:, 0]
+        pay = level_cost(discounting, benefit).pay_at_entry
+        rates[benefit.key] = float(normal_cost_rate(count @ benefits, count @ pay))
     return rates
 
 
@@ -152,7 +155,8 @@ def _amounts_at_entry(group: CostedActives, benefit: ExitBenefit) -> Amounts:
     if not amounts.has_choice:
         own = benefit.rules.normal_cost_formula
         return formulas.under(own, time) if own else amounts
-    offered = [item.rules.normal_cost_formula for item in group.benefits if item.amounts is amounts]
+    by_part = {b.part: b.rules.normal_cost_formula for b in group.benefits if b.amounts is amounts}
+    offered = [by_part[part] for part in range(len(amounts.parts))]
     if not any(offered):
         return amounts
     if amounts not in group.choices_at_entry:

@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forecaster.arrays import Array
+from forecaster.arrays import Array, distinct, distinct_columns
 from forecaster.basis.rate_tables import refuse_gaps
 from forecaster.benefits.amounts import Amounts, FormulaAmounts
-from forecaster.benefits.cola import assumed_rise
 from forecaster.benefits.eligibility import is_eligible
 from forecaster.benefits.forms import annuitants_for
 from forecaster.benefits.reduction import reduction_factor, unreduced_retirement
@@ -15,7 +14,7 @@ from forecaster.benefits.refunds import contribution_balance
 from forecaster.errors import PlanError
 from forecaster.study.plan import Benefit
 from forecaster.study.sizes import LEVEL_PAY, MINOR, rough_size
-from forecaster.valuation.annuities import Annuities, expected_payments
+from forecaster.valuation.annuities import Annuities, build_annuities
 from forecaster.valuation.career_rates import CareerRates
 from forecaster.valuation.decrements import Decrement
 from forecaster.valuation.service_table import Cohort
@@ -34,10 +33,11 @@ class ExitBenefit:
     number: int  # of the benefit in its tier
     rules: Benefit
     decrement: Decrement
-    share_paid: Array  # eligibility x share x early reduction x election
     amounts: Amounts  # BFT is this part of them
     annuities: Annuities
-    annuitant: Array  # for each cell, its column of `annuities`
+    cells: Array  # those of the flattened grid in which members leave with it
+    annuitant: Array  # [cells]: whose annuity it is
+    share_paid: Array  # [cells]: eligibility x share x early reduction x election
     part: int = 0
     past_service_share: Array | float = 0.0  # the part of `share_paid` that has no normal cost
     leavers_are: str = ""  # "married" or "unmarried", where they decide on a refund apart
@@ -53,13 +53,23 @@ class ExitBenefit:
         """It tells the same benefit in two cohorts of one tier."""
         return self.number, self.decrement.cause, self.decrement.time, self.leavers_are
 
+    def at_cells(self, grid: Array) -> Array:
+        return np.asarray(grid.take(self.cells))
+
+    def on_grid(self, values: Array) -> Array:
+        grid = np.zeros(self.decrement.probability.shape)
+        grid.put(self.cells, values)
+        return grid
+
     def maturity_value(self, interest: float) -> Array:
+        """[cells]"""
         by_annuitant = self.annuities.maturity_value(interest, self.decrement.time)
-        return np.asarray(by_annuitant[self.annuitant])
+        return np.asarray(by_annuitant.take(self.annuitant))
 
     def expected_leavers(self, cohort: Cohort) -> Array:
-        """Lynch's d = l x q, times the share of the amount that each leaver is paid."""
-        return np.asarray(cohort.in_service * self.decrement.probability * self.share_paid)
+        """Lynch's d = l x q, times the share of the amount that each leaver is paid. [cells]"""
+        leavers = self.at_cells(cohort.in_service) * self.at_cells(self.decrement.probability)
+        return np.asarray(leavers * self.share_paid)
 
 
 def exit_benefits(cohort: Cohort) -> list[ExitBenefit]:
@@ -81,13 +91,23 @@ def with_choices_made(benefits: list[ExitBenefit], interest: float) -> list[Exit
             continue
         offered.append(benefit)
         if benefit.number == REFUND:  # it closes each set of benefits on offer
-            amounts = Amounts(
-                tuple(item.amounts.parts[0] for item in offered),
-                tuple(item.share_paid * item.maturity_value(interest) for item in offered),
-            )
-            found += [replace(item, amounts=amounts, part=at) for at, item in enumerate(offered)]
+            found += _as_one_choice(offered, interest)
             offered = []
     return found
+
+
+def _as_one_choice(offered: list[ExitBenefit], interest: float) -> list[ExitBenefit]:
+    """Benefits with the same formulas are one part of the choice."""
+    keys = [(item.amounts.parts[0], repr(item.rules.normal_cost_formula)) for item in offered]
+    kinds = list(dict.fromkeys(keys))
+    values = np.zeros((len(kinds), *offered[0].decrement.probability.shape))
+    for item, key in zip(offered, keys, strict=True):
+        values[kinds.index(key)].ravel()[item.cells] += item.share_paid * item.maturity_value(
+            interest
+        )
+    amounts = Amounts(tuple(part for part, _ in kinds), tuple(values))
+    pairs = zip(offered, keys, strict=True)
+    return [replace(item, amounts=amounts, part=kinds.index(key)) for item, key in pairs]
 
 
 def _distinct(decrements: list[Decrement]) -> list[Decrement]:
@@ -107,22 +127,20 @@ class _Leavers:
         self.cohort, self.decrement, self.formulas = cohort, decrement, formulas
         self.tier, self.careers = cohort.tier, cohort.careers
         self.leaves = cohort.reached & (decrement.probability > 0)
-        self.age = self.careers.age + decrement.time
-        self.service = self.careers.service + decrement.time
+        self.kinds, self.kind = cohort.careers.kinds
 
     def benefits_and_refunds(self) -> list[ExitBenefit]:
         rules, cause, married = self.tier.rules, self.decrement.cause, self.tier.married or 0
         if rules.refund is None or not cause.endswith(rules.refund.on):
             return self._benefits(married)
-        balance = contribution_balance(
-            self.cohort.earnings,
-            rules.member_contribution,
-            rules.refund.interest,
-            self.decrement.time,
+        earnings, time = self.cohort.earnings, self.decrement.time
+        rates = (rules.member_contribution, rules.refund.interest)
+        balance = earnings.shared(
+            ("balance", time), lambda: contribution_balance(earnings, *rates, time)
         )
         terms = Benefit(on="withdrawal", name="refund", form="lump_sum")
         terms = terms.model_copy(update={"share": rules.refund.multiple})
-        refund = self._benefit(REFUND, terms, self.leaves, Amounts.equal_to(balance), 0)
+        refund = self._benefit(REFUND, terms, self.leaves, self.formulas.equal_to(balance), 0)
         others = [benefit for benefit in rules.benefits if cause.endswith(benefit.on)]
         if rules.refund.elected_by is None:
             marriage_matters = any(benefit.needs_spouse for benefit in others)
@@ -145,7 +163,10 @@ class _Leavers:
             has_payee = married > 0 or benefit.paid_on not in ("spouse", "joint")
             if not (self.decrement.cause.endswith(benefit.on) and has_payee):
                 continue
-            eligible = self.leaves & is_eligible(benefit, self.age, self.service)
+            age, service = (
+                years + self.decrement.time for years in (self.kinds.age, self.kinds.service)
+            )
+            eligible = self.leaves & is_eligible(benefit, age, service)[self.kind]
             if eligible.any():
                 amounts = self.formulas.under(rules.formula_of(benefit), self.decrement.time)
                 found.append(self._benefit(number, benefit, eligible, amounts, married))
@@ -158,39 +179,52 @@ class _Leavers:
             return [refund]
         if rules.refund.elected_by is None:
             return [replace(benefit, is_chosen_freely=True) for benefit in (*others, refund)]
+        age, service = (
+            years + self.decrement.time for years in (self.kinds.age, self.kinds.service)
+        )
         size = np.zeros(self.careers.shape)
         for benefit in others:
             in_full = benefit.rules.model_copy(update={"share": 1})  # share_paid holds the share
-            size += rough_size(in_full, rules, self.age, self.service) * benefit.share_paid
-        trifling = MINOR * rules.member_contribution * LEVEL_PAY * self.service
-        has_other = self.leaves & (size > trifling)
+            sizes = rough_size(in_full, rules, age, service)[self.kind]
+            size.ravel()[benefit.cells] += benefit.at_cells(sizes) * benefit.share_paid
+        has_other = self.leaves & (size > MINOR * rules.member_contribution * LEVEL_PAY * service)
         tables = CareerRates(self.tier, self.careers)
         elects = np.where(has_other, tables.rates("elected_by", has_other, self.decrement.time), 1)
         tables.check(self.leaves)
-        kept = [replace(other, share_paid=other.share_paid * (1 - elects)) for other in others]
-        return [*kept, replace(refund, share_paid=refund.share_paid * elects)]
+        kept = [replace(b, share_paid=b.share_paid * (1 - b.at_cells(elects))) for b in others]
+        return [*kept, replace(refund, share_paid=refund.share_paid * refund.at_cells(elects))]
 
     def _benefit(
         self, number: int, rules: Benefit, eligible: Array, amounts: Amounts, married: float
     ) -> ExitBenefit:
-        careers, key = self.careers, f"{self.tier.key}.benefits[{number + 1}]"
-        member, year = np.nonzero(eligible)
-        sex, age = careers.sex[member], careers.age[member, year]
-        service = year + self.decrement.time
-        start_age = self._start_age(rules, key, sex, age + self.decrement.time, service)
-        paid = np.full(len(member), rules.share)
+        key, time = f"{self.tier.key}.benefits[{number + 1}]", self.decrement.time
+        cells = np.flatnonzero(eligible)
+        # The terms are worked out once for each sex, entry age and year that any cell has.
+        in_kinds = self.kind[:, None] * self.kinds.years + self.kinds.service
+        used, alike = distinct(in_kinds.take(cells))
+        kind, year = np.divmod(used, self.kinds.years)
+        sex, age, service = self.kinds.sex[kind], self.kinds.age[kind, year], year + time
+        start_age = self._start_age(rules, key, sex, age + time, service)
+        paid = np.full(len(used), rules.share)
         if rules.reduction:
             paid *= reduction_factor(self.tier, number, sex, start_age, service)
             axes, advice = {"age": start_age, "service": service}, "extend it, or set outside"
             refuse_gaps(f"{key}.reduction.factors", np.isnan(paid), axes, advice)
         if rules.paid_on in ("spouse", "joint"):
             paid *= married
-        share_paid, annuitant = np.zeros(careers.shape), np.zeros(careers.shape, dtype=np.int32)
-        share_paid[member, year] = paid
-        starts = np.rint(2 * (start_age - age)).astype(int)
-        leavers = np.array([sex, age, careers.date[member, year], starts])
-        annuities, annuitant[member, year] = self._annuities(rules, married, leavers)
-        return ExitBenefit(number, rules, self.decrement, share_paid, amounts, annuities, annuitant)
+        waits = np.rint(2 * (start_age - age)).astype(int)
+        if rules.form == "lump_sum" and rules.starts_at_age is None:
+            sex, age = 0 * sex, 0 * age  # paid at once, so only its date matters
+        lives, life = distinct_columns(sex, age, waits)
+        dates = self.careers.date.take(cells)
+        earliest, span = dates.min(), np.ptp(dates) + 1
+        keys, annuitant = distinct(life.take(alike) * span + (dates - earliest))
+        (sex, age, waits), date = lives[:, keys // span], keys % span + earliest
+        annuities = self._annuities(rules, married, np.array([sex, age, date, 2 * date + waits]))
+        cells, annuitant = cells.astype(np.int32), annuitant.astype(np.int32)
+        return ExitBenefit(
+            number, rules, self.decrement, amounts, annuities, cells, annuitant, paid.take(alike)
+        )
 
     def _start_age(self, rules: Benefit, key: str, sex: Array, age: Array, service: Array) -> Array:
         if rules.starts_at_age != "unreduced":
@@ -203,29 +237,16 @@ class _Leavers:
             )
         return start_age
 
-    def _annuities(self, rules: Benefit, married: float, leavers: Array) -> tuple[Annuities, Array]:
-        """Leavers of one sex, age, date and start share an annuity. This also says whose it is."""
+    def _annuities(self, rules: Benefit, married: float, leavers: Array) -> Annuities:
         tier, basis = self.tier, self.cohort.earnings.basis
         is_disabled = rules.paid_on == "disabled" or (
             rules.paid_on == "joint" and self.decrement.cause.endswith("disability")
         )
-        own = tier.mortality["disabled" if is_disabled else "retired"]
-        tables = (own, tier.mortality["survivor"])
-        is_at_once = rules.form == "lump_sum" and rules.starts_at_age is None
-        if is_at_once or not any(table.is_generational for table in tables):
-            leavers[2] = 0  # the date makes no difference
-        distinct, annuitant = _distinct_columns(leavers)
-        annuitants = annuitants_for(rules, married, tier.husband_older_by, distinct)
-        timing = "lump_sum" if rules.form == "lump_sum" else basis.timing.benefits
-        payments = expected_payments(annuitants, tables, self.decrement.time, timing)
-        cola = tier.rules.cola_of(rules)
-        rise = assumed_rise(cola, basis.inflation)
-        return Annuities(payments, annuitants.starts // 2, cola, rise), annuitant
-
-
-def _distinct_columns(table: Array) -> tuple[Array, Array]:
-    """Like `np.unique` along the second axis, but far quicker for small whole numbers."""
-    lowest = table.min(axis=1, keepdims=True)
-    shape = tuple(table.max(axis=1) - lowest[:, 0] + 1)
-    keys, position = np.unique(np.ravel_multi_index(table - lowest, shape), return_inverse=True)
-    return np.array(np.unravel_index(keys, shape)) + lowest, position
+        return build_annuities(
+            annuitants_for(rules, married, tier.husband_older_by, leavers),
+            (tier.mortality["disabled" if is_disabled else "retired"], tier.mortality["survivor"]),
+            self.decrement.time,
+            "lump_sum" if rules.form == "lump_sum" else basis.timing.benefits,
+            tier.rules.cola_of(rules),
+            basis.inflation,
+        )

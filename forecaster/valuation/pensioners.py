@@ -32,37 +32,28 @@ class Pensioners:
 
     @property
     def by_annuitant(self) -> Array:
-        return np.bincount(self.annuitant, self.benefit, len(self.annuities.first_year))
+        return np.bincount(self.annuitant, self.benefit, len(self.annuities.start_date))
 
     def today(self, interest: float) -> tuple[Array, Array]:
         """Each row's liability, and its payments in the coming year."""
-        values = value_in_payment(self.annuities, self.annuitant, 0, 0, interest, np.ones(1))
-        return self.benefit * values[0], self.benefit * values[1]
+        liability, payments = value_in_payment(self.annuities, 0, interest, np.ones(1))
+        return self.benefit * liability[self.annuitant], self.benefit * payments[self.annuitant]
 
 
 def value_in_payment(
-    annuities: Annuities,
-    annuitant: Array,
-    exit_date: Array | int,
-    date: int,
-    interest: float,
-    cola_index: Array,
+    annuities: Annuities, date: int, interest: float, cola_index: Array
 ) -> tuple[Array, Array]:
-    """At `date`, the liability and the coming year's payments for a first pension of 1.
+    """At `date`, each annuitant's liability and coming year's payments, for a first pension of 1.
 
-        liability = the pension now x a[k] + b[k],      payments = the pension now x P[k]
+        liability = the pension now x a + b,      payments = the pension now x P
 
-    k is the years since the start of the exit year; see `annuity_factors` for a, b and P. The
-    pension now has had the rises of the path's `cola_index` since it began.
+    See `annuity_factors` for a, b and P. The pension now has had the rises of the path's
+    `cola_index` since it began.
     """
-    since_exit = np.broadcast_to(date - exit_date, annuitant.shape)
-    lasts = since_exit < annuities.years
-    cells = (since_exit * lasts, annuitant)
-    began = np.minimum(exit_date + annuities.first_year[annuitant], date)
-    pension = raised(annuities.cola, cola_index[date], cola_index[began]) * lasts
-    level, rises = annuities.factors(interest)
-    payments = annuities.payments[:, cells[0], cells[1]].sum(axis=0)
-    return pension * level[cells] + rises[cells] * lasts, pension * payments
+    began = np.clip(annuities.start_date, 0, date)
+    pension = raised(annuities.cola, cola_index[date], cola_index[began])
+    level, rises = annuities.factors(interest, date)
+    return pension * level + rises, pension * annuities.payments(date).sum(axis=0)
 
 
 def build_pensioners(
@@ -90,7 +81,7 @@ def _of_one_kind(
     found, count = [], rows["count"].to_numpy()
     for amount, rule in parts:
         rise = assumed_rise(rule, basis.inflation)
-        annuities = Annuities(payments, annuitants.starts // 2, rule, rise)
+        annuities = Annuities(payments, annuitants.date, annuitants.starts // 2, rule, rise)
         found.append(Pensioners(rows.index.to_numpy(), annuitant, count * amount, annuities))
     return found
 
@@ -102,7 +93,7 @@ def _annuitants(rows: pd.DataFrame, tier: TierBasis, status: str) -> Annuitants:
         start_age[unstated] = _deferred_start(tier, sex[unstated], age[unstated])
     starts = (2 * (np.fmax(start_age, age) - age)).astype(int)
     usual = usual_spouse_age(sex, age, tier.husband_older_by)
-    ends = np.fmin(np.maximum(2 * (rows["ends_at_age"].to_numpy() - age), 0), NEVER)
+    ends = np.fmin(2 * (rows["ends_at_age"].to_numpy() - age), NEVER)
     return Annuitants(
         sex,
         age,

@@ -1,5 +1,9 @@
 """The present values of an active member's benefits and pay: PVFB, PVPB and PVFS."""
 
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 
 from forecaster.arrays import Array, ratio
@@ -7,6 +11,16 @@ from forecaster.basis.interest import discount
 from forecaster.valuation.exit_benefits import ExitBenefit
 from forecaster.valuation.plan import CostedActives
 from forecaster.valuation.weighted_sums import WeightedSum
+
+
+@dataclass(frozen=True)
+class LevelCost:
+    """How one dollar of benefits at entry is paid for, as a level share of pay over a span."""
+
+    yearly_pay: Array  # the pay that bears the cost, for one member in service
+    pay_at_entry: Array  # [members]: PVFS(entry) of that pay
+    yearly_cost: Array  # the expected normal cost in each year
+    less_future_costs: Array  # -PVFNC at each year
 
 
 class Discounting:
@@ -21,18 +35,31 @@ class Discounting:
         # From when pay is earned, and contributions are paid, back to the start of their year.
         timing = self.cohort.earnings.basis.timing.contributions
         self.pay_discount = float(discount(self.rate, timing))
+        self.level_costs: dict[Hashable, LevelCost] = {}  # by funding span, once worked out
 
-    def entry_value_of_one(self, benefit: ExitBenefit, share_paid: Array | None = None) -> Array:
+    def entry_value_of_one(
+        self, benefits: Iterable[ExitBenefit], share: Literal["all", "funded", "added"] = "all"
+    ) -> Array:
         """The value at entry of an amount of 1, for each member in service at the start of year j.
 
             v^(j + f) x q[j] x share paid[j] x MV[j]
 
-        Members leave a part f of the way through the year.
+        Members leave a part f of the way through the year. It is summed over benefits that have the
+        same amount. What calibration adds for past service is not `funded` by a normal cost.
         """
-        share_paid = benefit.share_paid if share_paid is None else share_paid
-        to_exit = self.to_entry * (1 + self.rate) ** -benefit.decrement.time
-        maturity_value = benefit.maturity_value(self.after_exit)
-        return np.asarray(benefit.decrement.probability * share_paid * maturity_value * to_exit)
+        total = np.zeros(self.cohort.careers.shape)
+        for benefit in benefits:
+            paid = benefit.past_service_share if share == "added" else benefit.share_paid
+            if share == "funded" and np.any(benefit.past_service_share):
+                paid = paid - benefit.past_service_share
+            value = (
+                benefit.maturity_value(self.after_exit) * (1 + self.rate) ** -benefit.decrement.time
+            )
+            value *= benefit.at_cells(benefit.decrement.probability)
+            value *= paid
+            np.add.at(total.ravel(), benefit.cells, value)
+        total *= self.to_entry
+        return total
 
 
 def present_value_of_future_benefits(

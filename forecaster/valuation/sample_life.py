@@ -7,8 +7,14 @@ import pandas as pd
 
 from forecaster.benefits.cola import next_index
 from forecaster.errors import PlanError
+from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 from forecaster.valuation.breakdown import all_results, one_by_one
-from forecaster.valuation.entry_age_normal import funding_span, normal_cost_rate, values_at_entry
+from forecaster.valuation.entry_age_normal import (
+    benefits_at_entry,
+    funding_span,
+    level_cost,
+    normal_cost_rate,
+)
 from forecaster.valuation.pensioners import value_in_payment
 from forecaster.valuation.plan import CostedActives, CostedPlan
 from forecaster.valuation.present_values import Discounting
@@ -92,7 +98,7 @@ def _benefits(discounting: Discounting) -> pd.DataFrame:
     entry_to_today = (1 + discounting.rate) ** -float(cohort.careers.entry_date[0])
     for benefit in discounting.group.benefits:
         amount = benefit.amounts.assumed[benefit.part][0]
-        at_entry = discounting.entry_value_of_one(benefit)[0] * amount
+        at_entry = discounting.entry_value_of_one([benefit])[0] * amount
         pay = benefit.amounts.parts[benefit.part].measures.get("pay")
         rows = pd.DataFrame(
             {
@@ -102,13 +108,15 @@ def _benefits(discounting: Discounting) -> pd.DataFrame:
                 "probability": benefit.decrement.probability[0],
                 "pay_or_balance": pay.assumed[0] if pay else np.nan,
                 "amount": amount,
-                "portion_paid": benefit.share_paid[0],
-                "maturity_value": benefit.maturity_value(discounting.after_exit)[0],
+                "portion_paid": benefit.on_grid(benefit.share_paid)[0],
+                "maturity_value": benefit.on_grid(benefit.maturity_value(discounting.after_exit))[
+                    0
+                ],
                 "value_at_entry": at_entry * cohort.from_entry[0],
                 "value_today": at_entry * cohort.in_service[0] * entry_to_today,
             }
         )
-        parts.append(rows[benefit.share_paid[0] != 0])
+        parts.append(rows[rows["portion_paid"] != 0])
     return pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
 
 
@@ -118,11 +126,10 @@ def _normal_cost(discounting: Discounting) -> pd.DataFrame:
         return pd.DataFrame()
     base = "pay_at_entry" if group.costing.normal_cost == "level_percent" else "annuity_at_entry"
     for benefit in group.benefits:
-        funded = benefit.share_paid - benefit.past_service_share
-        entry = values_at_entry(
-            discounting, benefit, discounting.entry_value_of_one(benefit, funded)
-        )
-        rate = normal_cost_rate(entry.assumed_benefits, entry.pay)[0]
+        funded = discounting.entry_value_of_one([benefit], "funded")
+        at_entry = benefits_at_entry(discounting, benefit, funded).as_assumed()[:, 0]
+        cost = level_cost(discounting, benefit)
+        rate = normal_cost_rate(at_entry, cost.pay_at_entry)[0]
         if group.average_rates is not None:
             rate = group.average_rates.get(benefit.key, 0.0)
         rows.append(
@@ -131,10 +138,10 @@ def _normal_cost(discounting: Discounting) -> pd.DataFrame:
                 "cause": benefit.decrement.cause,
                 "exit_timing": ("beginning", "middle", "end")[int(2 * benefit.decrement.time)],
                 "years_funded": (funding_span(group, benefit) & cohort.reached).sum(),
-                "benefits_at_entry": entry.assumed_benefits[0],
-                base: entry.pay[0],
+                "benefits_at_entry": at_entry[0],
+                base: cost.pay_at_entry[0],
                 "rate": rate,
-                "normal_cost": rate * cohort.careers.on_date(entry.yearly_pay, 0)[0],
+                "normal_cost": rate * cohort.careers.on_date(cost.yearly_pay, 0)[0],
             }
         )
     return pd.DataFrame(rows)
@@ -143,17 +150,19 @@ def _normal_cost(discounting: Discounting) -> pd.DataFrame:
 def _inactive_years(plan: CostedPlan, position: int, first_year: int) -> pd.DataFrame:
     row, interest = plan.plan.members.inactives.iloc[position], plan.costing.interest.after_exit
     groups = [group for group in plan.pensioners if position in group.rows]
-    dates = np.arange(groups[0].annuities.years)
+    dates = np.arange(LONGEST_PATH + OLDEST_AGE)
     owed, paid = np.zeros((2, len(dates)))
     for group in groups:
         mine, annuities, index = group.rows == position, group.annuities, np.ones(len(dates))
-        pension, annuitant = group.benefit[mine][0] / row["count"], group.annuitant[mine]
+        pension, annuitant = group.benefit[mine][0] / row["count"], group.annuitant[mine][0]
         for date in range(len(dates)):
             if date:
                 index[date] = next_index(annuities.cola, index[date - 1], annuities.assumed_rise)
-            liability, payments = value_in_payment(annuities, annuitant, 0, date, interest, index)
-            owed[date] += pension * liability[0]
-            paid[date] += pension * payments[0]
+            liability, payments = value_in_payment(annuities, date, interest, index)
+            owed[date] += pension * liability[annuitant]
+            paid[date] += pension * payments[annuitant]
+            if not liability[annuitant]:
+                break
     years = {"age": row["age"] + dates, "year": first_year + dates}
     table = pd.DataFrame(years | {"expected_payments": paid, "accrued_liability": owed})
     return table.query("accrued_liability != 0")

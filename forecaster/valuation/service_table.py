@@ -71,7 +71,7 @@ def build_cohort(members: pd.DataFrame, tier: TierBasis, basis: Basis) -> Cohort
     careers = Careers(sex, entry_age, entry_date, years)
     tables = CareerRates(tier, careers)
     exits = decrements(tables, basis)
-    leaving = np.sum([decrement.probability for decrement in exits], axis=0)
+    leaving = np.asarray(sum(decrement.probability for decrement in exits))
     staying = np.where(leaving > 1 - 1e-12, 0, 1 - leaving)
     is_past = careers.date < 0
     from_entry = number_in_service(staying)

@@ -27,9 +27,9 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
         return projected_unit_credit(discounting, benefit, entry_value)
     benefits = present_value_of_future_benefits(discounting, benefit, entry_value)
     factor = benefits.factor / discounting.pay_discount
-    keeps_pension = benefit.amounts.assumed[-1] == 0 if benefit.amounts.has_choice else True
+    keeps_pension = benefit.amounts.is_chosen(benefit.part)
     cost, liability = [replace(benefits, span="this_year", factor=factor)], []
-    for formula, exits in _formulas_at_exit(discounting.cohort, benefit):
+    for formula, exits in _formulas_at_exit(discounting.cohort, benefit, entry_value != 0):
         accrued = discounting.group.actives.formulas.under(formula, 0)
         weights = summed("future", benefits.weights * exits * keeps_pension)
         now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
@@ -39,7 +39,7 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
 
 
 def _formulas_at_exit(
-    cohort: Cohort, benefit: ExitBenefit
+    cohort: Cohort, benefit: ExitBenefit, is_paid: Array
 ) -> Iterator[tuple[Formula, Array | bool]]:
     """An accrual that the exit settles, as one flat rate for the exits that reach each step."""
     formula = cohort.tier.rules.formula_of(benefit.rules)
@@ -47,6 +47,6 @@ def _formulas_at_exit(
         yield formula, True
         return
     rates = accrual_rates(formula.accrual, cohort.careers, benefit.decrement.time)
-    for rate in np.unique(rates[benefit.share_paid != 0]).tolist():
+    for rate in np.unique(np.broadcast_to(rates, is_paid.shape)[is_paid]).tolist():
         flat = Accrual.model_construct(by="service", rates={0: rate})
         yield formula.model_copy(update={"accrual": flat}), rates == rate

@@ -5,7 +5,7 @@ the amounts. So each formula is written once, as a `WeightedSum`. The direct val
 up member by member, and the fast engine adds up its weights ahead of time.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -36,9 +36,9 @@ class WeightedSum:
 
     def covers(self, service: Array, year: Array) -> Array:
         """Whether `year` of service is in the span of a member with this `service`."""
-        ahead = year - service
-        spans = {"future": ahead >= 0, "past": ahead < 0, "this_year": ahead == 0}
-        return np.asarray(spans.get(self.span, (ahead == 1) | (self.span == "career")))
+        if self.span in ("future", "past"):
+            return np.asarray(year >= service if self.span == "future" else year < service)
+        return np.asarray((year == service + (self.span == "next_year")) | (self.span == "career"))
 
     def by_service(self, amount: Array) -> Array:
         """Its value at each year of service, were the amounts to stay these."""
@@ -62,20 +62,6 @@ def summed(span: Span, terms: Array) -> Array:
     else:
         total[:, :-1] = terms[:, 1:]
     return total
-
-
-def merged(sums: list[WeightedSum]) -> list[WeightedSum]:
-    """Fewer sums with the same total, no longer told apart by cause."""
-    found: list[WeightedSum] = []
-    for item in sums:
-        for position, other in enumerate(found):
-            is_alike = item.amounts is other.amounts and item.part == other.part
-            if is_alike and item.span == other.span and np.array_equal(item.factor, other.factor):
-                found[position] = replace(other, weights=other.weights + item.weights)
-                break
-        else:
-            found.append(item)
-    return found
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,17 @@ def idle_keys_named(study):
     return [match[1] for text in warnings if (match := re.match(r"(\S+) has no effect, as ", text))]
 
 
+def passed_over(study):
+    """A benefit that every leaver gives up for the refund is like a limit that does not bind."""
+    taken = {}
+    for group in forecaster.value(forecaster.load(study))._stages.costed_plan().actives:
+        for benefit in (benefit for benefit in group.benefits if benefit.amounts.has_choice):
+            key = f"{group.cohort.tier.key}.benefits[{benefit.number + 1}]"
+            is_taken = benefit.at_cells(benefit.amounts.is_chosen(benefit.part)).any()
+            taken[key] = taken.get(key) or is_taken
+    return [key for key, is_taken in taken.items() if not is_taken]
+
+
 def changes_a_result(study, before, path, value):
     """A switch without which the study is refused also counts."""
     for other in other_values(value):
@@ -76,7 +87,8 @@ def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
     study, draw = plain_study(seed), random.Random(seed)
     idle, before = idle_keys_named(study), list(results(study))
     keys = [leaf for leaf in leaves(study, MAY_NOT_BIND | TIED) if leaf[0][0] in SECTIONS]
-    for path, value in draw.sample([leaf for leaf in keys if not is_named(leaf[0], idle)], 5):
+    exempt = [*idle, *passed_over(study)]
+    for path, value in draw.sample([leaf for leaf in keys if not is_named(leaf[0], exempt)], 5):
         assert changes_a_result(study, before, path, value), dotted(path)
     # A benefit's cause, for one, could be changed to another that does occur.
     named = [leaf for leaf in keys if dotted(leaf[0]) in idle]

@@ -67,7 +67,7 @@ def test_a_change_rebuilds_only_what_depends_on_it(built, key, value, rebuilt):
 def outcome(stages):
     """Two years of a rough path, which every stage but the economy has a part in."""
     series, rule = rough_paths(1, 2, paths=1), stages.interest_rule
-    model = stages.liability_model(2, rule.rates_reached(None, 2), "tangent")
+    model = stages.liability_model(2, rule.rates_reached(None, 2), "as_assumed")
     liabilities = LiabilityPaths(model, rule, series, detail=False)
     funds = roll_forward(stages.policy, stages.opening(2), liabilities, series["fund_return"])
     return np.array(list(core_measures(liabilities, funds).values()))

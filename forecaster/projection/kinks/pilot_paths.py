@@ -1,0 +1,39 @@
+"""The fixed paths on which the kinks' remainders are fitted."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.basis.indexes import Indexes
+
+_SEED = 1979
+_WIDEST_PLAUSIBLE = (1.5, 2.0)  # in the logs of wages and prices; past it, errors count for less
+
+
+@dataclass(frozen=True)
+class PilotPaths:
+    indexes: Indexes  # in single precision, which is ample for a remainder and twice as quick
+    leeway: Array  # [dates, paths]: the error allowed, as a multiple of that on the assumed path
+
+
+@cache
+def pilot_paths(dates: int, count: int) -> PilotPaths:
+    """Wages and prices that drift, swing and surge, from mild paths to far past plausible ones."""
+    random, shape = np.random.default_rng(_SEED), (2, dates, count // 2)
+    surges = random.uniform(-0.06, 0.06, shape)
+    for date in range(1, dates):
+        lasts = random.random((2, shape[2])) < 0.88
+        surges[:, date] = np.where(lasts, surges[:, date - 1], surges[:, date])
+    forces = surges + random.normal(0, 0.02, shape) + random.uniform(-0.02, 0.02, (2, 1, shape[2]))
+    own_share, pass_through = random.uniform((0.1, 0.3), (0.7, 1.1), (shape[2], 2)).T
+    forces[0] = own_share * forces[0] + pass_through * forces[1]
+    forces *= np.interp(np.linspace(0, 1, shape[2]), (0, 0.85, 1), (0.1, 1.3, 3.2))
+    forces[:, 0] = 0
+    logs = np.cumsum(np.concatenate([forces, -forces], axis=2), axis=1)
+    wages, prices = np.exp(logs)
+    wildness = np.maximum((np.abs(logs).T / _WIDEST_PLAUSIBLE).T.max(axis=0), 1) ** 2
+    # Results fall with wages, but only part of each rises with them.
+    leeway = np.minimum(wages, np.sqrt(wages)) * wildness
+    return PilotPaths(Indexes(wages.astype(np.float32), prices.astype(np.float32)), leeway)

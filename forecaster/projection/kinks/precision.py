@@ -1,0 +1,36 @@
+"""How closely the kinks' remainders are sampled and fitted."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Errors are shares of each result. The audit allows 0.001 for all of them together."""
+
+    pilot_paths: int
+    sampling_error: float  # on the probes, which are harsher than real paths
+    budget: tuple[float, float]  # the least and the most points in a sample
+    tolerance: float  # points are added until the fit is within this
+    aim: float  # and then, while there are fewer than `spare_points`, until it is within this
+    spare_points: int
+    few_points: int  # so many at one date are all worked out in full
+
+
+FAST = Precision(
+    pilot_paths=320,
+    sampling_error=4e-4,
+    budget=(40_000, 300_000),
+    tolerance=4e-4,
+    aim=3e-5,
+    spare_points=16,
+    few_points=48,
+)
+FINE = Precision(
+    pilot_paths=1024,
+    sampling_error=5e-5,
+    budget=(400_000, 2_000_000),
+    tolerance=1e-4,
+    aim=1e-5,
+    spare_points=64,
+    few_points=1024,
+)
