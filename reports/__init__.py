@@ -1,6 +1,7 @@
 """Saved results into charts, HTML, PDF and a workbook."""
 
 import os
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,14 +15,19 @@ if TYPE_CHECKING:
 __all__ = ["figures", "write_reports"]
 
 
-def write_reports(folder: str | PathLike[str]) -> None:
-    """Write report.html, report.pdf and results.xlsx in a results folder."""
+def write_reports(
+    folder: str | PathLike[str], progress: Callable[[str, int, int], None] | None = None
+) -> None:
+    """Write report.html, report.pdf and results.xlsx in a results folder.
+
+    `progress` is told what is being done, how much of it is, and how much there is.
+    """
     from reports.writing import render
 
     place = Path(os.path.expanduser(folder))  # noqa: PTH111
     saved, record = read_results(place), keeping.read_files(place)
     keeping.set_aside_changed(place, REPORTS, record)
-    render(saved, place)
+    render(saved, place, progress or (lambda *_: None))
     keeping.write_record(place, record or saved.record, REPORTS)
 
 

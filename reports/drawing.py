@@ -10,7 +10,9 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from reports.content import BAND_COLUMNS, Chart
@@ -57,9 +59,9 @@ class Drawing:
         buffer = io.BytesIO()
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph")  # the reader's own fonts draw the text
-            self.figure.savefig(
-                buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
-            )
+            metadata = dict.fromkeys(("Date", "Creator", "Type", "Format"))
+            canvas: Any = FigureCanvasSVG(self.figure)
+            canvas.print_svg(buffer, metadata=metadata)
         return buffer.getvalue()
 
 
@@ -81,6 +83,7 @@ def draw(chart: Chart, titled: bool = False) -> Drawing:
         axes.spines[["top", "right", "left"]].set_visible(False)
         axes.tick_params(axis="y", length=0)
         axes.set_axisbelow(True)
+        axes.set_title("", y=1)  # or each drawing would measure the axes to place a title
         {"bars": _bars, "ranges": _ranges, "frontier": _frontier}.get(chart.kind, _over_time)(
             axes, chart
         )
@@ -90,6 +93,31 @@ def draw(chart: Chart, titled: bool = False) -> Drawing:
             )
             figure.text(0.01, 1 - 0.5 / height, chart.subject, size=8, color=_GREY)
     return Drawing(figure, left, right)
+
+
+class Easel:
+    """Axes take longer to make than to draw on, so one set serves all of a report's time charts.
+
+    Each drawing lasts only until the next.
+    """
+
+    def __init__(self) -> None:
+        self._drawing: Drawing | None = None
+
+    def draw(self, chart: Chart) -> Drawing:
+        if chart.kind not in ("fan", "lines"):
+            return draw(chart)
+        if self._drawing is None:
+            self._drawing = draw(chart)
+            return self._drawing
+        axes = self._drawing.figure.axes[0]
+        for artist in (*axes.lines, *axes.collections, *axes.texts):
+            artist.remove()
+        axes.relim()
+        axes.set_autoscale_on(True)
+        with matplotlib.rc_context(_STYLE):
+            _over_time(axes, chart)
+        return self._drawing
 
 
 def _scale(axis: Any, unit: Unit) -> str:
@@ -132,20 +160,21 @@ def _over_time(axes: Axes, chart: Chart) -> None:
         if chart.kind == "lines" or name not in BAND_COLUMNS.values() or name == "Median"
     ]
     if chart.kind == "fan" and "Median" in data:
-        p5, p25, _, p75, p95 = (data[name] for name in BAND_COLUMNS.values())
+        p5, p25, _, p75, p95 = (data[name].to_numpy() for name in BAND_COLUMNS.values())
         axes.fill_between(years, p5, p95, color=_OUTER, linewidth=0)
         axes.fill_between(years, p25, p75, color=_INNER, linewidth=0)
         if (p95 > p5).any():
             labels += [
-                (p5.iloc[-1], "5th percentile", _GREY),
-                (p95.iloc[-1], "95th percentile", _GREY),
+                (p5[-1], "5th percentile", _GREY),
+                (p95[-1], "95th percentile", _GREY),
             ]
     for name, (colour, dashes) in zip(lines, cycle(_LINES)):
         width = 1.7
         if chart.kind == "fan":
             colour, dashes, width = _SINGLES.get(str(name), (_NAVY, "-", 2.0))
-        axes.plot(years, data[name], color=colour, linestyle=dashes, linewidth=width)
-        labels += [(value, _short(name, 18), colour) for value in data[name].dropna().iloc[-1:]]
+        values = data[name].to_numpy()
+        axes.plot(years, values, color=colour, linestyle=dashes, linewidth=width)
+        labels += [(value, _short(name, 18), colour) for value in values[~np.isnan(values)][-1:]]
     if chart.reference is not None:
         axes.axhline(chart.reference, color=_GREY, linewidth=0.7)
     low, high = chart.limits or (
@@ -182,7 +211,7 @@ def _label_ends(axes: Axes, labels: list[tuple[float, str, str]]) -> None:
         ceiling = places[at + 1] - heights[at + 1] / 2 if at + 1 < len(places) else 1.07
         places[at] = min(places[at], ceiling - heights[at] / 2)
     for (_, name, colour), end, place in zip(labels, ends, places, strict=True):
-        axes.plot(
+        leader = Line2D(
             [1.004, 1.03],
             [end, place],
             transform=axes.transAxes,
@@ -190,6 +219,7 @@ def _label_ends(axes: Axes, labels: list[tuple[float, str, str]]) -> None:
             color=colour,
             linewidth=0.5,
         )
+        axes.add_artist(leader)
         axes.text(
             1.036,
             place,

@@ -5,7 +5,7 @@ import json
 import os
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 from typing import Any, Protocol
@@ -61,6 +61,7 @@ class Run(Protocol):
 class Saved:
     record: RunRecord
     tables: dict[str, pd.DataFrame]
+    _positions: dict[tuple[str, ...], Any] = field(default_factory=dict, init=False, repr=False)
 
     @staticmethod
     def of(run: Run) -> "Saved":
@@ -114,9 +115,12 @@ class Saved:
 
     def rows(self, table: str, **equal: Any) -> pd.DataFrame:
         rows = self.tables[table]
-        for column, value in equal.items():
-            rows = rows[rows[column] == value]
-        return rows
+        if not equal:
+            return rows
+        if (key := (table, *equal)) not in self._positions:
+            self._positions[key] = rows.groupby(list(equal), sort=False).indices
+        values = tuple(equal.values())
+        return rows.take(self._positions[key].get(values if len(values) > 1 else values[0], []))
 
     def by_year(self, table: str, **equal: Any) -> pd.DataFrame:
         rows = self.rows(table, **equal)

@@ -4,6 +4,7 @@ import base64
 import json
 import re
 import tempfile
+from collections.abc import Callable
 from importlib import resources
 from itertools import groupby
 from pathlib import Path
@@ -13,7 +14,7 @@ import matplotlib
 import typst
 
 from reports.content import Block, Chart, Report, Table, Terms
-from reports.drawing import draw
+from reports.drawing import Easel
 from reports.outline import outline
 from reports.record import Logo
 from reports.saved import BASE, Saved
@@ -24,9 +25,14 @@ _TEMPLATES = resources.files("reports") / "templates"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def render(saved: Saved, folder: Path) -> None:
-    report = outline(saved)
-    document = _document(report)
+def render(saved: Saved, folder: Path, progress: Callable[[str, int, int], None]) -> None:
+    report, easel, drawn = outline(saved), Easel(), {}
+    charts = list(report.charts())
+    for done, chart in enumerate(charts):
+        progress("Drawing the charts", done, len(charts))
+        drawn[id(chart)] = _chart(chart, easel)
+    progress("Writing the reports", 0, 0)
+    document = _document(report, drawn)
     _write_html(document, folder / "report.html")
     _write_pdf(document, report.logo, folder / "report.pdf")
     write_workbook(report, folder / "results.xlsx")
@@ -43,14 +49,18 @@ def _table(table: Table) -> Document:
     }
 
 
-def _block(block: Block) -> Document:
+def _block(block: Block, drawn: dict[int, Document]) -> Document:
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Terms):
         return {"kind": "terms", "title": block.title, "terms": block.items}
     if not isinstance(block, Chart):
         return {"kind": "text", "text": block}
-    drawing = draw(block)
+    return drawn[id(block)]
+
+
+def _chart(block: Chart, easel: Easel) -> Document:
+    drawing = easel.draw(block)
     return {
         "kind": "chart",
         "key": block.key,
@@ -66,13 +76,13 @@ def _block(block: Block) -> Document:
     }
 
 
-def _document(report: Report) -> Document:
+def _document(report: Report, drawn: dict[int, Document]) -> Document:
     """Plain data, so that neither template can take a user's text for markup."""
     return vars(report) | {
         "logo": report.logo and report.logo.model_dump(),
         "headlines": [(label, str(number)) for label, number in report.headlines],
         "sections": [
-            {"title": s.title, "blocks": [_block(block) for block in s.blocks]}
+            {"title": s.title, "blocks": [_block(block, drawn) for block in s.blocks]}
             for s in report.sections
         ],
     }

@@ -14,7 +14,7 @@ from forecaster.stages.stages import Stages
 from forecaster.study.values import LONGEST_PATH
 from scenarios.paths import Block
 
-_HORIZONS = (40, 80, LONGEST_PATH)
+_HORIZONS = (50, 80)  # after the forecast's own, whose plan is at hand
 
 
 def first_fully_funded(path: Block) -> int | None:
@@ -63,7 +63,8 @@ class AsAssumed:
 
     def until(self, is_settled: Callable[[Block], bool]) -> Block:
         """A path that is long enough to settle a question, or else the longest."""
-        for years in _HORIZONS:
+        first = self.stages.study.projection.years
+        for years in (first, *(years for years in _HORIZONS if years > first), LONGEST_PATH):
             if is_settled(path := self.path(years)):
                 break
         return path

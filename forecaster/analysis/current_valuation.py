@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from forecaster.analysis.as_assumed import AsAssumed, first_fully_funded
 from forecaster.analysis.sensitivity import cost_table, only_the_gap
@@ -15,6 +16,7 @@ from forecaster.funding.determined_contribution import Determination
 from forecaster.funding.opening import Position
 from forecaster.inputs.study_file import StudySource, as_study
 from forecaster.membership.calibration import described
+from forecaster.progress import announce, shown
 from forecaster.stages.stages import Stages
 from forecaster.study.funding import Base
 from forecaster.valuation.breakdown import breakdown, by_member
@@ -92,7 +94,8 @@ class Valuation:
 
 def value(study: StudySource) -> Valuation:
     """The valuation at date 0. It needs no economy."""
-    return value_today(Stages(as_study(study)))
+    with shown("Reading the study", logged="never"), threadpool_limits(1):
+        return value_today(Stages(as_study(study)))
 
 
 def _share(part: float, whole: float) -> float | None:
@@ -101,6 +104,7 @@ def _share(part: float, whole: float) -> float | None:
 
 def value_today(stages: Stages) -> Valuation:
     stages.read_files()
+    announce("Valuing the plan")
     position, opening = stages.position(), stages.opening()
     policy, totals = position.policy, position.totals
     warn_about(stages)

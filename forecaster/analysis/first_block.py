@@ -13,6 +13,7 @@ from forecaster.analysis.percentiles import Summary, summarise
 from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
 from forecaster.analysis.simulation import Key, Simulation, in_each_basis
 from forecaster.benefits.cola import raised
+from forecaster.progress import announce
 from forecaster.projection.audit import cola_index
 from forecaster.projection.cases import BlockRun, Case, first_paths, one_path
 from forecaster.projection.measures import CORE
@@ -53,11 +54,13 @@ def first_block_results(
 ) -> FirstBlockResults:
     case, risks, size = simulation.cases[0], stages.study.risks, min(simulation.paths, BLOCK_PATHS)
     economy, base = first_paths(run.economy(case), size), first_paths(run.measures(case), size)
+    announce("Working out the disclosures")
     current = today._as_assumed.todays_members()
     low_risk = low_risk_yield(risks.low_risk_rate, case.economy, economy, current.paid[:, :, 0])
     disclosed = disclosures(today._as_assumed, case.as_assumed, current, low_risk)
     if low_risk and (obligation := obligation_on_paths(stages, low_risk, economy)) is not None:
         base = base | {"low_risk_obligation": obligation}
+    announce("Working out sensitivities and stresses")
     summaries, single_paths = dict[Key, Summary](), []
     for other in simulation.cases:
         found = base if other is case else first_paths(run.measures(other), size)

@@ -3,20 +3,22 @@
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
 import pandas as pd
 
 from forecaster.analysis.current_valuation import Valuation, value_today
 from forecaster.analysis.first_block import FirstBlockResults, first_block_results, percentile_table
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
-from forecaster.analysis.simulation import Progress, Simulation, simulate
+from forecaster.analysis.simulation import Simulation, simulate
 from forecaster.checks import describe_members, warn_of_calibration
+from forecaster.progress import announce
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.cases import BlockRun, Case, one_path
 from forecaster.projection.workers import Workers
-from forecaster.stages.cases import Cases
+from forecaster.stages.cases import Cases, Variation
 from forecaster.stages.stages import Stages
 from reports.record import Audit
-from scenarios.paths import BLOCK_PATHS, Block
+from scenarios.paths import BLOCK_PATHS
 
 
 @dataclass(frozen=True)
@@ -30,24 +32,24 @@ class Forecast:
     tables: dict[str, pd.DataFrame]
 
 
-def forecast(cases: Cases, workers: Workers, progress: Progress) -> Forecast:
-    progress("Valuing the plan", 0, 0)
-    alternatives, stresses = cases.alternatives(), cases.stresses()
+def forecast(cases: Cases, workers: Workers) -> Forecast:
+    checked = cases.alternatives(), cases.stresses()
+    alternatives, stresses = map(_built, checked, ("study", "stresses"))
     simulation = Simulation(list(alternatives), cases.seed, cases.years, cases.paths)
     for case, stages in alternatives.items():
         describe_members(stages, cases.years)
         if stages.calibration != cases.stages.calibration:
             warn_of_calibration(stages, case.name)
     today = value_today(cases.stages)
-    limits = thresholds(cases.study, cases.base.as_assumed["recurring_cost_rate"][0])
+    limits = thresholds(cases.study, simulation.cases[0].as_assumed["recurring_cost_rate"][0])
     first = simulation.run(0, detail=True)
 
     @cache
     def on_first_block() -> FirstBlockResults:
         return first_block_results(cases.stages, today, simulation, first, list(stresses), limits)
 
-    simulated = simulate(simulation, limits, workers, progress, meanwhile=on_first_block)
-    progress("Auditing", 0, 0)
+    simulated = simulate(simulation, limits, workers, meanwhile=on_first_block)
+    announce("Auditing")
     audited = _audits(alternatives | stresses, simulation, first, simulated.extreme_paths)
     detail, names = on_first_block(), [case.name for case in alternatives]
     tables = {
@@ -60,6 +62,14 @@ def forecast(cases: Cases, workers: Workers, progress: Progress) -> Forecast:
     return Forecast(
         simulation, today, limits, list(stresses), detail, audited, tables | detail.tables
     )
+
+
+def _built(variations: list[Variation], kind: str) -> dict[Case, Stages]:
+    cases = {}
+    for done, variation in enumerate(variations):
+        announce(f"Projecting the members for the {kind}", done, len(variations))
+        cases[variation.case()] = variation.stages
+    return cases
 
 
 def _audits(
@@ -91,12 +101,12 @@ def _audits(
 
 
 def _audited_paths(case: Case, runs: dict[int, BlockRun], numbers: list[int]) -> list[AuditedPath]:
-    blocks: dict[int, tuple[Block, Block]] = {}
-    paths = []
-    for number in numbers:
-        block, at = divmod(number, BLOCK_PATHS)
-        if block not in blocks:
-            blocks[block] = case.stressed(runs[block].economy(case)), runs[block].measures(case)
-        economy, measures = blocks[block]
-        paths.append(AuditedPath(number + 1, one_path(economy, at), one_path(measures, at)))
-    return paths
+    """They are run again as one small block, as no path depends on the others."""
+    places = [divmod(number, BLOCK_PATHS) for number in numbers]
+    paths = [one_path(runs[block].economy(case), at) for block, at in places]
+    economy = {name: np.column_stack([path[name] for path in paths]) for name in paths[0]}
+    stressed, measures = case.stressed(economy), case.on(economy, detail=True)
+    return [
+        AuditedPath(number + 1, one_path(stressed, at), one_path(measures, at))
+        for at, number in enumerate(numbers)
+    ]

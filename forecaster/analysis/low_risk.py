@@ -8,6 +8,7 @@ import numpy as np
 from forecaster.analysis.crossover import payment_times, present_values
 from forecaster.arrays import Array
 from forecaster.basis.roots import solve
+from forecaster.progress import announce
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.stages.stages import Stages
@@ -74,6 +75,7 @@ def obligation_on_paths(stages: Stages, rates: LowRiskYield, block: Block) -> Ar
     years, paths = rates.later.shape
     if any(cola.paid_if for cola in stages.plan(years).colas):
         return None
+    announce("Valuing the plan at bond yields")
     restated, nodes = at_one_rate(stages, rates.today), Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
     model = restated.liability_model(
         years, nodes, stages.study.projection.kinks, only_liability=True

@@ -18,13 +18,13 @@ from forecaster.analysis.risks import (
     tail_scores,
     thresholds,
 )
-from forecaster.analysis.simulation import Progress
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import refuse_shared_keys
 from forecaster.inputs.overrides import nested
 from forecaster.inputs.study_file import varied
+from forecaster.progress import announce
 from forecaster.projection.cases import BlockRun, Case, first_paths
-from forecaster.stages.cases import Cases
+from forecaster.stages.cases import Cases, Variation
 from forecaster.study.optimise import Optimise
 from forecaster.study.values import Declared
 from reports.record import Search
@@ -124,11 +124,14 @@ class Space:
         return found
 
     def case(self, choice: Choice) -> Case:
+        return self.variation(choice).case()
+
+    def variation(self, choice: Choice) -> Variation:
         study, changes = self.cases.study, Declared()
         for key, value in self.keys(choice).items():
             refuse_shared_keys(study, nested(key, value), "optimise.settings")
             changes = _combined(changes, nested(key, value))
-        return self.cases.case(
+        return self.cases.variation(
             "choice", self.cases.stages.under(varied(study, changes, "optimise"))
         )
 
@@ -207,7 +210,7 @@ def frontier(judged: dict[Choice, dict[str, float]], worst_is_low: bool) -> list
     return found
 
 
-def search(cases: Cases, progress: Progress) -> tuple[pd.DataFrame, Search]:
+def search(cases: Cases) -> tuple[pd.DataFrame, Search]:
     settings = cases.study.optimise
     if settings is None:
         raise InputError(
@@ -225,7 +228,7 @@ def search(cases: Cases, progress: Progress) -> tuple[pd.DataFrame, Search]:
     while waiting and len(judged) < most:
         for choice in waiting[: most - len(judged)]:
             judged[choice] = trial.judge(space.case(choice))
-            progress("Searching", len(judged), min(most, space.size))
+            announce("Searching", len(judged), min(most, space.size))
         near = (
             other for choice in frontier(judged, worst_is_low) for other in space.neighbours(choice)
         )

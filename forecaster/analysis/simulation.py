@@ -11,13 +11,13 @@ import pandas as pd
 from forecaster.analysis.percentiles import MOST_EXACT_PATHS, Bins, Histogram, Kept, Summary
 from forecaster.analysis.risks import Outcomes, Thresholds, outcomes
 from forecaster.arrays import Array
+from forecaster.progress import announce
 from forecaster.projection.cases import BlockRun, Case, first_paths
 from forecaster.projection.measures import CORE, DOLLARS
 from forecaster.projection.workers import Workers
 from scenarios.given import GivenPaths
 from scenarios.paths import BLOCK_PATHS, Block, Draws, as_table, block_sizes
 
-Progress = Callable[[str, int, int], None]  # what is being done, how much is, and of how much
 Key = tuple[str, str, str]  # alternative, measure, basis
 _BLOCKS_AT_ONCE = 10
 
@@ -117,12 +117,11 @@ def simulate(
     simulation: Simulation,
     limits: Thresholds,
     workers: Workers,
-    progress: Progress,
     meanwhile: Callable[[], object],
 ) -> Simulated:
     """`meanwhile` is called once the workers are busy, to use this process too."""
     blocks, bins, step = simulation.blocks(), {}, 1
-    progress("Running paths", 0, simulation.paths)
+    announce("Running paths", 0, simulation.paths)
     if not simulation.is_exact:
         first = _run_batch((simulation, limits, {}), blocks[:1]).values
         bins, step = {key: Bins.around(kept.values) for key, kept in first.items()}, _BLOCKS_AT_ONCE
@@ -133,7 +132,7 @@ def simulate(
     meanwhile()
     for done, batch in enumerate(finished, 2):
         total.merge(batch)
-        progress(
+        announce(
             "Running paths", min(done * step * BLOCK_PATHS, simulation.paths), simulation.paths
         )
     summaries = {key: total.values.pop(key).summary() for key in list(total.values)}
@@ -166,7 +165,8 @@ def path_tables(simulation: Simulation, workers: Workers) -> Iterator[pd.DataFra
         else []
     )
     blocks = workers.map(_path_block, simulation, items, simulation.size())
-    for (case, block, _), measures in zip(items, blocks, strict=True):
+    for done, ((case, block, _), measures) in enumerate(zip(items, blocks, strict=True)):
+        announce("Writing the paths", done, len(items))
         table = as_table(measures, block * BLOCK_PATHS + 1, 0)
         if columns:
             table = table.reindex(columns=["path", "year", *dict.fromkeys(columns)])

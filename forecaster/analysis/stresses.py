@@ -9,6 +9,7 @@ from forecaster.analysis.risks import Thresholds, breaches, outcomes
 from forecaster.arrays import Array
 from forecaster.projection.cases import Case
 from forecaster.projection.interest_rates import assumed_economy
+from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.study.risks import Limit
 from scenarios.parameters import DERIVED_CLASSES
 from scenarios.paths import YIELDS, Block
@@ -62,9 +63,13 @@ def drivers(case: Case, block: Block, limits: Thresholds) -> pd.DataFrame:
         steady[name] = np.repeat(level, values.shape[1], axis=1)
     names = ("final_funded_ratio", "present_value_of_contributions")
     spreads: dict[frozenset[str], Array] = {frozenset(): np.zeros(len(names))}
+    liabilities: dict[frozenset[str], LiabilityPaths] = {}
     for on in (frozenset(on) for count in (1, 2, 3) for on in combinations(DRIVERS, count)):
         mixed = {name: (block if _driver_of(name) in on else steady)[name] for name in block}
-        found = outcomes(case.on(mixed), limits)
+        key = on & ({"inflation", "rates"} if len(case.model.rates.values) > 1 else {"inflation"})
+        if key not in liabilities or liabilities[key].reacts:
+            liabilities[key] = LiabilityPaths(case.model, case.interest, mixed, detail=False)
+        found = outcomes(case.measures(liabilities[key], mixed, detail=False), limits)
         spreads[on] = np.array([np.ptp(np.quantile(found[name], (0.05, 0.95))) for name in names])
     orders, rows = list(permutations(DRIVERS)), []
     for driver in DRIVERS:

@@ -32,6 +32,11 @@ class Indexes:
     def __init__(self, wages: Array, prices: Array) -> None:
         self._series = {WAGES: wages, PRICES: prices}
 
+    @property
+    def are_as_assumed(self) -> bool:
+        """But for rounding."""
+        return all(np.abs(self[index] - 1).max() < 1e-12 for index in (WAGES, PRICES))
+
     def __getitem__(self, index: Index) -> Array:
         if index not in self._series:
             self._series[index] = self[WAGES] ** index.wages * self[PRICES] ** index.prices

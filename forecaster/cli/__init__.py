@@ -1,6 +1,9 @@
 """Thin commands."""
 
+import ctypes
+import gc
 import io
+import platform
 import signal
 import sys
 import warnings
@@ -9,6 +12,8 @@ import typer
 
 from forecaster.cli import economy, running, starting, valuing
 from forecaster.cli.terminal import exit_status, print_version
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 
 app = typer.Typer(
     help="Forecast a defined-benefit pension plan under thousands of economic futures.",
@@ -42,7 +47,17 @@ def _options(
     """Forecast a defined-benefit pension plan under thousands of economic futures."""
 
 
+def _keep_freed_memory() -> None:
+    """glibc gives each large array's pages back at once, and then pays to fetch them again."""
+    if platform.libc_ver()[0] == "glibc":
+        library = ctypes.CDLL(None)
+        library.mallopt(_MMAP_THRESHOLD, 32 * 2**20)
+        library.mallopt(_TRIM_THRESHOLD, 128 * 2**20)
+
+
 def main() -> None:
+    _keep_freed_memory()
+    gc.freeze()  # what was imported is never garbage, so it need not be searched
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # for names that the terminal cannot show

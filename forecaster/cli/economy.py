@@ -25,6 +25,7 @@ from forecaster.inputs.history import read_history
 from forecaster.inputs.overrides import merged, nested, parse_setting
 from forecaster.inputs.reading import Reading, own_files
 from forecaster.inputs.study_file import explain
+from forecaster.progress import shown
 from forecaster.results.run import sized
 from forecaster.results.tables import export
 from forecaster.stages.cases import paths_to_run
@@ -48,10 +49,12 @@ def scenarios(
     stages = Stages(study)
     economy = stages.economy
     size = (paths_to_run(stages), study.projection.years, study.projection.seed)
-    export(tables(economy, *size), out, own_files(origin(study)))
+    with shown("Writing the paths"):
+        export(tables(economy, *size), out, own_files(origin(study)))
+        diagnosis = diagnose(economy, *size)
     warn(stages.reading.warnings)
     print(f"Wrote {size[0]:,} path(s) of {size[1]} years to {out}")
-    show(diagnose(economy, *size), {}, usual=".4f")
+    show(diagnosis, {}, usual=".4f")
     print()
     paragraph(
         "Figures are fractions, over at most 16,384 paths. With 20 years or more, those of"

@@ -12,6 +12,7 @@ from forecaster.cli import terminal
 from forecaster.cli.terminal import Jobs, Out, Paths, Seed, Settings, StudyFile, Years
 from forecaster.errors import InputError
 from forecaster.places import at_home
+from forecaster.progress import announce, shown
 from forecaster.projection.workers import Workers
 from forecaster.results import folder
 from forecaster.results.run import Results, results_of, searched_on, sized
@@ -38,9 +39,8 @@ def run_one(
 ) -> Results:
     out = at_home(out)
     folder.check_destination(out, (keeping.RECORD, "percentiles.csv", *(REPORTS if report else ())))
-    with terminal.progress_bar() as progress:
-        results = results_of(study, workers, progress, searching)
-        progress("Writing the results", 0, 0)
+    with shown("Reading the study", logged="always"):
+        results = results_of(study, workers, searching)
         results.save(out, paths=save_paths, report=report)
     saved = Saved.of(results)
     terminal.warn(saved.record.warnings)
@@ -186,7 +186,7 @@ def report(
 
     results = at_home(results)
     saved = read_results(results)
-    with folder.staged(results, replaces_run=False) as stage:
-        render(saved, stage)
+    with shown("Writing the reports"), folder.staged(results, replaces_run=False) as stage:
+        render(saved, stage, announce)
         keeping.write_record(stage, keeping.read_files(results) or saved.record, REPORTS)
     print(f"Report: {results / 'report.html'}")

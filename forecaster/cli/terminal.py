@@ -1,9 +1,8 @@
-"""What the commands share: options, messages, tables and the progress bar."""
+"""What the commands share: options, messages and tables."""
 
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +10,6 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from forecaster.analysis.simulation import Progress
 from forecaster.errors import AuditError, InputError, WorkerError
 from forecaster.inputs.overrides import parse_setting
 from forecaster.inputs.study_file import load
@@ -100,26 +98,3 @@ def show(
     print(f"\n{title}" if title else "")
     for row in zip(*lines, strict=True):
         print(("  " + "  ".join(row)).rstrip())
-
-
-@contextmanager
-def progress_bar() -> Iterator[Progress]:
-    """On standard error: a bar on a terminal, and otherwise a line for each stage."""
-    if not sys.stderr.isatty():
-        stages: set[str] = set()
-
-        def log(stage: str, done: int, total: int) -> None:
-            if stage not in stages:
-                stages.add(stage)
-                print(f"{stage}...", file=sys.stderr)
-
-        yield log
-        return
-    from rich.console import Console
-    from rich.progress import Progress as Bar
-
-    with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("Starting", total=None)
-        yield lambda stage, done, total: bar.update(
-            task, description=stage, completed=done, total=total or 1
-        )

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import pandas as pd
 import typer
+from threadpoolctl import threadpool_limits
 
 from forecaster.analysis import current_valuation
 from forecaster.analysis.current_valuation import Valuation, value_today
@@ -15,6 +16,7 @@ from forecaster.cli.terminal import Settings, StudyFile, paragraph, show, study_
 from forecaster.errors import Problems
 from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.reading import own_files
+from forecaster.progress import announce, shown
 from forecaster.results.record import control_totals, plain, read_logo
 from forecaster.results.tables import export
 from forecaster.stages.cases import Cases
@@ -59,23 +61,8 @@ def check(file: StudyFile, settings: Settings = None) -> None:
     study, problems = study_from(file, settings), Problems()
     stages = Stages(study)
     reading = stages.reading
-    if study.economy is None:
-        with problems.collect():
-            value_today(stages)
-        with problems.collect():
-            alternatives(study)
-        problems.raise_any()
-        reading.note("There is no [economy], so the study can be valued but not run.")
-    else:
-        cases = Cases(stages)
-        value_today(stages)
-        for step in (cases.alternatives, cases.stresses, lambda: thresholds(study, 0)):
-            with problems.collect():
-                step()
-        if study.optimise is not None:
-            with problems.collect():
-                space = Space(cases, study.optimise)
-                space.case(space.choice(0))
+    with shown("Reading the study"), threadpool_limits(1):
+        _check_cases(stages, problems)
     if study.timing.exit_year_pay == "earned" and len(stages.members.actives):
         reading.note(
             "The valuation's payroll differs from pay as read: leavers count for the part of the"
@@ -105,6 +92,28 @@ def check(file: StudyFile, settings: Settings = None) -> None:
     )
 
 
+def _check_cases(stages: Stages, problems: Problems) -> None:
+    study = stages.study
+    if study.economy is None:
+        with problems.collect():
+            value_today(stages)
+        with problems.collect():
+            alternatives(study)
+        problems.raise_any()
+        stages.reading.note("There is no [economy], so the study can be valued but not run.")
+        return
+    cases = Cases(stages)
+    value_today(stages)
+    announce("Checking the alternatives and stresses")
+    for step in (cases.alternatives, cases.stresses, lambda: thresholds(study, 0)):
+        with problems.collect():
+            step()
+    if study.optimise is not None:
+        with problems.collect():
+            space = Space(cases, study.optimise)
+            space.variation(space.choice(0))
+
+
 def value(
     file: StudyFile,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
@@ -122,12 +131,14 @@ def value(
 ) -> None:
     """The valuation at date 0. It needs no [economy]."""
     study = study_from(file, settings)
-    found = current_valuation.value(study)
-    warn(found.warnings)
-    life = None if member is None else found.sample_life(member)
-    costs, statement = found.sensitivity() if sensitivity else (None, "")
-    if out is not None:
-        export([found.members()], out, own_files(origin(study)))
+    with shown("Reading the study"):
+        found = current_valuation.value(study)
+        warn(found.warnings)
+        life = None if member is None else found.sample_life(member)
+        costs, statement = found.sensitivity() if sensitivity else (None, "")
+        if out is not None:
+            announce("Valuing each member")
+            export([found.members()], out, own_files(origin(study)))
     if as_json:
         printed = found.to_dict()
         if life is not None:

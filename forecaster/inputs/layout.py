@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
@@ -105,6 +106,18 @@ def _quoted(row: list[str]) -> str:
     return '"' + " ".join(filter(None, row))[:120] + '"'
 
 
+def _are_labels(cells: pd.DataFrame) -> Array:
+    """Whether each cell names a total. Arrow's search is slow to start, and then far quicker."""
+    if len(cells) < 500:
+        found = [
+            [bool(re.search(TOTAL, text)) for text in row] for row in cells.to_numpy().tolist()
+        ]
+        return np.array(found, dtype=bool).reshape(cells.shape)
+    return np.array(
+        [cells[k].str.replace(TOTAL, "", regex=True) != cells[k] for k in cells], bool
+    ).T
+
+
 class Rows:
     """Those below the headings: data, totals to prove, and lines that are shown and left out."""
 
@@ -151,8 +164,7 @@ class Rows:
         has_gap[np.flatnonzero(self._keep)[-1:]] = True
         candidates = np.flatnonzero(self._keep & (unplaced | has_gap))
         odd = self._body.iloc[candidates]
-        labels = np.array([odd[k].str.replace(TOTAL, "", regex=True) != odd[k] for k in odd]).T
-        labels = labels.reshape(odd.shape).astype(bool)
+        labels = _are_labels(odd)
         for at, row, is_label in zip(
             candidates[labels.any(axis=1)],
             odd[labels.any(axis=1)].to_numpy().tolist(),

@@ -20,7 +20,7 @@ from forecaster.projection.kinks.actives import ActiveRemainders, ActiveSample
 from forecaster.projection.kinks.exits import Sizes, exit_remainders
 from forecaster.projection.kinks.kinked import Kinked, kinked_benefits
 from forecaster.projection.kinks.limit_tables import LimitTables, LimitTabulator
-from forecaster.projection.kinks.precision import FAST, FINE, Precision
+from forecaster.projection.kinks.precision import FAST, FINE, FOR_LIABILITY, Precision
 from forecaster.projection.new_pensions import new_pensions, pensions_in_payment
 from forecaster.projection.runoff import Runoff, RunoffBuilder
 from forecaster.study.plan import Cola
@@ -63,7 +63,9 @@ def build_model(
     kinked, sample = builder.add_actives(nearest, find_kinks=kinks != "as_assumed"), None
     builder.add_pensions()
     if kinked:
-        sample = builder.sample_kinks(kinked, nearest, FINE if kinks == "fine" else FAST)
+        sample = builder.sample_kinks(
+            kinked, nearest, FINE if kinks == "fine" else FOR_LIABILITY if only_liability else FAST
+        )
     del kinked
     for rate in range(len(rates.values)):
         if rate != nearest:

@@ -12,10 +12,11 @@ from threadpoolctl import threadpool_limits
 from forecaster.analysis.current_valuation import Valuation
 from forecaster.analysis.forecast import forecast
 from forecaster.analysis.search import search
-from forecaster.analysis.simulation import Progress, Simulation, path_tables
+from forecaster.analysis.simulation import Simulation, path_tables
 from forecaster.errors import AuditError, InputError
 from forecaster.inputs.study_file import StudySource, as_study, overridden
 from forecaster.places import at_home
+from forecaster.progress import announce, shown
 from forecaster.projection.workers import Workers
 from forecaster.results import folder, tables
 from forecaster.results.record import read_logo, record
@@ -72,7 +73,7 @@ class Results:
         if paths not in (None, "csv", "parquet"):
             raise InputError(f'paths: should be "csv" or "parquet", not {paths!r}')
         place = at_home(out)
-        with folder.staged(place) as stage:
+        with shown("Writing the results", logged="never"), folder.staged(place) as stage:
             files: dict[str, str | None] = {}
             for name, table in self.tables.items():
                 tables.write_small(table, file := stage / f"{name}.csv")
@@ -86,7 +87,7 @@ class Results:
             saved = RunRecord.model_validate(self.summary | {"files": files, "reports": report})
             keeping.write_record(stage, saved, files)
             if report:
-                write_reports(stage)
+                write_reports(stage, announce)
         return place
 
     def __repr__(self) -> str:
@@ -100,26 +101,17 @@ class Results:
         return "\n  ".join(lines)
 
 
-def _quiet(stage: str, done: int, total: int) -> None:
-    """No progress is shown."""
-
-
-def results_of(
-    study: Study, workers: Workers, progress: Progress = _quiet, searching: bool = False
-) -> Results:
-    progress("Reading the study", 0, 0)
-    with threadpool_limits(1):
+def results_of(study: Study, workers: Workers, searching: bool = False) -> Results:
+    with shown("Reading the study", logged="never"), threadpool_limits(1):
         cases = Cases(Stages(study))
         logo = read_logo(study.report.logo, cases.reading)
-        frontier, searched = search(cases, progress) if searching else (None, None)
+        frontier, searched = search(cases) if searching else (None, None)
         try:
-            found = forecast(cases, workers, progress)
+            found = forecast(cases, workers)
         except AuditError as error:
             if study.projection.kinks == "fine" or not error.has_kinks:
                 raise
-            finer = results_of(
-                overridden(study, {"projection.kinks": "fine"}), workers, progress, searching
-            )
+            finer = results_of(overridden(study, {"projection.kinks": "fine"}), workers, searching)
             finer.summary["warnings"].append(
                 f'{error} The run was repeated with projection.kinks = "fine", and passed.'
             )

@@ -1,10 +1,16 @@
 """The study, its alternatives and its stresses, each made ready to run on any paths."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 from forecaster.errors import InputError, Problems, located
+from forecaster.funding.opening import Opening
 from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
 from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.history import read_history
+from forecaster.progress import announce
 from forecaster.projection.cases import Case
+from forecaster.projection.interest_rates import Rates
 from forecaster.stages.stages import Stages
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, with_keys
@@ -45,6 +51,32 @@ def _series(stages: Stages) -> tuple[str, ...]:
     return tuple(needed)
 
 
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """A case that has been checked. Its liability model, which is the slow part, is yet to come."""
+
+    name: str
+    stages: Stages
+    series: tuple[str, ...]
+    rates: Rates
+    opening: Opening
+    stress: Stress | None
+
+    def case(self) -> Case:
+        stages, size = self.stages, self.stages.study.projection
+        model = stages.liability_model(size.years, self.rates, size.kinks)
+        funding = (stages.policy, stages.study.portfolio, self.opening)
+        return Case(
+            self.name,
+            stages.economy,
+            self.series,
+            model,
+            stages.interest_rule,
+            *funding,
+            self.stress,
+        )
+
+
 class Cases:
     """Making it checks the study itself, and reports every problem at once."""
 
@@ -54,6 +86,7 @@ class Cases:
         problems = Problems()
         with problems.collect():
             stages.read_files()
+            announce("Valuing the plan")
             stages.totals(self.years)
         with problems.collect():
             self.paths = paths_to_run(stages)
@@ -61,9 +94,13 @@ class Cases:
         with problems.collect():
             self._alternatives = alternatives(self.study)
         problems.raise_any()
-        self.base = self.case(BASE, stages)
+        self._base = self.variation(BASE, stages)
 
-    def case(self, name: str, stages: Stages, stress: Stress | None = None) -> Case:
+    @cached_property
+    def base(self) -> Case:
+        return self._base.case()
+
+    def variation(self, name: str, stages: Stages, stress: Stress | None = None) -> Variation:
         stages.read_files()
         if paths_to_run(stages) < self.paths:
             raise InputError(
@@ -77,30 +114,19 @@ class Cases:
                 "Alternatives and stresses keep the employer rates that were already set for the "
                 "years of funding.lag."
             )
-        return Case(
-            name,
-            stages.economy,
-            _series(stages),
-            stages.liability_model(self.years, rates, self.study.projection.kinks),
-            stages.interest_rule,
-            stages.policy,
-            stages.study.portfolio,
-            opening,
-            stress,
-        )
+        return Variation(name, stages, _series(stages), rates, opening, stress)
 
-    def alternatives(self) -> dict[Case, Stages]:
+    def alternatives(self) -> list[Variation]:
         """The base comes first."""
-        problems, cases = Problems(), {self.base: self.stages}
+        problems, found = Problems(), [self._base]
         for name, study in self._alternatives.items():
             with problems.collect():
-                stages = self.stages.under(study)
-                cases[self.case(name, stages)] = stages
+                found.append(self.variation(name, self.stages.under(study)))
         problems.raise_any()
-        return cases
+        return found
 
-    def stresses(self) -> dict[Case, Stages]:
-        problems, cases = Problems(), {}
+    def stresses(self) -> list[Variation]:
+        problems, found = Problems(), []
         standard = STANDARD_STRESSES if self.study.risks.standard_stresses else {}
         for name, stress in (standard | self.study.stresses).items():
             key, study = f'stresses."{name}"', self.study
@@ -116,9 +142,9 @@ class Cases:
                 study = with_keys(study, {"members.growth": stress.workforce_growth})
             with problems.collect():
                 stages = self.stages.under(study, stress.mortality_multiplier)
-                cases[self.case(name, stages, self._replayed(stress, key))] = stages
+                found.append(self.variation(name, stages, self._replayed(stress, key)))
         problems.raise_any()
-        return cases
+        return found
 
     def _replayed(self, stress: Stress, key: str) -> Stress:
         """A replay written out year by year, for the portfolio's starting weights."""

@@ -9,6 +9,7 @@ from distributed import Client, LocalCluster
 
 import forecaster
 from forecaster.errors import WorkerError
+from forecaster.progress import listening
 from forecaster.projection.workers import Workers
 from forecaster.results.run import results_of
 from tests.support import small
@@ -25,13 +26,14 @@ def cluster():
 def test_results_equal_the_local_runs(cluster, a_worker_dies):
     study, killed = small({"projection": {"paths": 20_000, "years": 20}}), []
 
-    def progress(stage, done, total):
-        if a_worker_dies and 0 < done < total and not killed:
+    def progress(step):
+        if a_worker_dies and step.doing == "Running paths" and step.done and not killed:
             with Client(cluster, set_as_default=False) as client:
                 killed.append(next(iter(client.run(os.getpid).values())))
                 os.kill(killed[0], 9)
 
-    remote = results_of(study, Workers(scheduler=cluster.scheduler_address), progress)
+    with listening(progress):
+        remote = results_of(study, Workers(scheduler=cluster.scheduler_address))
     local = forecaster.run(study, jobs=1)
     assert len(killed) == a_worker_dies
     for name in ("percentiles", "risks"):

@@ -58,9 +58,10 @@ def built(monkeypatch):
 )
 def test_a_change_rebuilds_only_what_depends_on_it(built, key, value, rebuilt):
     cases = Cases(Stages(small({f"alternatives.changed.{key}": value})))
+    assert cases.base.name == "base"
     assert built == dict.fromkeys(BUILDERS, 1)
     built.clear()
-    assert len(cases.alternatives()) == 2
+    assert [variation.case().name for variation in cases.alternatives()] == ["base", "changed"]
     assert built == dict.fromkeys(rebuilt.split(), 1)
 
 

@@ -1,6 +1,6 @@
 """How closely the kinks' remainders are sampled and fitted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -19,12 +19,14 @@ class Precision:
 FAST = Precision(
     pilot_paths=320,
     sampling_error=4e-4,
-    budget=(40_000, 300_000),
+    budget=(40_000, 150_000),
     tolerance=4e-4,
     aim=3e-5,
     spare_points=16,
     few_points=48,
 )
+# A liability alone needs less: no contribution magnifies its errors, and no refund makes it jump.
+FOR_LIABILITY = replace(FAST, pilot_paths=192, budget=(10_000, 50_000), aim=1e-4, spare_points=8)
 FINE = Precision(
     pilot_paths=1024,
     sampling_error=5e-5,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.basis.indexes import WAGES, Indexes
+from forecaster.basis.indexes import PRICES, WAGES, Indexes
 from forecaster.projection.kinks.fit import Feature
 from forecaster.projection.kinks.points import Cells, Points
 
@@ -29,8 +29,9 @@ class _Span:
             by_cells[feature.cells].append((place, date, feature))
         chunks = []
         for cells, found in by_cells.items():
-            for start in range(0, len(found), _CHUNK):
-                places, dates, features = zip(*found[start : start + _CHUNK], strict=True)
+            size = _CHUNK * (4 if cells.amounts.has_limit else 1)
+            for start in range(0, len(found), size):
+                places, dates, features = zip(*found[start : start + size], strict=True)
                 points = cells.points(np.array([f.row for f in features]), np.array(dates), float)
                 mixes = np.array([feature.mix for feature in features]).T[:, :, None]
                 chunks.append((points, mixes, np.array(places)))
@@ -52,18 +53,24 @@ class Remainders:
         """Each fit is a date, its features, and its coefficients [series, features]."""
         self.dates = [date for date, _, _ in fits]
         self.points = sum(len(features) for _, features, _ in fits)
-        self._series = sum(len(coefficients) for _, _, coefficients in fits)
+        self._series = [len(coefficients) for _, _, coefficients in fits]
         spans = defaultdict(list)
         for item, so_far in zip(fits, np.cumsum([len(item[1]) for item in fits]), strict=True):
             spans[so_far // _FEATURES_AT_ONCE].append(item)
         self._spans = [_Span.of(found) for found in spans.values()]
 
     def __len__(self) -> int:
-        return self._series
+        return sum(self._series)
 
     def by_date(self, indexes: Indexes) -> list[Array]:
         """For each of `dates`: [series, paths]"""
-        return [series for span in self._spans for series in span.evaluate(indexes)]
+        wages, prices = indexes[WAGES], indexes[PRICES]
+        if indexes.are_as_assumed:
+            return [np.zeros((count, wages.shape[1])) for count in self._series]
+        if (wages == wages[:, :1]).all() and (prices == prices[:, :1]).all():
+            indexes = Indexes(wages[:, :1], prices[:, :1])
+        found = [series for span in self._spans for series in span.evaluate(indexes)]
+        return [np.broadcast_to(series, (len(series), wages.shape[1])) for series in found]
 
     def evaluate(self, indexes: Indexes) -> Array:
         return np.vstack(self.by_date(indexes))
