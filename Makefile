@@ -16,6 +16,7 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 
 benchmark: .venv/installed
+	$(BIN)/python benchmarks/plans.py
 	$(BIN)/python benchmarks/speed.py
 
 wheel: .venv/installed-dev

@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Name measures to run only those.
 
-python benchmarks/speed.py [path kinked moving workers policy million census startup]
+python benchmarks/speed.py [path texas kinked moving workers policy million census startup]
 """
 
 import json
@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from plans import DATA, TEXAS
 
 import forecaster
 
@@ -39,24 +40,30 @@ def seconds(work, repeats=3):
     return min(once() for _ in range(repeats))
 
 
-def run(overrides, paths, jobs=1, repeats=3):
-    study = forecaster.load(CASE, overrides)
+def run(overrides, paths, jobs=1, repeats=3, case=CASE):
+    study = forecaster.load(case, overrides)
     return seconds(lambda: forecaster.run(study, paths=paths, jobs=jobs), repeats)
 
 
-def per_path(overrides=None):
+def per_path(overrides=None, case=CASE):
     """Whole runs with the audit on; what does not grow with paths cancels."""
-    return (run(overrides, MANY) - run(overrides, FEW)) / (MANY - FEW)
+    return (run(overrides, MANY, case=case) - run(overrides, FEW, case=case)) / (MANY - FEW)
 
 
-def against_normals(overrides=None):
+def against_normals(overrides=None, case=CASE, years=50):
     """The normals are drawn a block at a time into one buffer, which is NumPy at its quickest."""
-    generator, buffer = np.random.default_rng(1), np.empty((2048, 50, 10))
+    generator, buffer = np.random.default_rng(1), np.empty((2048, years, 10))
     normals = (
         seconds(lambda: [generator.standard_normal(out=buffer) for _ in range(40)]) / 40 / 2048
     )
-    cost = per_path(overrides)
+    cost = per_path(overrides, case)
     return f"{cost / normals:.1f} times the normals ({cost * 1e6:.1f} microseconds)"
+
+
+def texas():
+    if not DATA.is_dir():
+        return "skipped, as ../shared is absent"
+    return against_normals(case=TEXAS, years=30)
 
 
 def in_own_process(code):
@@ -148,6 +155,7 @@ def startup():
 
 MEASURES = {
     "path": against_normals,
+    "texas": texas,
     "kinked": lambda: against_normals(KINKS),
     "moving": lambda: against_normals(MOVING),
     "workers": workers,

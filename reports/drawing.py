@@ -87,6 +87,9 @@ def draw(chart: Chart, titled: bool = False) -> Drawing:
         {"bars": _bars, "ranges": _ranges, "frontier": _frontier}.get(chart.kind, _over_time)(
             axes, chart
         )
+        if chart.kind in ("fan", "lines"):
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_label_coords(0, 0)  # they have no labels, so none need be placed
         if titled:
             figure.text(
                 0.01, 0.98, textwrap.fill(chart.title, 66), va="top", weight="bold", color=_NAVY

@@ -61,7 +61,9 @@ class Run(Protocol):
 class Saved:
     record: RunRecord
     tables: dict[str, pd.DataFrame]
-    _positions: dict[tuple[str, ...], Any] = field(default_factory=dict, init=False, repr=False)
+    _positions: dict[tuple[str, ...], tuple[pd.DataFrame, Any]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @staticmethod
     def of(run: Run) -> "Saved":
@@ -118,9 +120,10 @@ class Saved:
         if not equal:
             return rows
         if (key := (table, *equal)) not in self._positions:
-            self._positions[key] = rows.groupby(list(equal), sort=False).indices
-        values = tuple(equal.values())
-        return rows.take(self._positions[key].get(values if len(values) > 1 else values[0], []))
+            # A copy joins up the columns, which makes rows far quicker to take.
+            self._positions[key] = rows.copy(), rows.groupby(list(equal), sort=False).indices
+        (rows, positions), values = self._positions[key], tuple(equal.values())
+        return rows.take(positions.get(values if len(values) > 1 else values[0], []))
 
     def by_year(self, table: str, **equal: Any) -> pd.DataFrame:
         rows = self.rows(table, **equal)

@@ -118,13 +118,16 @@ class Cascade:
         for row in range(count):
             draws.normal(factors.FIRST_CLASS + row, out=sources[5 + row])
         weights = np.column_stack([self._loadings.drift, self._loadings.weights])
-        flat = sources.reshape(len(sources), -1)
+        rows = {name: row for row, name in enumerate(names) if name in wanted}
+        returns = {name: np.empty(sources.shape[1:]) for name in rows}
         # One product for each class: its digits then do not depend on which others are wanted.
-        return {
-            name: (weights[row, : 6 + row] @ flat[: 6 + row]).reshape(draws.years, -1)
-            for row, name in enumerate(names)
-            if name in wanted
-        }
+        # Year by year, the sources stay in cache.
+        for year in range(draws.years):
+            for name, row in rows.items():
+                np.matmul(
+                    weights[row, : 6 + row], sources[: 6 + row, year], out=returns[name][year]
+                )
+        return returns
 
     def _top_up(self, name: str, log_returns: Array) -> tuple[float, float]:
         """The spread and the noise that bring a derived class to the user's target."""

@@ -16,7 +16,7 @@ SPELLINGS = {"amortization": "amortisation", "optimize": "optimise"}
 class Model(BaseModel):
     """A section of the study."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
     shorthand: ClassVar[str | None] = None  # the key that a bare value stands for
 
     @classmethod

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -69,6 +70,7 @@ class AsAssumed:
                 break
         return path
 
+    @cached_property
     def todays_members(self) -> LiabilityPaths:
         """Their part of the path, with no entrants, to the end of their lives."""
         liabilities = self._liabilities(LONGEST_PATH, entrants_until=0)

@@ -9,7 +9,6 @@ from forecaster.analysis.crossover import crossover
 from forecaster.analysis.low_risk import LowRiskYield, at_one_rate
 from forecaster.arrays import Array
 from forecaster.errors import InputError
-from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.stages.stages import Stages
 from forecaster.study.plan import FundingSpan
 from reports.record import Disclosures
@@ -19,14 +18,14 @@ _POINT = 0.01
 
 
 def disclosures(
-    as_assumed: AsAssumed, first_year: Block, current: LiabilityPaths, low_risk: LowRiskYield | None
+    as_assumed: AsAssumed, first_year: Block, low_risk: LowRiskYield | None
 ) -> Disclosures:
-    """`first_year` starts the as-assumed path in detail, and `current` is today's members' part."""
+    """`first_year` starts the as-assumed path in detail."""
     stages = as_assumed.stages
     members, interest = stages.members, stages.costing.interest.rate
     growing = ends = single = runs_out = depletion_year = None
     try:
-        found = crossover(as_assumed, current)
+        found = crossover(as_assumed, as_assumed.todays_members)
         single, runs_out = found.single_discount_rate, found.date is not None
         depletion_year = None if found.date is None else stages.study.first_year + found.date
         growing, ends = _negative_amortisation(as_assumed)

@@ -8,7 +8,7 @@ import pandas as pd
 from forecaster.analysis import stresses
 from forecaster.analysis.current_valuation import Valuation
 from forecaster.analysis.disclosures import disclosures
-from forecaster.analysis.low_risk import low_risk_yield, obligation_on_paths
+from forecaster.analysis.low_risk import LowRiskYield
 from forecaster.analysis.percentiles import Summary, summarise
 from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
 from forecaster.analysis.simulation import Key, Simulation, in_each_basis
@@ -49,22 +49,20 @@ def first_block_results(
     today: Valuation,
     simulation: Simulation,
     run: BlockRun,
-    stressed: list[Case],
+    low_risk: LowRiskYield | None,
     limits: Thresholds,
 ) -> FirstBlockResults:
     case, risks, size = simulation.cases[0], stages.study.risks, min(simulation.paths, BLOCK_PATHS)
     economy, base = first_paths(run.economy(case), size), first_paths(run.measures(case), size)
     announce("Working out the disclosures")
-    current = today._as_assumed.todays_members()
-    low_risk = low_risk_yield(risks.low_risk_rate, case.economy, economy, current.paid[:, :, 0])
-    disclosed = disclosures(today._as_assumed, case.as_assumed, current, low_risk)
-    if low_risk and (obligation := obligation_on_paths(stages, low_risk, economy)) is not None:
-        base = base | {"low_risk_obligation": obligation}
-    announce("Working out sensitivities and stresses")
+    disclosed = disclosures(today._as_assumed, case.as_assumed, low_risk)
+    announce("Working out the sensitivities")
     summaries, single_paths = dict[Key, Summary](), []
     for other in simulation.cases:
         found = base if other is case else first_paths(run.measures(other), size)
-        summaries |= _summaries(other.name, found, [name for name in found if name not in CORE])
+        summaries |= measure_summaries(
+            other.name, found, [name for name in found if name not in CORE]
+        )
         single_paths.append(_path_table(other.name, "as assumed", other.as_assumed))
         single_paths += _shown_paths(other.name, found)
         if other is not case and all(np.array_equal(found[k], base[k], True) for k in CORE):
@@ -82,12 +80,10 @@ def first_block_results(
     }
     if risks.drivers and size > 1:
         tables["drivers"] = stresses.drivers(case, economy, limits)
-    if stressed:
-        tables |= _stress_tables([case, *stressed], run, size, limits)
     return FirstBlockResults(summaries, tables, disclosed, only_the_gap)
 
 
-def _summaries(case: str, measures: Block, names: list[str]) -> dict[Key, Summary]:
+def measure_summaries(case: str, measures: Block, names: list[str]) -> dict[Key, Summary]:
     deflator = 1 / measures["price_index"]
     return {
         (case, name, basis): summarise(values)
@@ -147,7 +143,7 @@ def _purchasing_power(tiers: dict[str, Tier], economy: Block, base: Block) -> pd
     return pd.concat(parts, ignore_index=True)
 
 
-def _stress_tables(
+def stress_tables(
     cases: list[Case], first: BlockRun, size: int, limits: Thresholds
 ) -> dict[str, pd.DataFrame]:
     """Over the first block of paths, with the base on those same paths beside them."""
@@ -156,7 +152,7 @@ def _stress_tables(
     for case in cases:
         measures = first_paths(first.measures(case), size)
         found[case.name] = outcomes(measures, limits)
-        summaries |= _summaries(case.name, measures, list(_STRESS_MEASURES))
+        summaries |= measure_summaries(case.name, measures, list(_STRESS_MEASURES))
         single.append(_path_table(case.name, "", case.as_assumed))
     paths = pd.concat(single, ignore_index=True).drop(columns=["kind", "path"])
     return {

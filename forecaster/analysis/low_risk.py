@@ -11,6 +11,7 @@ from forecaster.basis.roots import solve
 from forecaster.progress import announce
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.stages.ahead import Wanted
 from forecaster.stages.stages import Stages
 from scenarios import Cascade
 from scenarios.curves import short_weight
@@ -68,19 +69,22 @@ def at_one_rate(stages: Stages, rate: float) -> Stages:
     return stages.changing({"assumptions.interest": rate, "assumptions.inactive_interest": None})
 
 
-def obligation_on_paths(stages: Stages, rates: LowRiskYield, block: Block) -> Array | None:
+def model_at_yields(stages: Stages, rates: LowRiskYield | None) -> Wanted | None:
+    """There is none without yields, or where COLAs hang on how the fund does."""
+    if rates is None or rates.later is None:
+        return None
+    if any(cola.paid_if for cola in stages.plan(len(rates.later)).colas):
+        return None
+    nodes = Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
+    return Wanted(at_one_rate(stages, rates.today), nodes, only_liability=True)
+
+
+def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, block: Block) -> Array:
     """The liability at each path's yields, interpolated in logarithms among a few rates."""
-    if rates.later is None:
-        return None
-    years, paths = rates.later.shape
-    if any(cola.paid_if for cola in stages.plan(years).colas):
-        return None
+    assert rates.later is not None
     announce("Valuing the plan at bond yields")
-    restated, nodes = at_one_rate(stages, rates.today), Rates.spanning(*_YIELD_RANGE, _YIELD_NODES)
-    model = restated.liability_model(
-        years, nodes, stages.study.projection.kinks, only_liability=True
-    )
-    yields = np.vstack([np.full(paths, rates.today), rates.later])
-    by_rate = LiabilityPaths(model, restated.interest_rule, block, False, keep_by_rate=True).by_rate
+    nodes, rule = wanted.rates, wanted.stages.interest_rule
+    yields = np.vstack([np.full(rates.later.shape[1], rates.today), rates.later])
+    by_rate = LiabilityPaths(wanted.model(), rule, block, False, keep_by_rate=True).by_rate
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
     return np.where(by_rate[:, 0] > 1e-6, found, 0)

@@ -31,11 +31,20 @@ class Indexes:
 
     def __init__(self, wages: Array, prices: Array) -> None:
         self._series = {WAGES: wages, PRICES: prices}
+        self._pairs: dict[tuple[Index, Index], tuple[Array, Array]] = {}
 
     @property
     def are_as_assumed(self) -> bool:
         """But for rounding."""
         return all(np.abs(self[index] - 1).max() < 1e-12 for index in (WAGES, PRICES))
+
+    def side_by_side(self, first: Index, second: Index) -> tuple[Array, Array]:
+        """One above the other in single precision, and the least and most of first / second."""
+        if (first, second) not in self._pairs:
+            ratio = self[first] / self[second]
+            both = np.vstack([self[first], self[second]], dtype=np.float32)
+            self._pairs[first, second] = both, np.array([ratio.min(axis=1), ratio.max(axis=1)])
+        return self._pairs[first, second]
 
     def __getitem__(self, index: Index) -> Array:
         if index not in self._series:

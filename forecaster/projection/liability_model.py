@@ -138,7 +138,9 @@ class _Builder:
         if self._only_liability:
             payments = sizes[Result("liability", rate)]  # they matter only as part of it
         after_exit = self._plan.costing.interest.after_exit_at(self._rates.values[rate])
-        exits = Sizes(payments, sizes[Result("liability", rate)], after_exit)
+        exits = Sizes(
+            payments, sizes[Result("liability", rate)], after_exit, not self._only_liability
+        )
         self.runoff.add(exit_remainders(kinked, "history", exits, precision))
         self.runoff.add(exit_remainders(kinked, "limit", exits, precision))
         sample = ActiveSample(kinked, sizes, precision)

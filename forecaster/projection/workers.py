@@ -25,7 +25,7 @@ def _on_one_thread(task: Callable[[Any, Any], Result], shared: Any, item: Any) -
         return task(shared, item)
 
 
-def _leave_with(parent: int) -> None:
+def leave_with(parent: int) -> None:
     """An idle worker would otherwise outlive a run that is killed."""
     import psutil
 
@@ -73,7 +73,7 @@ class Workers:
                 batch_size=1,
                 max_nbytes="20M",
                 backend="loky",
-                initializer=_leave_with,
+                initializer=leave_with,
                 initargs=(os.getpid(),),
             ) as parallel:
                 for start in range(0, len(items), 16 * jobs):

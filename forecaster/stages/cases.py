@@ -10,7 +10,7 @@ from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.history import read_history
 from forecaster.progress import announce
 from forecaster.projection.cases import Case
-from forecaster.projection.interest_rates import Rates
+from forecaster.stages.ahead import Wanted
 from forecaster.stages.stages import Stages
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, with_keys
@@ -58,13 +58,12 @@ class Variation:
     name: str
     stages: Stages
     series: tuple[str, ...]
-    rates: Rates
+    wanted: Wanted
     opening: Opening
     stress: Stress | None
 
     def case(self) -> Case:
-        stages, size = self.stages, self.stages.study.projection
-        model = stages.liability_model(size.years, self.rates, size.kinks)
+        stages, model = self.stages, self.wanted.model()
         funding = (stages.policy, stages.study.portfolio, self.opening)
         return Case(
             self.name,
@@ -114,7 +113,7 @@ class Cases:
                 "Alternatives and stresses keep the employer rates that were already set for the "
                 "years of funding.lag."
             )
-        return Variation(name, stages, _series(stages), rates, opening, stress)
+        return Variation(name, stages, _series(stages), Wanted(stages, rates), opening, stress)
 
     def alternatives(self) -> list[Variation]:
         """The base comes first."""

@@ -5,6 +5,7 @@ liability model + economy -> liability paths -> fund paths          (for each bl
 """
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future
 from functools import cached_property
 
 from forecaster.basis.assumptions import Basis, Growths
@@ -194,7 +195,7 @@ class Stages:
 
     # The plan and its liabilities
 
-    def _recruitment(self, years: int) -> Recruitment:
+    def recruitment(self, years: int) -> Recruitment:
         members = self.study.members
         if members.closes_in is not None:
             years = min(years, members.closes_in - self.study.first_year - 1)
@@ -203,14 +204,14 @@ class Stages:
 
     def _shelf_for(self, years: int) -> Shelf:
         """Plans that look past the forecast are the largest, and are not needed twice."""
-        last_date = self._recruitment(years).last_date
+        last_date = self.recruitment(years).last_date
         if last_date > self.study.projection.years:
             return Shelf(0)
         return self._store.forecast_plans if last_date else self._store.todays_plans
 
     def plan(self, years: int = 0) -> Plan:
         """With the entrants who join up to this date."""
-        terms = (self.members, self.provisions, self._recruitment(years))
+        terms = (self.members, self.provisions, self.recruitment(years))
         return self._get(self._shelf_for(years), build_plan, *terms)
 
     def costed_plan(self, years: int = 0) -> CostedPlan:
@@ -231,6 +232,10 @@ class Stages:
     ) -> LiabilityModel:
         plan = self.costed_plan(years if entrants_until is None else entrants_until)
         return self._store.models.get(build_model, plan, rates, years, kinks, only_liability)
+
+    def expect_model(self, future: Future[LiabilityModel], *arguments: object) -> None:
+        """Another process is building the model with these arguments."""
+        self._store.models.expect(future, build_model, *arguments)
 
     # The fund
 

@@ -2,8 +2,9 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import TypeVar, TypeVarTuple, cast
+from typing import Any, TypeVar, TypeVarTuple, cast
 
 from forecaster.study.fingerprints import fingerprint, remember_origin
 
@@ -21,11 +22,19 @@ class Shelf:
     def __init__(self, room: int) -> None:
         self._room = room
         self._kept: OrderedDict[Hashable, object] = OrderedDict()
+        self._expected: dict[Hashable, Future[Any]] = {}
+
+    def expect(self, future: Future[Stage], build: Callable[..., Stage], *inputs: object) -> None:
+        if (key := (build, fingerprint(inputs))) not in self._kept:
+            self._expected[key] = future
 
     def get(self, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
         key = (build, fingerprint(inputs))
         if key not in self._kept:
-            self._kept[key] = build(*inputs)
+            future = self._expected.pop(key, None)
+            has_come = future is not None and future.exception() is None
+            # If the other process failed, as for want of memory, the work is simply done here.
+            self._kept[key] = future.result() if future and has_come else build(*inputs)
             remember_origin(self._kept[key], key)
         self._kept.move_to_end(key)
         stage = self._kept[key]

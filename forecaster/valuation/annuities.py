@@ -1,6 +1,6 @@
 """Expected payments, annuity factors and Lynch's maturity values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -62,6 +62,7 @@ class Annuities:
     start_date: Array  # [annuitants]: the start of the year in which payments begin
     cola: Cola
     assumed_rise: float
+    _values_at_exit: dict[float, Array] = field(default_factory=dict, init=False)  # by interest
 
     def payments(self, date: Array | int) -> Array:
         """P: the year's payments from this date, before any COLA. [payment time, annuitants]"""
@@ -91,8 +92,9 @@ class Annuities:
         the chance of surviving it are in them. Lynch also discounts MV to the year's start; that
         step is in `present_values.Discounting`.
         """
-        level, rises = self.factors(interest, self.exit_date)
-        return np.asarray((level + rises) * (1 + interest) ** exit_time)
+        if interest not in self._values_at_exit:
+            self._values_at_exit[interest] = np.add(*self.factors(interest, self.exit_date))
+        return np.asarray(self._values_at_exit[interest] * (1 + interest) ** exit_time)
 
 
 def annuity_factors(

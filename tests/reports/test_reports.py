@@ -12,7 +12,9 @@ from playwright.sync_api import sync_playwright
 
 import forecaster
 import reports
+from reports.drawing import Easel, draw
 from reports.numbers import text
+from reports.outline import outline
 from reports.saved import Saved, read_results
 from reports.sections.first_page import answers
 from tests.support import one_member, small
@@ -191,3 +193,10 @@ def test_page_one_prices_an_alternative_and_says_when_it_only_changes_the_measur
     said = answers(Saved.of(results))[3][1]
     assert f"pays {text(first.iloc[0] - first.iloc[1], 'money')} less in the coming year" in said
     assert "measured on a different basis" in said
+
+
+def test_reused_axes_draw_what_fresh_ones_do(folder):
+    easel, charts = Easel(), list(outline(read_results(folder)).charts())
+    assert len(charts) > 10
+    for chart in charts[::3]:
+        assert easel.draw(chart).svg() == draw(chart).svg(), chart.key

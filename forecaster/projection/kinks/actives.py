@@ -8,7 +8,7 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
 from forecaster.projection.active_weights import Result
-from forecaster.projection.kinks.fit import Batch, fit
+from forecaster.projection.kinks.fit import Batch, fit, on_pilot_paths
 from forecaster.projection.kinks.kinked import Kinked
 from forecaster.projection.kinks.pilot_paths import pilot_paths
 from forecaster.projection.kinks.points import Cells
@@ -50,15 +50,20 @@ class _Sampled:
         factor *= item.weights.take(cells.cells) * self._multipliers
         self.weights[item.part, result] = self.weights.get((item.part, result), 0) + factor
 
-    def at(self, date: int, sizes: dict[Result, Array]) -> tuple[Array, Array]:
-        """The cells that count at this date, and their weights as shares of each result."""
-        found = np.zeros((len(self.cells.amounts.parts), len(sizes), len(self.cells)))
-        for row, (result, size) in enumerate(sizes.items()):
+    def counted(self) -> list[Array]:
+        """The rows that count at each date. Date 0 is the same on every path."""
+        counts = np.any([weights != 0 for weights in self.weights.values()], axis=0)
+        counts[0] = False
+        return [np.flatnonzero(row) for row in counts]
+
+    def batch(self, date: int, rows: Array, sizes: dict[Result, Array], remainders: Array) -> Batch:
+        """Its weights are shares of each result."""
+        found = np.zeros((len(remainders), len(sizes), len(rows)), np.float32)
+        for total, (result, size) in enumerate(sizes.items()):
             for part in range(len(found)):
                 if (part, result) in self.weights:
-                    found[part, row] = self.weights[part, result][date] / size[date]
-        rows = np.flatnonzero(found.any(axis=(0, 1)))
-        return rows, found[:, :, rows]
+                    found[part, total] = self.weights[part, result][date, rows] / size[date]
+        return Batch(self.cells, rows, found, remainders)
 
 
 class ActiveSample:
@@ -102,9 +107,15 @@ class ActiveSample:
         moved = {result for sampled in self._sampled.values() for _, result in sampled.weights}
         sizes = {result: size for result, size in sizes.items() if result in moved}
         pilots, fits = pilot_paths(self._dates, self._precision.pilot_paths), []
-        for date in range(1, self._dates):
-            counted = [(item.cells, *item.at(date, sizes)) for item in self._sampled.values()]
-            batches = [Batch.at(date, *item, pilots) for item in counted if len(item[1])]
+        rows = {item: item.counted() for item in self._sampled.values()}
+        values = [on_pilot_paths(item.cells, rows[item], pilots) for item in rows]
+        for date, remainders in enumerate(zip(*values, strict=True)):
+            pairs = zip(rows, remainders, strict=True)
+            batches = [
+                item.batch(date, rows[item][date], sizes, found)
+                for item, found in pairs
+                if found.size
+            ]
             if batches and (found := fit(batches, self._precision)).features:
                 in_dollars = np.array([[size[date]] for size in sizes.values()]) * found.to_totals
                 fits.append((date, found.features, in_dollars @ found.coefficients))

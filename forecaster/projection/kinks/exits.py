@@ -6,7 +6,7 @@ import numpy as np
 
 from forecaster.arrays import Array, distinct
 from forecaster.benefits.cola import is_the_same_on_every_path
-from forecaster.projection.kinks.fit import Batch, fit
+from forecaster.projection.kinks.fit import Batch, fit, on_pilot_paths
 from forecaster.projection.kinks.kinked import Kinked
 from forecaster.projection.kinks.pilot_paths import pilot_paths
 from forecaster.projection.kinks.points import Cells, Role
@@ -26,6 +26,7 @@ class Sizes:
     payments: Array
     liability: Array
     after_exit: float  # the rate of interest
+    pays: bool  # whether payments are to be read, or only the liability
 
 
 @dataclass(frozen=True)
@@ -85,15 +86,19 @@ def exit_remainders(
         for kinked, (cells, counts) in zip(benefits, picks, strict=True)
         if len(cells)
     ]
-    pilots, fits, first = pilot_paths(dates, precision.pilot_paths), [], 0
-    for date in range(1, dates):
-        leaving = [(item, rows) for item in sampled if len(rows := item.leaving(date))]
-        batches = [
-            Batch.at(date, s.cells, rows, s.weights(rows, date), pilots) for s, rows in leaving
-        ]
-        if batches and (found := fit(batches, precision)).features:
+    # A limit's own effect is smooth, and needs fewer pilot paths.
+    pilots, fits, first = (
+        pilot_paths(dates, precision.pilot_paths // (2 if role == "limit" else 1)),
+        [],
+        0,
+    )
+    values = [on_pilot_paths(item.cells, item.leaving, pilots) for item in sampled]
+    for date, remainders in enumerate(zip(*values, strict=True)):
+        pairs = zip(sampled, remainders, strict=True)
+        leaving = {item: item.batch(date, found) for item, found in pairs if found.size}
+        if leaving and (found := fit(list(leaving.values()), precision)).features:
             fits.append((date, found.features, found.coefficients))
-            for (item, _), batch in zip(leaving, batches, strict=True):
+            for item, batch in leaving.items():
                 item.record(batch, found.series, first)
             first += len(found.series)
     source = Remainders(fits)
@@ -108,17 +113,20 @@ class _Sampled:
         self._multipliers, self._sizes = multipliers, sizes
         self._leavers = [_Leavers.of(benefit, kinked, cells, sizes) for benefit in kinked.benefits]
         self._entries: list[tuple[Array, Array, Array]] = []
+        exit_date = self.cells.entry_date + self.cells.year
+        self.leaving = [np.flatnonzero(exit_date == date) for date in range(self.cells.dates)]
 
-    def leaving(self, date: int) -> Array:
-        return np.flatnonzero(self.cells.entry_date + self.cells.year == date)
+    def batch(self, date: int, remainders: Array) -> Batch:
+        rows = self.leaving[date]
+        return Batch(self.cells, rows, self._weights(rows, date), remainders)
 
-    def weights(self, rows: Array, exit_date: int) -> Array:
+    def _weights(self, rows: Array, exit_date: int) -> Array:
         """[parts, totals, points]
 
         The totals are the liability, each later year's payments, and the part of those that a
         path's COLAs move.
         """
-        date = np.arange(exit_date, self.cells.dates)
+        date = np.arange(exit_date, self.cells.dates if self._sizes.pays else 0)
         found = np.zeros((len(self.cells.amounts.parts), 1 + 2 * len(date), len(rows)))
         for leavers in self._leavers:
             if leavers.count[rows].any():
@@ -127,7 +135,7 @@ class _Sampled:
                 found[benefit.part, 1 : 1 + len(date)] += payments
                 if not (_is_lump_sum(benefit) or is_the_same_on_every_path(benefit.annuities.cola)):
                     found[benefit.part, 1 + len(date) :] += payments / 2
-        return np.asarray(found * self._multipliers[rows])
+        return (found * self._multipliers[rows]).astype(np.float32)
 
     def record(self, batch: Batch, series: Array, first: int) -> None:
         """Each point's remainders, as multiples of the date's series, which start at `first`."""

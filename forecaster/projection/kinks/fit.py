@@ -1,6 +1,9 @@
 """At one date, a few points whose remainders give nearly the same totals as the whole sample."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from forecaster.projection.kinks.precision import Precision
 from forecaster.projection.kinks.sample import stratified
 
 _CHUNK = 512  # points at a time, to stay in cache
-_CANDIDATES = 300
+_CANDIDATES = 250
 _MOST_IN_FULL = 1024
 _LARGEST_SHARE = 0.05  # of a result that one point is expected to stand for
 _JUMP_RIDGE = 0.1  # a jump must be borne out by several pilot paths before it counts in full
@@ -25,17 +28,6 @@ class Batch:
     rows: Array
     weights: Array  # [parts, totals, points]
     remainders: Array  # [parts, points, pilot paths], over each path's leeway
-
-    @staticmethod
-    def at(date: int, cells: Cells, rows: Array, weights: Array, pilots: PilotPaths) -> "Batch":
-        scale = (1 / pilots.leeway[date]).astype(np.float32)
-        remainders = np.empty((len(weights), len(rows), len(scale)), np.float32)
-        for start in range(0, len(rows), _CHUNK):
-            chunk = slice(start, start + _CHUNK)
-            points = cells.points(rows[chunk], np.full(len(rows[chunk]), date), np.float32)
-            for part, values in enumerate(points.remainders(pilots.indexes)):
-                np.multiply(values, scale, out=remainders[part, chunk])
-        return Batch(cells, rows, weights.astype(np.float32), remainders)
 
     def totals(self, points: Array | slice = slice(None)) -> Array:
         return np.asarray((self.weights[:, :, points] @ self.remainders[:, points]).sum(axis=0))
@@ -69,8 +61,27 @@ class Batch:
         return np.asarray(jumps * (np.abs(self.remainders[-1]).max(axis=1) > 0.1 * amounts[-1]))
 
 
-@dataclass(frozen=True)
-class Feature:
+def on_pilot_paths(cells: Cells, rows: list[Array], pilots: PilotPaths) -> Iterator[Array]:
+    """Date by date, the remainders of that date's rows. Small dates are worked out together."""
+    scale = (1 / pilots.leeway).astype(np.float32)
+    counts = np.array([len(part) for part in rows])
+    for _, together in groupby(range(len(rows)), lambda date: counts[:date].sum() // _CHUNK):
+        dates = list(together)
+        row, date = np.concatenate([rows[date] for date in dates]), np.repeat(dates, counts[dates])
+        found = np.empty((len(cells.amounts.parts), len(row), scale.shape[1]), np.float32)
+        chunks = np.array_split(np.arange(len(row)), max(round(len(row) / _CHUNK), 1))
+        for chunk in (slice(chunk[0], chunk[-1] + 1) for chunk in chunks if len(chunk)):
+            points = cells.points(row[chunk], date[chunk], np.float32)
+            for part, values in enumerate(points.remainders(pilots.indexes)):
+                found[part, chunk] = values
+        for one, of_date in zip(
+            dates, np.split(found, np.cumsum(counts[dates])[:-1], axis=1), strict=True
+        ):
+            of_date *= scale[one]
+            yield of_date
+
+
+class Feature(NamedTuple):
     """One point's remainders, mixed over its parts."""
 
     cells: Cells
@@ -104,16 +115,17 @@ def fit(batches: list[Batch], precision: Precision) -> Fit:
         if len(jumps) <= precision.few_points
         else int((jumps >= precision.tolerance).sum())
     )
+    offered = _CANDIDATES
     while True:
         features, weights, rest = _in_full(batches, order[:count], totals)
         others = importance.copy()
         others[order[:count]] = 0
-        candidates, values, are_jumps = _candidates(batches, others)
+        candidates, values, are_jumps = _candidates(batches, others, offered)
         ridge = np.where(are_jumps, _JUMP_RIDGE, (precision.aim / _LARGEST_SHARE) ** 2)
         picks, coefficients, error = _select(values, ridge, left.T @ rest, left, precision)
         if error <= precision.tolerance or count >= len(order):
             break
-        count = max(32, 3 * count)
+        count, offered = count if offered == _CANDIDATES else max(32, 3 * count), 4 * _CANDIDATES
     coefficients = np.hstack([left.T @ weights, coefficients]) / sizes[:, None]
     return Fit(
         [*features, *(candidates[pick] for pick in picks)], coefficients, left * sizes, series
@@ -141,11 +153,13 @@ def _in_full(
     return features, np.hstack(weights), totals
 
 
-def _candidates(batches: list[Batch], importance: Array) -> tuple[list[Feature], Array, Array]:
+def _candidates(
+    batches: list[Batch], importance: Array, count: int
+) -> tuple[list[Feature], Array, Array]:
     """Features, their values as shares of their points' amounts, and whether each is a jump."""
     features, values = [], [np.zeros((0, batches[0].remainders.shape[2]))]
     priority, are_jumps = np.sqrt(importance), list[bool]()
-    points, _ = stratified(priority, max(priority.sum() / _CANDIDATES, 1e-300))
+    points, _ = stratified(priority, max(priority.sum() / count, 1e-300))
     for batch, at in _split(batches, points):
         worth, amounts = batch.maturity_values()[:, at], batch.amounts()[:, at]
         mixes = [worth]

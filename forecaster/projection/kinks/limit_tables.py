@@ -72,7 +72,7 @@ class LimitTables:
 class LimitTabulator:
     def __init__(self, dates: int, rates: int, members: int, is_fine: bool) -> None:
         affordable = 2 ** int(np.log2(_TABLE_CELLS / dates**2 / rates))
-        wanted = 4096 if members < _FEW_MEMBERS else 512
+        wanted = 4096 if members < _FEW_MEMBERS else 256
         self._dates, self._steps = dates, max(min(wanted, affordable), 256) * (4 if is_fine else 1)
         # By valuation date: [dates of pay, from the first that counts, nodes]
         self._tables: dict[tuple[_Sides, Result], dict[int, Array]] = defaultdict(dict)

@@ -17,7 +17,7 @@ from forecaster.benefits.measures import Measure
 # An amount is valued on the path's own pay "history", or over a "career" run from the valuation
 # date's pay. Its remainder leaves out what a pay limit does to the tangent, which is "limit".
 Role = Literal["history", "career", "limit"]
-_IN_CACHE = 80_000  # numbers
+_IN_CACHE = 160_000  # numbers
 
 
 @dataclass(frozen=True)
@@ -48,26 +48,25 @@ class _Crossings:
     def values(self, indexes: Indexes) -> Array:
         from scipy.sparse import csr_array
 
-        pay, limit = (indexes[index] for index in self.indexes)
-        ratios = pay / limit
-        extremes = np.array([ratios.min(axis=1), ratios.max(axis=1)])[:, self.date]
-        crosses = (self.weights[:, 0] * extremes + self.weights[:, 1]).max(axis=0) > 0
-        point, date, count = self.point[crosses], self.date[crosses], int(crosses.sum())
-        columns = np.column_stack([date, len(pay) + date]).ravel()
-        terms = (self.weights[crosses].ravel(), columns, 2 * np.arange(count + 1))
-        to_gaps = csr_array(terms, (count, 2 * len(pay)))
-        starts = np.searchsorted(point, np.arange(self.points + 1))
-        to_totals = csr_array(
-            (np.ones(count, pay.dtype), np.arange(count), starts), (self.points, count)
+        both, extremes = indexes.side_by_side(*self.indexes)
+        dates, paths = len(both) // 2, both.shape[1]
+        on_pay, on_limit = self.weights.T
+        crosses = np.maximum(*(on_pay * ratio[self.date] for ratio in extremes)) + on_limit > 0
+        point, date = self.point[crosses], self.date[crosses]
+        count, found = len(point), np.zeros((self.points, paths), np.float32)
+        if not count:
+            return found
+        columns, rows = (
+            np.column_stack([date, dates + date]).ravel(),
+            np.arange(count + 1, dtype=np.int32),
         )
-        found, width = (
-            np.empty((self.points, pay.shape[1]), pay.dtype),
-            max(_IN_CACHE // (count + 1), 64),
-        )
-        for start in range(0, pay.shape[1], width):
-            paths = slice(start, start + width)
-            gaps = to_gaps @ np.vstack([pay[:, paths], limit[:, paths]])
-            found[:, paths] = to_totals @ np.maximum(gaps, 0, out=gaps)
+        to_gaps = csr_array((self.weights[crosses].ravel(), columns, 2 * rows), (count, 2 * dates))
+        starts = np.searchsorted(point, np.arange(self.points + 1)).astype(np.int32)
+        to_totals = csr_array((np.ones(count, np.float32), rows[:-1], starts), (self.points, count))
+        width = max(_IN_CACHE // count, 160)
+        for start in range(0, paths, width):
+            gaps = to_gaps @ both[:, start : start + width]
+            found[:, start : start + width] = to_totals @ np.maximum(gaps, 0, out=gaps)
         return found
 
 
@@ -154,7 +153,7 @@ class Cells:
                     for line in m.linear_parts
                     if not is_limit
                 ],
-                self._crossings(m, rows, date, precision),
+                self._crossings(m, rows, date),
                 m.revalued,
             )
             for m in measures
@@ -186,9 +185,7 @@ class Cells:
             weights = weights[:, first : last + 1]
         return _Line(weights.astype(precision), index, slice(first, last + 1))
 
-    def _crossings(
-        self, measure: Measure, rows: Array, date: Array, precision: type
-    ) -> _Crossings | None:
+    def _crossings(self, measure: Measure, rows: Array, date: Array) -> _Crossings | None:
         """min(pay, limit) = the one that is less as assumed - max(that one - the other, 0)"""
         if measure.limit is None or measure.limit.index == measure.index:
             return None
@@ -199,6 +196,6 @@ class Cells:
         row, year, weight, earned = (values[earned > 0] for values in (row, year, weight, earned))
         pay, limit = (side.base[self.member[rows][row], year] for side in (measure, measure.limit))
         weight = np.where(limit < pay, -weight, weight)
-        weights: Array = np.column_stack([weight * pay, -weight * limit]).astype(precision)
+        weights: Array = np.column_stack([weight * pay, -weight * limit]).astype(np.float32)
         indexes = measure.index.over(measure.revalued), measure.limit.index.over(measure.revalued)
-        return _Crossings(len(rows), row, earned, weights, indexes)
+        return _Crossings(len(rows), row, earned.astype(np.int32), weights, indexes)

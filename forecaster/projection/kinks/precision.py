@@ -19,7 +19,7 @@ class Precision:
 FAST = Precision(
     pilot_paths=320,
     sampling_error=4e-4,
-    budget=(40_000, 150_000),
+    budget=(30_000, 120_000),
     tolerance=4e-4,
     aim=3e-5,
     spare_points=16,

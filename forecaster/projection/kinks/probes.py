@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.basis.indexes import FIXED, Indexes
+from forecaster.basis.indexes import FIXED, PRICES, WAGES, Indexes
 from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.measures import Measure
 
@@ -19,16 +19,27 @@ class Probe(NamedTuple):
     tilt: float
     weight: float
     position: int  # its sign is the direction; its size is greatest for the mildest shift
+    real_tilt: float = 0  # for past pay that is revalued with prices
+
+    @property
+    def is_tilted(self) -> bool:
+        return bool(self.tilt or self.real_tilt)
+
+    def tilt_of(self, measure: Measure) -> float:
+        """Pay that is revalued with wages has no history to tilt."""
+        return {FIXED: self.tilt, PRICES: self.real_tilt, WAGES: 0}[measure.revalued]
 
 
 def _both_ways(*probes: Probe) -> list[Probe]:
-    return [*probes, *(Probe(-w, -p, -t, weight, -at) for w, p, t, weight, at in probes)]
+    opposites = (Probe(-w, -p, -t, weight, -at, -real) for w, p, t, weight, at, real in probes)
+    return [*probes, *opposites]
 
 
 _SHIFTS = _both_ways(
     Probe(0.35, 0.15, 0, 1, 3), Probe(1, 0.5, 0, 0.5, 2), Probe(2.6, 1.3, 0, 0.02, 1)
 )
 _TILTS = _both_ways(Probe(0, 0, 0.06, 1, 3), Probe(0, 0, 0.2, 0.7, 2), Probe(0, 0, 0.5, 0.1, 1))
+_REAL_TILTS = [probe._replace(tilt=0, real_tilt=-probe.tilt / 2) for probe in _TILTS]
 _ROUNDING = 1e-5  # of an amount, in single precision
 
 
@@ -41,7 +52,7 @@ class Bends:
     remainders: list[Array]  # for each part: [probes, cells], times the probe's weight
 
     def without_tilts(self) -> "Bends":
-        count = sum(probe.tilt == 0 for probe in self.probes)
+        count = sum(not probe.is_tilted for probe in self.probes)
         return Bends(self.cells, self.probes[:count], [part[:count] for part in self.remainders])
 
     def position(self, sizes: Array) -> Array:
@@ -81,11 +92,11 @@ class Prober:
         assumed = assumed[np.divmod(cells, assumed.shape[1])].astype(np.float32)
         for row, probe in zip(found, probes, strict=True):
             indexes = Indexes(np.exp([probe.wages]), np.exp([probe.prices]))
-            if measure.limit is None and (probe.tilt == 0 or measure.kernel is None):
+            if measure.limit is None and (probe.tilt_of(measure) == 0 or measure.kernel is None):
                 np.multiply(assumed, float(indexes[measure.index][0]), out=row)
                 continue
             if (measure, probe) not in self._grids:
-                grid = _tilted(measure, probe.tilt).value(indexes, 0)
+                grid = _tilted(measure, probe.tilt_of(measure)).value(indexes, 0)
                 self._grids[measure, probe] = grid.astype(np.float32)
             self._grids[measure, probe].take(cells, out=row)
         return found
@@ -122,4 +133,5 @@ def _probes_for(amounts: Amounts) -> list[Probe]:
     shifts = _SHIFTS if len({part.index for part in moving}) > 1 else []
     histories = {(m, index) for m in amounts.measures for index in (m.index, m.revalued)}
     tilts = _TILTS if sum(index != FIXED for _, index in histories) > 1 else []
-    return [*shifts, *tilts]
+    is_real = any(measure.revalued == PRICES for measure in amounts.measures)
+    return [*shifts, *tilts, *(_REAL_TILTS if tilts and is_real else [])]
