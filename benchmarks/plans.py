@@ -1,6 +1,6 @@
 """Whole commands on real plans, against the time to import pandas and SciPy's statistics.
 
-python benchmarks/plans.py [demo texas san_jose florida_with_choice pay_limit every_kink]
+python benchmarks/plans.py [demo pay_limit every_kink texas san_jose florida mississippi ...]
 """
 
 import subprocess
@@ -29,6 +29,8 @@ INVENTED = {
 REAL = {
     "texas": [TEXAS],
     "san_jose": [DATA / "san_jose_2020" / "study.toml"],
+    "florida": [ROOT / "validation" / "florida_frs.toml"],
+    "mississippi": [ROOT / "validation" / "mississippi_pers.toml"],
     "florida_with_choice": [DATA / "florida_frs_2022" / "study_with_choice.toml"],
 }
 

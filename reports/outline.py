@@ -6,6 +6,7 @@ from reports.phrases import label, long_date
 from reports.saved import Saved
 from reports.sections.alternatives import alternatives
 from reports.sections.assumptions_and_inputs import assumptions_and_inputs
+from reports.sections.each_fund import each_fund
 from reports.sections.economy import economy
 from reports.sections.first_page import answers, cautions
 from reports.sections.frontier import frontier
@@ -22,6 +23,7 @@ from reports.sections.what_inflation_does import inflation
 
 _SECTIONS = (
     valuation,
+    each_fund,
     outlook,
     risks,
     alternatives,

@@ -42,7 +42,18 @@ class LiabilityPart(Part):
     present_value_of_past_benefits: float
 
 
+class FundRecord(Part):
+    name: str
+    accrued_liability: float
+    actuarial_assets: float
+    payroll: float
+    member_contribution: float
+    employer_contribution: float
+
+
 class ValuationRecord(Part):
+    """Those with a default are absent from format 1."""
+
     present_value_of_benefits: float
     accrued_liability: float
     active_liability: float
@@ -72,6 +83,10 @@ class ValuationRecord(Part):
     amortisation_bases: list[AmortisationBase]
     breakdown: list[LiabilityPart]
     warnings: list[str]
+    pension_payroll: Figure = None
+    amortisation_rate: Figure = None
+    defined_contribution: float = 0.0
+    funds: list[FundRecord] = []
 
 
 class ControlTotal(Part):

@@ -108,8 +108,13 @@ class Saved:
 
     @property
     def cost_today(self) -> float:
-        """What the employer pays in the coming year, with any benefits that it pays directly."""
-        return self.valuation.employer_contribution + self.valuation.pay_as_you_go
+        """What the employer pays in the coming year, with all that it pays outside the fund."""
+        today = self.valuation
+        return today.employer_contribution + today.pay_as_you_go + today.defined_contribution
+
+    def has(self, measure: str) -> bool:
+        """Some measures are only in plans that have such things."""
+        return any(len(self.fan(measure, name)) for name in self.alternatives)
 
     @property
     def is_one_path(self) -> bool:

@@ -21,6 +21,12 @@ OTHER_WORDS = [
     ("entry_age_normal", "unit_credit"),
     ("layered", "open"),
     ("old", "new"),
+    ("long_yield", "short_yield", "fund_return"),
+    ("soft", "hard"),
+    ("normal_cost", "total"),
+    ("at_valuation", "during_year"),
+    ("retirement", "unreduced"),
+    ("as_given", "merit"),
 ]
 
 

@@ -6,7 +6,10 @@ Each option is drawn apart from the others, because faults live where two option
 import json
 import random
 
-SEEDS = range(60)
+from tests.every_provision import add_provisions
+
+WITH_PROVISIONS = range(60, 110)
+SEEDS = range(WITH_PROVISIONS.stop)
 TIMES = ("beginning", "middle", "end")
 FAMILIES = ("retirement", "withdrawal", "disability", "death")
 SPLIT_CAUSES = ("ordinary_disability", "duty_disability", "ordinary_death", "duty_death")
@@ -37,6 +40,9 @@ def rows(columns, *cells):
 def draw_study(seed):
     """Each table is its own copy, so that a test may change one without changing another."""
     study = json.loads(json.dumps(_study(seed)))
+    if seed >= WITH_PROVISIONS.start:
+        add_provisions(Draw(f"{seed} provisions"), study)
+        study = json.loads(json.dumps(study))
     for name in ("actives", "inactives"):
         _as_exported(Draw(f"{seed} {name}"), study["members"][name], name)
     return study
@@ -58,21 +64,25 @@ def _as_exported(draw, census, name):
     if draw.chance(0.3):
         census["amounts_in"] = draw.pick("dollars", "thousands")
         scale(0.001 if census["amounts_in"] == "thousands" else 1)
+        for person in people if census["amounts_in"] == "thousands" else ():
+            person |= {k: person[k] / 1000 for k in person if k.endswith(("_balance", "_pay"))}
     if draw.chance(0.2):
         census["sexes"] = {"2": "F", "1": "M"}
         for person in people:
             if "sex" in person:
                 person["sex"] = {"F": "2", "M": "1"}[person["sex"]]
     if "tier" in people[0] and draw.chance(0.3):
-        census["tiers"] = {f"Plan {person['tier']}": person["tier"] for person in people}
-        for person in people:
+        census["tiers"] = {
+            f"Plan {person['tier']}": person["tier"] for person in people if "tier" in person
+        }
+        for person in (person for person in people if "tier" in person):
             person["tier"] = f"Plan {person['tier']}"
     if draw.chance(0.2):
         if name == "actives":
             census["statuses"] = {"W": "active"}
             for person in people:
                 person["status"] = "W"
-            others = ["ignore", "retired", "disabled", "beneficiary", "deferred", "refund"]
+            others = ["ignore", "retired", "disabled", "beneficiary", "deferred", "refund", "drop"]
         else:
             others = ["ignore", "active"]
         for meaning in others:

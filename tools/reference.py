@@ -41,6 +41,7 @@ def in_words(kind):
     if "$ref" in kind:
         return link(kind["$ref"].rpartition("/")[2])
     if choices := kind.get("anyOf") or kind.get("allOf"):
+        choices = [choice for choice in choices if "required" not in choice]
         if len(choices) == 2 and choices[1].get("items") == choices[0]:
             return f"{in_words(choices[0])}; one or a list"
         return " or ".join(map(in_words, choices))

@@ -16,6 +16,7 @@ COMPLETED = ACTIVES | {
     f"members.{name}.ages_are": "completed" for name in ("inactives", "entrants")
 }
 FLORIDA, SAN_JOSE = DATA / "florida_frs_2022", DATA / "san_jose_2020"
+RESTATED = Path(__file__).parent
 TEXAS_NEAREST = {f"members.{name}.ages_are": "nearest" for name in ("actives", "inactives[1]")}
 
 
@@ -54,6 +55,7 @@ def main():
         ("Texas", "completed"): (texas.STUDY, ACTIVES),
         ("Florida", "nearest"): (FLORIDA, {}),
         ("Florida", "completed"): (FLORIDA, COMPLETED),
+        ("Florida", "restated"): (RESTATED / "florida_frs.toml", {}),
         ("San Jose", "nearest"): (SAN_JOSE, {}),
         ("San Jose", "completed"): (SAN_JOSE, COMPLETED),
     }
@@ -67,8 +69,8 @@ def main():
     print(final[["p5", "p50", "p95"]].round(2).to_string(index=False))
     for folder in map(Path, sys.argv[1:]):
         results.save(folder / "boyd_yin")
-        studies = {"texas": (texas.STUDY, {}), "florida": (FLORIDA, COMPLETED)}
-        for name, how in (studies | {"san_jose": (SAN_JOSE, COMPLETED)}).items():
+        studies = {"texas": (texas.STUDY, {}), "florida": (RESTATED / "florida_frs.toml", {})}
+        for name, how in (studies | {"san_jose": (RESTATED / "san_jose.toml", {})}).items():
             forecaster.run(forecaster.load(*how)).save(folder / name)
 
 

@@ -11,7 +11,7 @@ from forecaster.projection.fund_paths import roll_forward
 from forecaster.projection.interest_rates import assumed_economy
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import core_measures
-from forecaster.stages.stages import Stages
+from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.study.values import LONGEST_PATH
 from scenarios.paths import Block
 
@@ -42,6 +42,7 @@ class AsAssumed:
             _, returns = assumed_economy(stages.basis, stages.interest_rule, years)
             funds = roll_forward(stages.policy, stages.opening(), liabilities, returns)
             found = core_measures(liabilities, funds) | {"valuation_rate": liabilities.interest}
+            found["pension_payroll"] = liabilities.on_pay.get("pension_payroll", found["payroll"])
             self._years, self._measures = years, one_path(found, 0)
         return self._measures
 
@@ -73,7 +74,7 @@ class AsAssumed:
     @cached_property
     def todays_members(self) -> LiabilityPaths:
         """Their part of the path, with no entrants, to the end of their lives."""
-        liabilities = self._liabilities(LONGEST_PATH, entrants_until=0)
+        liabilities = self._liabilities(LONGEST_PATH, entrants_until=CENSUS_ONLY)
         if liabilities.reacts:
             path = self.path(LONGEST_PATH)
             for date in range(LONGEST_PATH):

@@ -29,7 +29,7 @@ class Auditor:
                 case.model,
                 case.interest,
                 case.economy,
-                bool(reacts and not case.stress) and case,
+                bool((reacts and not case.stress) or case.model.follows_returns) and case,
             )
             if kind in self._found:
                 continue

@@ -55,12 +55,15 @@ def _depletion_date(as_assumed: AsAssumed, current: LiabilityPaths, years: int) 
     study, path = as_assumed.stages.study, as_assumed.path(years)
     expense_rate, balance = study.funding.expenses, path["market_assets"][0]
     for date in range(years):
-        own_expenses = expense_rate * current.payroll[date, 0]
+        own_expenses = (
+            expense_rate * current.on_pay.get("pension_payroll", current.payroll)[date, 0]
+        )
         later_cost = path["normal_cost"][date] - current.normal_cost[date, 0]
-        later_cost += expense_rate * path["payroll"][date] - own_expenses
-        contributions = path["employer_contribution"][date] + path["member_contribution"][date]
-        inflow = max(contributions - later_cost, 0) - own_expenses
+        later_cost += expense_rate * path["pension_payroll"][date] - own_expenses
         paid, earned = current.paid[:, date, 0], path["fund_return"][date]
+        employer, members = (path[f"{who}_contribution"][date] for who in ("employer", "member"))
+        contributions = float(as_assumed.stages.policy.inflow(employer, members, earned))
+        inflow = max(contributions - later_cost, 0) - own_expenses
         balance = fund.rolled(balance, inflow, paid, earned, study.timing.contributions)
         # Gains on later members lower the contributions, but take nothing from today's members.
         later_liability = (

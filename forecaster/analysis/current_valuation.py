@@ -7,18 +7,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from forecaster.analysis.as_assumed import AsAssumed, first_fully_funded
+from forecaster.analysis.first_year import FirstYear, amortisation_bases, first_year
 from forecaster.analysis.sensitivity import cost_table, only_the_gap
 from forecaster.checks import warn_about
 from forecaster.errors import InputError, located
-from forecaster.funding.amortisation import amortisation_payment, schedule_for
-from forecaster.funding.contributions import Payer, deposits
-from forecaster.funding.determined_contribution import Determination
 from forecaster.funding.opening import Position
 from forecaster.inputs.study_file import StudySource, as_study
 from forecaster.membership.calibration import described
 from forecaster.progress import announce, shown
-from forecaster.stages.stages import Stages
-from forecaster.study.funding import Base
+from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.valuation.breakdown import breakdown, by_member
 from forecaster.valuation.sample_life import SampleLife, sample_life
 
@@ -58,6 +55,10 @@ class Valuation:
     warnings: list[str] = field(repr=False)
     _stages: Stages = field(repr=False)
     _as_assumed: AsAssumed = field(repr=False)
+    pension_payroll: float = 0.0  # without the pay of those who have no pension
+    amortisation_rate: float | None = None  # the bases' payments, over the pay that bears them
+    defined_contribution: float = 0.0  # what the employer pays into members' own accounts
+    funds: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # if there are several
 
     def __repr__(self) -> str:
         study = self._stages.study
@@ -105,23 +106,23 @@ def _share(part: float, whole: float) -> float | None:
 def value_today(stages: Stages) -> Valuation:
     stages.read_files()
     announce("Valuing the plan")
-    position, opening = stages.position(), stages.opening()
-    policy, totals = position.policy, position.totals
+    positions, opening, totals = stages.positions(), stages.opening(), stages.totals()
     warn_about(stages)
-    table, future_pay = breakdown(stages.costed_plan())
+    table, future_pay = breakdown(stages.costed_plan(CENSUS_ONLY))
     liability, payroll = totals.accrued_liability, totals.payroll
     benefits = float(table["present_value_of_benefits"].sum())
-    costs = position.costs(opening.market_value)
-    actuarial = float(position.actuarial_assets(opening.market_value)[0])
-    determination = Determination(policy, opening, 1)
-    due = determination.due(0, costs)
-    employer, member = (float(paid[0]) for paid in Payer(policy, opening).paid(0, due, costs))
-    employer += float(deposits(policy, 0)[0])
+    each = map(first_year, positions.values(), (opening, *opening.other_funds))
+    funds = dict(zip(positions, each, strict=True))
+    whole = FirstYear(*map(sum, zip(*funds.values(), strict=True)))
+    market, actuarial, bases = whole.market_assets, whole.actuarial_assets, _bases(positions, funds)
     as_assumed, pay_as_you_go = AsAssumed(stages), 0.0
     funding_period, never_funded = _funding_period(as_assumed)
-    if opening.market_value < 2 * (totals.benefit_payments + costs.expenses[0]):
+    if any(
+        fund.market_assets < 2 * (positions[name].totals.benefit_payments + fund.expenses)
+        for name, fund in funds.items()
+    ):
         pay_as_you_go = float(as_assumed.path(0)["pay_as_you_go"][0])
-    has_lag = policy.lag is not None and policy.lag.years > 0 and payroll > 0
+    has_lag = stages.policy.lag is not None and stages.policy.lag.years > 0
     return Valuation(
         present_value_of_benefits=benefits,
         accrued_liability=liability,
@@ -134,35 +135,37 @@ def value_today(stages: Stages) -> Valuation:
         normal_cost=totals.normal_cost,
         normal_cost_rate=totals.normal_cost_rate,
         benefit_payments=totals.benefit_payments,
-        market_assets=float(opening.market_value),
+        market_assets=market,
         actuarial_assets=actuarial,
         unfunded_liability=liability - actuarial,
         funded_ratio=_share(actuarial, liability),
-        market_funded_ratio=_share(opening.market_value, liability),
-        expenses=float(costs.expenses[0]),
-        member_contribution=member,
-        determined_contribution=float(due[0]),
-        employer_contribution=employer,
-        employer_rate=_share(employer, payroll),
-        employer_rate_after_lag=(
-            float(determination.rate_set_for_later(costs)[0]) if has_lag else None
-        ),
+        market_funded_ratio=_share(market, liability),
+        expenses=whole.expenses,
+        member_contribution=whole.member_contribution,
+        determined_contribution=whole.determined_contribution,
+        employer_contribution=whole.employer_contribution,
+        employer_rate=_share(whole.employer_contribution, payroll),
+        employer_rate_after_lag=_share(whole.set_for_later, payroll) if has_lag else None,
         pay_as_you_go=pay_as_you_go,
         funding_period=funding_period,
         never_funded=never_funded,
         calibration=described(stages.calibration) if stages.study.published else None,
-        amortisation_bases=_bases(position, liability - actuarial),
+        amortisation_bases=bases,
         breakdown=table,
         warnings=list(stages.reading.warnings),
         _stages=stages,
         _as_assumed=as_assumed,
+        pension_payroll=totals.pension_payroll,
+        amortisation_rate=_share(bases["payment"].sum(), totals.amortisation_payroll),
+        defined_contribution=totals.defined_contribution,
+        funds=_each_fund(funds),
     )
 
 
 def _funding_period(as_assumed: AsAssumed) -> tuple[int | None, bool]:
     """The years until the as-assumed path is fully funded, and whether it never is."""
     stages = as_assumed.stages
-    if not stages.study.funding.is_statutory:
+    if not any(funding.is_statutory for funding in stages.study.fundings.values()):
         return None, False
     try:
         path = as_assumed.until(lambda path: first_fully_funded(path) is not None)
@@ -174,19 +177,15 @@ def _funding_period(as_assumed: AsAssumed) -> tuple[int | None, bool]:
     return years, years is None
 
 
-def _bases(position: Position, unfunded: float) -> pd.DataFrame:
-    """As at the valuation date, before any lag."""
-    policy, rules = position.policy, position.policy.amortisation
-    bases = list(policy.bases) if unfunded > 0 or rules.surplus == "amortise" else []
-    rest = unfunded - sum(base.balance for base in bases)
-    is_amortised = unfunded > 0 or rules.surplus != "normal_cost"
-    if is_amortised and abs(rest) > 1e-12 * position.totals.accrued_liability:
-        schedule = schedule_for(rules, "initial").model_dump()
-        schedule["years"] = max(schedule["years"], rules.shortest_years)
-        name = "Unfunded liability" if rest > 0 else "Surplus"
-        if bases:
-            name = "Rest of the unfunded liability"
-        bases.append(Base.model_construct(name=name, balance=rest, **schedule))
-    terms = (position.interest, policy.payment_growth, policy.timing)
-    rows = [(b.name, b.balance, b.years, amortisation_payment(b, *terms)) for b in bases]
-    return pd.DataFrame(rows, columns=["name", "balance", "years", "payment"])
+def _bases(positions: dict[str, Position], funds: dict[str, FirstYear]) -> pd.DataFrame:
+    tables = []
+    for name, fund in funds.items():
+        table = amortisation_bases(positions[name], fund.accrued_liability - fund.actuarial_assets)
+        tables.append(table.assign(name=f"{name}: " + table["name"]) if len(funds) > 1 else table)
+    return pd.concat([table for table in tables if len(table)] or tables[:1], ignore_index=True)
+
+
+def _each_fund(funds: dict[str, FirstYear]) -> pd.DataFrame:
+    table = pd.DataFrame(funds.values()).drop(columns="set_for_later")
+    table.insert(0, "name", list(funds))
+    return table if len(funds) > 1 else table.iloc[:0]

@@ -12,9 +12,9 @@ from forecaster.analysis.low_risk import LowRiskYield
 from forecaster.analysis.percentiles import Summary, summarise
 from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
 from forecaster.analysis.simulation import Key, Simulation, in_each_basis
-from forecaster.benefits.cola import raised
+from forecaster.benefits.cola import RiseRule
 from forecaster.progress import announce
-from forecaster.projection.audit import cola_index
+from forecaster.projection.audit import pension_levels
 from forecaster.projection.cases import BlockRun, Case, first_paths, one_path
 from forecaster.projection.measures import CORE
 from forecaster.stages.stages import Stages
@@ -76,7 +76,9 @@ def first_block_results(
         "reverse_tests": stresses.reverse_tests(case, lines, limits.funded_basis),
         "sensitivity": costs,
         "return_chances": _return_chances(base, case.interest.today),
-        "purchasing_power": _purchasing_power(stages.study.tiers, economy, base),
+        "purchasing_power": _purchasing_power(
+            stages.study.tiers, stages.study.first_year, economy, base
+        ),
     }
     if risks.drivers and size > 1:
         tables["drivers"] = stresses.drivers(case, economy, limits)
@@ -132,12 +134,18 @@ def _return_chances(base: Block, interest: float) -> pd.DataFrame:
     )
 
 
-def _purchasing_power(tiers: dict[str, Tier], economy: Block, base: Block) -> pd.DataFrame:
-    """What a pension in payment today will buy, under each tier's COLA."""
+def _purchasing_power(
+    tiers: dict[str, Tier], first_year: int, economy: Block, base: Block
+) -> pd.DataFrame:
+    """What a pension in payment today will buy, if all of it gets its tier's usual COLA."""
     parts = []
     for name, tier in tiers.items():
         cola = colas_for(tier, "retired")[0]
-        pension = raised(cola, cola_index(cola, economy["inflation"], base), 1)
+        by_date = pension_levels(RiseRule.of(cola), economy["inflation"], base)
+        pension = np.array([levels[0].copy() for levels in by_date])
+        for item in cola.one_off:
+            if item.rise and item.year > first_year:
+                pension[item.year - first_year :] *= 1 + item.rise
         summary = summarise(pension / base["price_index"])
         parts.append(pd.DataFrame({"tier": name, "year": np.arange(len(pension))} | summary))
     return pd.concat(parts, ignore_index=True)

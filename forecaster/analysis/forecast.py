@@ -70,10 +70,11 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         more = stress_tables([base, *stresses], first, size, limits) if stresses else {}
         summaries = simulated.summaries | detail.summaries
         if low_risk and at_yields:
-            obligation = {"low_risk_obligation": obligation_on_paths(at_yields, low_risk, economy)}
-            summaries |= measure_summaries(
-                base.name, first_paths(first.measures(base), size) | obligation, list(obligation)
+            found = first_paths(first.measures(base), size)
+            found["low_risk_obligation"] = obligation_on_paths(
+                at_yields, low_risk, economy, found["fund_return"][:-1]
             )
+            summaries |= measure_summaries(base.name, found, ["low_risk_obligation"])
     tables = {
         "percentiles": percentile_table(
             summaries, "alternative", [case.name for case in alternatives]

@@ -79,12 +79,12 @@ def model_at_yields(stages: Stages, rates: LowRiskYield | None) -> Wanted | None
     return Wanted(at_one_rate(stages, rates.today), nodes, only_liability=True)
 
 
-def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, block: Block) -> Array:
+def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, block: Block, returns: Array) -> Array:
     """The liability at each path's yields, interpolated in logarithms among a few rates."""
     assert rates.later is not None
     announce("Valuing the plan at bond yields")
     nodes, rule = wanted.rates, wanted.stages.interest_rule
     yields = np.vstack([np.full(rates.later.shape[1], rates.today), rates.later])
-    by_rate = LiabilityPaths(wanted.model(), rule, block, False, keep_by_rate=True).by_rate
+    by_rate = LiabilityPaths(wanted.model(), rule, block, False, True, returns).by_rate
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
     return np.where(by_rate[:, 0] > 1e-6, found, 0)

@@ -45,7 +45,7 @@ def thresholds(study: Study, first_rate: float) -> Thresholds:
         raise InputError(f"{place}: is outside the forecast, {first_year} to {first_year + years}")
     usual = () if np.isnan(first_rate) else (ceil(20 * (first_rate + 0.1) - _ROUNDING) / 20,)
     discounts = (1 + study.assumptions.interest) ** -np.arange(years + 1.0)
-    discounts[:-1] *= discount(study.assumptions.interest, study.timing.contributions)
+    discounts[:-1] *= discount(study.assumptions.interest, study.timing.of_employer)
     return Thresholds(
         first_year,
         risks.funded_basis,

@@ -92,6 +92,9 @@ def _reasons(tiers: list[Tier]) -> list[str]:
         "deferred pensions do not rise while they wait": any(
             b.starts_at_age for t in tiers for b in t.benefits
         ),
+        "accounts earn credits that do not rise with inflation": any(
+            f.interest_credit and f.interest_credit.follows != "fund_return" for f in formulas
+        ),
         "refunds earn a fixed rate": any(tier.refund for tier in tiers),
     }
     return [reason for reason, holds in found.items() if holds]

@@ -46,7 +46,7 @@ class Simulation:
 
     def size(self) -> int:
         """Roughly, the work in paths of a plain plan."""
-        models = {case.model: 1 + 2 * bool(case.model.kinks) for case in self.cases}
+        models = {case.model: 1 + 2 * case.model.has_kinks for case in self.cases}
         return self.paths * (sum(models.values()) + len(self.cases) // 3)
 
 
@@ -69,7 +69,7 @@ class BatchSummary:
 
 def in_each_basis(name: str, values: Array, deflator: Array) -> Iterator[tuple[str, Array]]:
     yield "nominal", values
-    if name in DOLLARS:
+    if name.partition(".")[0] in DOLLARS:  # a fund's own measures end in its name
         yield "real", values * deflator
 
 
@@ -154,14 +154,14 @@ def path_tables(simulation: Simulation, workers: Workers) -> Iterator[pd.DataFra
     items = [
         (case, *block) for case in range(len(simulation.cases)) for block in simulation.blocks()
     ]
-    # Alternatives may have different economies, and so different columns.
+    # Alternatives may have different economies or provisions, and so different columns.
     columns = (
         [
             name
             for case in simulation.cases
             for name in simulation.run(0, detail=True).measures(case)
         ]
-        if len({c.economy for c in simulation.cases}) > 1
+        if len({(case.economy, case.model) for case in simulation.cases}) > 1
         else []
     )
     blocks = workers.map(_path_block, simulation, items, simulation.size())

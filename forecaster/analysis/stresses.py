@@ -67,8 +67,8 @@ def drivers(case: Case, block: Block, limits: Thresholds) -> pd.DataFrame:
     for on in (frozenset(on) for count in (1, 2, 3) for on in combinations(DRIVERS, count)):
         mixed = {name: (block if _driver_of(name) in on else steady)[name] for name in block}
         key = on & ({"inflation", "rates"} if len(case.model.rates.values) > 1 else {"inflation"})
-        if key not in liabilities or liabilities[key].reacts:
-            liabilities[key] = LiabilityPaths(case.model, case.interest, mixed, detail=False)
+        if key not in liabilities or liabilities[key].reacts or case.model.credits:
+            liabilities[key] = case.liabilities(mixed, detail=False)
         found = outcomes(case.measures(liabilities[key], mixed, detail=False), limits)
         spreads[on] = np.array([np.ptp(np.quantile(found[name], (0.05, 0.95))) for name in names])
     orders, rows = list(permutations(DRIVERS)), []

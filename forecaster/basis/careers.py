@@ -66,3 +66,7 @@ class Careers:
         inside = (service >= 0) & (service < self.years)
         cells = np.broadcast_to(values, self.shape)
         return np.where(inside, cells[np.arange(len(cells)), service * inside], 0)
+
+    def share_after(self, time: float) -> Array:
+        """The part of each year of service that comes after this time."""
+        return np.asarray(np.clip(self.date + 1 - time, 0, 1))

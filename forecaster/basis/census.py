@@ -9,7 +9,13 @@ from forecaster.study.members import Status
 
 STATUSES: tuple[str, ...] = get_args(Status)
 PENSION_AGES = ("starts_at_age", "ends_at_age", "certain_years", "spouse_age")
-PENSION_TERMS = (*PENSION_AGES, "survivor_share", "original_benefit")
+DROP_TERMS = ("drop_balance", "drop_years_left", "drop_pay")
+PENSION_TERMS = (*PENSION_AGES, "survivor_share", "original_benefit", "cola_rate", *DROP_TERMS)
+BALANCES = (
+    "refund_balance",
+    "account_balance",
+)  # active members have these columns if any is given
+PAY_POOL = "pay_pool"  # and this one if their pay is to be spread over service: the age band
 # `tier` and `status` are positions in the tiers and in STATUSES. `sex` is 0 for female, 1 for male.
 ACTIVE_COLUMNS: dict[str, type | str] = {
     "id": "string[pyarrow]",
@@ -20,7 +26,7 @@ ACTIVE_COLUMNS: dict[str, type | str] = {
 INACTIVE_COLUMNS: dict[str, type | str] = {
     "id": "string[pyarrow]",
     **dict.fromkeys(("tier", "sex", "status", "age"), int),
-    **dict.fromkeys(("benefit", "count", *PENSION_TERMS), float),
+    **dict.fromkeys(("benefit", "count", *PENSION_TERMS, "refunds_over"), float),
 }
 
 

@@ -11,6 +11,11 @@ from forecaster.study.plan import Tier
 from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 
 
+def _hires(tier: Tier) -> bool:
+    has_dates = tier.hired_from or tier.hired_before
+    return bool(tier.benefits or tier.refund or tier.defined_contribution or has_dates)
+
+
 @dataclass(frozen=True)
 class HireDates:
     """Days are ordinal day numbers. A tier is a position in `names`, or -1 if none fits."""
@@ -20,6 +25,7 @@ class HireDates:
     opens: tuple[float, ...]
     closes: tuple[float, ...]
     hires: tuple[bool, ...]  # false for a tier that only holds members who have already left
+    shares: tuple[float | None, ...]  # of entrants, for a tier that they choose
 
     @staticmethod
     def of(tiers: dict[str, Tier], first_day: date) -> "HireDates":
@@ -29,7 +35,8 @@ class HireDates:
             tuple(tiers),
             tuple(tier.hired_from.toordinal() if tier.hired_from else -inf for tier in rules),
             tuple(tier.hired_before.toordinal() if tier.hired_before else inf for tier in rules),
-            tuple(bool(t.benefits or t.refund or t.hired_from or t.hired_before) for t in rules),
+            tuple(map(_hires, rules)),
+            tuple(tier.entrant_share for tier in rules),
         )
 
     def days_at(self, dates: Array) -> Array:
@@ -43,11 +50,16 @@ class HireDates:
         opens, closes = np.array(self.opens)[:, None], np.array(self.closes)[:, None]
         return np.asarray((days >= opens) & (days < closes))
 
+    @property
+    def _are_chosen(self) -> Array:
+        return np.array([share is not None for share in self.shares])
+
     def tier_by_day(self, days: Array) -> Array:
-        """The one tier whose dates hold each day."""
-        fits, hires = self.are_open(days), np.array(self.hires)
-        if hires.any():
-            fits &= hires[:, None] | ~fits[hires].any(axis=0)
+        """The one tier whose dates hold each day. A tier that entrants choose comes last."""
+        fits = self.are_open(days)
+        for first in (np.array(self.hires), ~self._are_chosen):
+            if first.any():
+                fits &= first[:, None] | ~fits[first].any(axis=0)
         return np.where(fits.sum(axis=0) == 1, fits.argmax(axis=0), -1)
 
     def tier_by_service(self, service: Array) -> Array:
@@ -56,11 +68,19 @@ class HireDates:
         before = self.tier_by_day(np.minimum(days, self.first_day.toordinal() - 1))
         return np.where(before >= 0, before, self.tier_by_day(days))
 
-    def tier_of_entrants(self, stated: Array, dates: Array) -> Array:
-        """A stated tier that is not open at the date of joining gives way to the one that is."""
+    def shares_of_entrants(self, stated: Array, dates: Array) -> Array:
+        """How those who join at each date are shared among the tiers. [tiers, entrants]
+
+        Tiers that are chosen take their shares. The rest join the stated tier if it is open, and
+        otherwise the one that is. If there is none, the shares do not add up to 1.
+        """
         stated, days = stated.astype(int), self.days_at(dates)
-        keeps = (stated >= 0) & self.are_open(days)[stated, np.arange(len(days))]
-        return np.where(keeps, stated, self.tier_by_day(days))
+        are_open, everyone = self.are_open(days), np.arange(len(days))
+        usual = np.where((stated >= 0) & are_open[stated, everyone], stated, self.tier_by_day(days))
+        shares = are_open * np.array([[share or 0.0] for share in self.shares])
+        has_usual = (usual >= 0) & (~self._are_chosen[usual] | (usual == stated))
+        shares[usual, everyone] += np.maximum(1 - shares.sum(axis=0), 0) * has_usual
+        return np.asarray(shares * (shares > 1e-12))
 
     def last_open_date(self, horizon: int) -> int:
         """The last date up to the horizon at which some tier is open, or else 0."""

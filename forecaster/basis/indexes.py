@@ -5,16 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.study.formula import InterestCredit
 
 
 class Index(NamedTuple):
-    """The powers of the wage and price indexes that an amount follows."""
+    """The powers of the wage, price and account indexes that an amount follows."""
 
     wages: int
     prices: int
+    account: int = 0
+    credit: InterestCredit | None = None  # whose account index it is
+    until: int | None = None  # it stands still from this date, as after a hard freeze
 
     def over(self, other: "Index") -> "Index":
-        return Index(self.wages - other.wages, self.prices - other.prices)
+        account = self.account - other.account
+        credit = (self.credit or other.credit) if account else None
+        powers = (self.wages - other.wages, self.prices - other.prices, account)
+        return Index(*powers, credit, self.until)
 
 
 FIXED, WAGES, PRICES = Index(0, 0), Index(1, 0), Index(0, 1)
@@ -26,11 +33,14 @@ class Indexes:
 
         W[t] = the product over years k <= t of (1 + wage growth in k) / (1 + assumed wage growth)
 
-    The price index is the same with inflation. Both are 1 at date 0, and stay 1 as assumed.
+    The price index is the same with inflation, and an account's with its interest credits. All are
+    1 at date 0, and stay 1 as assumed. With no `accounts`, every credit is as assumed.
     """
 
-    def __init__(self, wages: Array, prices: Array) -> None:
-        self._series = {WAGES: wages, PRICES: prices}
+    def __init__(
+        self, wages: Array, prices: Array, accounts: dict[InterestCredit, Array] | None = None
+    ) -> None:
+        self._series, self._accounts = {WAGES: wages, PRICES: prices}, accounts
         self._pairs: dict[tuple[Index, Index], tuple[Array, Array]] = {}
 
     @property
@@ -48,7 +58,12 @@ class Indexes:
 
     def __getitem__(self, index: Index) -> Array:
         if index not in self._series:
-            self._series[index] = self[WAGES] ** index.wages * self[PRICES] ** index.prices
+            series = self[WAGES] ** index.wages * self[PRICES] ** index.prices
+            if index.credit is not None and self._accounts is not None:
+                series = series * self._accounts[index.credit] ** index.account
+            if index.until is not None:
+                series = series[np.minimum(np.arange(len(series)), index.until)]
+            self._series[index] = series
         return self._series[index]
 
 

@@ -86,3 +86,12 @@ def refuse_gaps(label: str, lacking: Array, axes: Axes, advice: str) -> None:
     raise PlanError(
         f"{label}: has no rate for {' with '.join(places)}, which members reach; {advice}"
     )
+
+
+def factor_at_age(factors: Mapping[int, float], age: Array, label: str) -> Array:
+    """One factor holds at every age. Several are joined by straight lines."""
+    ages = sorted(factors)
+    if list(factors) != [0]:
+        is_outside = (age < ages[0]) | (age >= ages[-1] + 1)
+        refuse_gaps(label, is_outside, {"age": age}, "give factors for the ages on both sides")
+    return np.asarray(np.interp(age, ages, [factors[at] for at in ages]))

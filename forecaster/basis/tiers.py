@@ -1,6 +1,7 @@
 """A tier's rules together with its tables."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from forecaster.basis.rate_tables import DeathRates, RateGrid
 from forecaster.study.plan import Tier
@@ -18,6 +19,7 @@ class TierBasis:
     mortality: dict[str, DeathRates]  # for each of LIVES
     married: float | None
     husband_older_by: int
+    withdrawal_until: Literal["retirement", "unreduced"]
 
     @property
     def key(self) -> str:

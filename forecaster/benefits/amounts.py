@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.benefits.accounts import refund_measures
 from forecaster.benefits.formula import AccruedBenefit, accrued_benefit, is_kinked
 from forecaster.benefits.measures import Measure
 from forecaster.benefits.pay import Earnings
 from forecaster.study.formula import Formula
+from forecaster.study.plan import Tier
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +48,10 @@ class Amounts:
     @property
     def compares(self) -> bool:
         """Whether it takes the larger or the smaller of measures that paths move apart."""
-        return self.has_choice or any(is_kinked(part.formula) for part in self.parts)
+        parts = self.parts
+        return self.has_choice or any(
+            is_kinked(p.formula) or "cola_base" in p.measures for p in parts
+        )
 
     @property
     def has_limit(self) -> bool:
@@ -120,6 +125,7 @@ class Amounts:
                 part.formula,
                 None if part.service is None else picked(part.service),
                 None if part.accrued_rate is None else picked(part.accrued_rate),
+                None if part.is_frozen is None else picked(part.is_frozen),
             )
             for part in self.parts
         )
@@ -133,8 +139,11 @@ class FormulaAmounts:
     earnings: Earnings
     _found: dict[Hashable, Amounts] = field(default_factory=dict)
 
-    def equal_to(self, measure: Measure) -> Amounts:
-        return self._found.setdefault(measure, Amounts.equal_to(measure))
+    def refund(self, tier: Tier, exit_time: float) -> Amounts:
+        if (key := ("refund", exit_time)) not in self._found:
+            measures = refund_measures(tier, self.earnings, exit_time)
+            self._found[key] = Amounts((AccruedBenefit(measures),))
+        return self._found[key]
 
     def under(self, formula: Formula, exit_time: float) -> Amounts:
         key = (formula.model_dump_json(), exit_time)

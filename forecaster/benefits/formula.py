@@ -1,16 +1,22 @@
 """The benefit formula: Lynch's BFT, the one definition that every valuation and projection uses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.basis.careers import Careers
+from forecaster.benefits.accounts import cash_balance_measures
+from forecaster.benefits.accrual import (
+    AmendedFormula,
+    accrued_rate,
+    credited_service,
+    yearly_accruals,
+)
 from forecaster.benefits.measures import Measure
-from forecaster.benefits.pay import Earnings, average_pay, indexed_dollars
-from forecaster.study.formula import Accrual, Formula
+from forecaster.benefits.pay import Earnings, average_pay, frozen_pay, indexed_dollars
+from forecaster.study.formula import Formula
 from forecaster.study.plan import Tier
 
 
@@ -18,30 +24,38 @@ from forecaster.study.plan import Tier
 class AccruedBenefit:
     """What a formula gives on exit in each year of service, before any early reduction.
 
-    With no formula it is the measure called "pay" itself, as for a refund balance.
+    With no formula it is the sum of its measures, as for an account. With a measure called
+    "cola_base" it is no more than that, being the part of a pension that gets a COLA.
     """
 
     measures: dict[str, Measure]
     formula: Formula | None = None
     service: Array | None = None  # [members, service]: at exit
     accrued_rate: Array | None = None  # [members, service]: the share of pay that service earned
+    is_frozen: Array | None = None  # [members, service]: 1 where pay is that at a hard freeze
 
     def amount(self, values: dict[str, Array]) -> Array:
-        """The benefit, given the value of each measure.
+        """The benefit, given the value of each measure."""
+        if self.formula is None:
+            first, *others = (value for name, value in values.items() if name != "cola_base")
+            amount = sum(others, first)
+        else:
+            amount = self._by_formula(self.formula, values)
+        return _smaller(amount, values["cola_base"]) if "cola_base" in values else amount
+
+    def _by_formula(self, formula: Formula, values: dict[str, Array]) -> Array:
+        """Lynch's BFT.
 
             BFT = accrued rate x pay up to the breakpoint + excess accrual x service x the rest
                   + share of pay x pay + dollars a year x service + dollars
 
         It is then held to the floor, the cap, the maximum and the minimum, in that order.
         """
-        formula = self.formula
-        if formula is None:
-            return values["pay"]
         pay: Any = values.get("pay", 0.0)
-        if "yearly_accrual" in values:
-            amount = values["yearly_accrual"] * self.service
-        else:
-            amount = pay * self.accrued_rate
+        if self.is_frozen is not None:
+            frozen = (value for name, value in values.items() if name.startswith("frozen_pay"))
+            pay = sum(frozen, pay * (1 - self.is_frozen))
+        amount = values["accrued"] if "accrued" in values else pay * self.accrued_rate
         if formula.excess is not None:
             assert self.accrued_rate is not None and self.service is not None
             below = _smaller(amount, values["breakpoint"] * self.accrued_rate)
@@ -101,6 +115,8 @@ def _smaller(first: Array, second: Array | float) -> Array:
 
 def accrued_benefit(formula: Formula, earnings: Earnings, exit_time: float) -> AccruedBenefit:
     """For exits at this time of the year."""
+    if formula.kind == "cash_balance":
+        return AccruedBenefit(cash_balance_measures(formula, earnings, exit_time))
     careers = earnings.careers
     dollars = {
         "breakpoint": formula.excess.above if formula.excess else None,
@@ -114,40 +130,27 @@ def accrued_benefit(formula: Formula, earnings: Earnings, exit_time: float) -> A
         for name, amount in dollars.items()
         if amount is not None
     }
+    is_frozen, rate = None, np.zeros(1)
     if formula.kind != "flat_dollar":
         average = (formula.kind, formula.average_years, formula.revalued, exit_time)
         measures["pay"] = earnings.shared(
             average, lambda: average_pay(formula, earnings, exit_time)
         )
-    rate = np.zeros(1)
+        frozen_at = formula.pay_frozen_at if isinstance(formula, AmendedFormula) else None
+        if frozen_at is not None and formula.kind != "career_average":
+            is_frozen = (careers.date >= frozen_at) * 1.0
+            parts = enumerate(frozen_pay(formula, earnings, frozen_at))
+            measures |= {f"frozen_pay_{number}": part for number, part in parts}
     if formula.accrual is not None:
-        rate = accrued_rate(formula.accrual, careers, exit_time)
+        rate = accrued_rate(formula, careers, exit_time)
         if formula.is_earned_year_by_year:
-            yearly = accrual_rates(formula.accrual, careers, 0)
-            measures["yearly_accrual"] = measures["pay"].times(yearly)
-    service = np.broadcast_to(careers.service + exit_time, careers.shape)
-    return AccruedBenefit(measures, formula, service, np.broadcast_to(rate, careers.shape))
-
-
-def accrual_rates(accrual: Accrual, careers: Careers, time: float) -> Array:
-    """The step reached at this time in each year of service. It broadcasts to the grid."""
-    steps = sorted(accrual.rates)
-    years = careers.age if accrual.by.startswith("age") else careers.service
-    step = np.searchsorted(steps, years + time, side="right") - 1
-    return np.asarray(np.array([accrual.rates[start] for start in steps])[np.maximum(step, 0)])
-
-
-def accrued_rate(accrual: Accrual, careers: Careers, exit_time: float) -> Array:
-    """The share of pay earned by an exit at time f in year of service j.
-
-    year by year:   rate[0] + ... + rate[j - 1] + f x rate[j]
-    set at exit:    the rate reached at j + f, times (j + f)
-    """
-    if accrual.by.endswith("at_exit"):
-        service = careers.service + exit_time
-        return np.asarray(accrual_rates(accrual, careers, exit_time) * service)
-    rates = accrual_rates(accrual, careers, 0)
-    return np.asarray(np.cumsum(rates, axis=1) - (1 - exit_time) * rates)
+            yearly = measures["pay"].times(yearly_accruals(formula, careers))
+            assert yearly.kernel is not None
+            over_career = yearly.kernel * (careers.service.T + exit_time)
+            measures["accrued"] = replace(yearly, kernel=over_career)
+    service = np.broadcast_to(credited_service(formula, careers, exit_time), careers.shape)
+    rate = np.broadcast_to(rate, careers.shape)
+    return AccruedBenefit(measures, formula, service, rate, is_frozen)
 
 
 def is_kinked(formula: Formula | None) -> bool:
@@ -161,11 +164,11 @@ def is_kinked(formula: Formula | None) -> bool:
     return compares and len(movers) + measures_of_pay > 1
 
 
-def is_linear_in_pay(tier: Tier) -> bool:
-    """Whether members who differ only in pay can be valued as one, at their mean pay."""
-    formulas = [tier.formula]
-    for benefit in tier.benefits:
-        formulas += [benefit.formula, benefit.normal_cost_formula]
+def is_linear_in_pay(tier: Tier, has_balances: bool) -> bool:
+    """Whether members who differ only in pay and balances can be valued as one, at their means."""
+    formulas = [*filter(None, [tier.formula]), *tier.formulas]
     chooses = tier.refund is not None and tier.refund.elected_by is None
-    has_dollars = any(formula.dollar_amounts() for formula in formulas if formula)
-    return not (tier.pay_limit or any(map(is_kinked, formulas)) or (chooses and has_dollars))
+    has_dollars = has_balances or tier.lump_sum_on_death is not None
+    has_dollars |= any(formula.dollar_amounts() for formula in formulas)
+    is_bent = any(map(is_kinked, formulas)) or any(cola.on_first for cola in tier.colas)
+    return not (tier.pay_limit or is_bent or (chooses and has_dollars))

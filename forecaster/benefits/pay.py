@@ -20,6 +20,7 @@ class Earnings:
     pay: Array  # [members, service]: for each whole year, by the salary scale
     limit: Dollars | None
     basis: Basis
+    balances: dict[str, Array]  # [members]: those that the census gives; NaN where it has none
     _measures: dict[Hashable, Measure] = field(default_factory=dict)
 
     def shared(self, key: Hashable, make: Callable[[], Measure]) -> Measure:
@@ -80,3 +81,20 @@ def average_pay(formula: Formula, earnings: Earnings, exit_time: float) -> Measu
         growth, index = formula.revalued or 0.0, FIXED
     years_to_exit = np.subtract.outer(np.arange(years) + int(exit_time), np.arange(years))
     return pensionable_pay(earnings, kernel * (1 + growth) ** years_to_exit, index)
+
+
+def frozen_pay(formula: Formula, earnings: Earnings, frozen_at: int) -> list[Measure]:
+    """Final average pay as it stood at a hard freeze, for exits from then on.
+
+    It is the sum of these. Each year still to come has its own, which follows wages until then.
+    """
+    careers, window = earnings.careers, formula.average_years or 1
+    served = frozen_at - careers.entry_date
+    counts = (careers.date < frozen_at) & (careers.date >= frozen_at - window)
+    yearly = pensionable_pay(earnings).assumed * counts / np.clip(served, 1, window)[:, None]
+    is_frozen = careers.date >= frozen_at
+    found = [Measure((yearly * (careers.date <= 0)).sum(axis=1)[:, None] * is_frozen, FIXED)]
+    for date in range(max(frozen_at - window, 1), frozen_at):
+        index = WAGES._replace(until=date)
+        found.append(Measure(careers.on_date(yearly, date)[:, None] * is_frozen, index))
+    return found

@@ -8,6 +8,7 @@ from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
 from forecaster.checks.sense import queries
 from forecaster.membership.calibration import described
 from forecaster.stages.stages import Stages
+from forecaster.study.study import Study, origin
 
 _SPARE = re.compile(r"\.sources\.\w+$|assumptions\.\w+\[\d+\]$")
 _FOR_ACTIVES = re.compile(r"tiers\..+\.|assumptions\.(?!mortality)|timing\.")
@@ -23,12 +24,25 @@ def warn_about(stages: Stages) -> None:
     for key, reason in idle.items():
         if any(key.startswith((f"{other}.", f"{other}[")) for other in idle):
             continue
+        if _is_inherited(key, stages.study):
+            continue
         # Rules for a case that does not arise in this plan cast no doubt on its results.
         is_spare = _SPARE.search(key) and "already" not in reason
         is_spare = is_spare or (not has_actives and _FOR_ACTIVES.match(key) and "cola" not in key)
         reading.idle(key, reason, as_note=bool(is_spare))
     for doubt in (*queries(stages, stages.totals().accrued_liability), *doubts(stages, actives)):
         reading.warn(doubt)
+
+
+def _is_inherited(key: str, study: Study) -> bool:
+    """A tier takes all the keys of the one that it is like, whether or not it needs them."""
+    for name, tier in study.tiers.items():
+        if tier.like and key.startswith(prefix := f"tiers.{name}."):
+            return (
+                re.split(r"[.\[]", key.removeprefix(prefix))[0]
+                not in origin(study).declared["tiers"][name]
+            )
+    return False
 
 
 def describe_members(stages: Stages, years: int = 0) -> None:

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from forecaster.basis.census import STATUSES
 from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.accrual import AmendedFormula
 from forecaster.benefits.eligibility import is_eligible, may_retire
 from forecaster.checks.idle_provisions import ActivesByTier, statuses_in
 from forecaster.funding.contributions import statutory_rate
@@ -29,6 +31,8 @@ def doubts(stages: Stages, careers: ActivesByTier) -> Iterator[str]:
         rows = stages.members.inactives[stages.members.inactives["tier"] == position]
         if rows["starts_at_age"][rows["status"] == STATUSES.index("deferred")].isna().any():
             yield from _deferred_start(tier)
+        yield from _colas_set_at_exit(tier, rows)
+        yield from _left_unchanged(tier)
         for actives in careers[tier.name]:
             yield from _withdrawal_cut_short(actives.cohort)
             yield from _retiring_on_a_supplement(actives.cohort)
@@ -113,6 +117,36 @@ def _colas_in_pay(tier: TierBasis, statuses: list[str]) -> Iterator[str]:
             )
 
 
+def _colas_set_at_exit(tier: TierBasis, rows: pd.DataFrame) -> Iterator[str]:
+    """The census has no age or service at exit."""
+    for status in rows["status"][rows["cola_rate"].isna()].unique():
+        cola = colas_for(tier.rules, STATUSES[status])[0]
+        if cola.by_exit or cola.prorated_before:
+            yield (
+                f"Tier {tier.name}'s COLA depends on age or service at exit, which the census does "
+                f"not give for those who have left. They are given {_in_words(cola)}. To say "
+                "otherwise, give them a cola_rate, or a tier of their own that states only a cola."
+            )
+
+
+def _left_unchanged(tier: TierBasis) -> Iterator[str]:
+    """A change is for the benefits that share the main pension's accrual or COLA."""
+    rules = tier.rules
+    for number, benefit in enumerate(rules.benefits, 1):
+        formula, cola = rules.formula_of(benefit), rules.cola_of(benefit)
+        keeps = {
+            "accrual": formula.earning
+            and not (isinstance(formula, AmendedFormula) and formula.later),
+            "cola": cola.rate != 0 and dict(cola) != dict(colas_for(rules, "retired")[0]),
+        }
+        for name in (name for name in keeps if keeps[name] and benefit.form != "lump_sum"):
+            if any(getattr(change, name) for change in rules.changes):
+                yield (
+                    f"{tier.key}.benefits[{number}] has its own {name}, which the tier's changes "
+                    "leave as it is."
+                )
+
+
 def _deferred_start(tier: TierBasis) -> Iterator[str]:
     starts = [benefit.starts_at_age or "once" for benefit in main_pensions(tier.rules, "deferred")]
     if len(set(starts)) > 1:
@@ -129,7 +163,7 @@ def _withdrawal_cut_short(cohort: Cohort) -> Iterator[str]:
     )
     is_open = may_retire(tier.rules, age, cohort.careers.service) & cohort.reached
     stuck = is_open & (retires == 0) & (age < _TOO_YOUNG_TO_RETIRE) & (cohort.careers.service < 15)
-    if "withdrawal" in tier.rates and stuck.any():
+    if "withdrawal" in tier.rates and tier.withdrawal_until == "retirement" and stuck.any():
         yield (
             f"In tier {tier.name} a retirement benefit is open from age {age[stuck].min()}, which "
             "stops withdrawal, but there is no retirement rate then. Give its eligible an age."

@@ -11,10 +11,11 @@ from forecaster.errors import InputError
 from forecaster.inputs.alternatives import alternatives
 from forecaster.study.funding import Base, Contribution, Lag
 from forecaster.study.keys import keys_set
-from forecaster.study.plan import Benefit, Cola, Reduction
+from forecaster.study.plan import Benefit, Cola, Reduction, Tier
 from forecaster.study.stresses import Stress
 from forecaster.study.study import Study
 from forecaster.study.tables import Improvement, LifeTable, RateTable, Table
+from forecaster.valuation.other_pay import has_pension
 
 Idle = Iterator[tuple[str, str]]  # a dotted key, and why it has no effect
 
@@ -63,17 +64,21 @@ def _is_used_by_a_case(key: str, study: Study) -> bool:
 def _members(study: Study) -> Idle:
     members = study.members
     if not members.entrants and not (study.summary and study.summary.open):
-        yield from each("members", "growth closes_in", "there are no entrants")
-    elif members.closes_in is not None and members.closes_in <= study.first_year + 1:
+        yield from each("members", "growth closes_in payroll_growth hired", "there are no entrants")
+        for name in study.tiers:
+            yield f"tiers.{name}.entrant_share", "there are no entrants"
+    elif members.closes_in is not None and members.closes_in <= study.first_year + (
+        members.hired == "at_valuation"
+    ):
         average = study.funding.average_group
-        names = "growth" if average and average.of == "entrants" else "growth entrants"
+        names = "growth payroll_growth" + " entrants" * (not average or average.of != "entrants")
         yield from each("members", names, "the plan closes before anyone joins")
     for key, _ in keys_set(members.entrants, "members.entrants"):
         if key.endswith((".service_is", ".layout")):
             yield key, "entrants have no service"
     if not members.actives and study.summary is None:
         reason = "there are no active members"
-        yield from each("members", "entrants growth closes_in", reason)
+        yield from each("members", "entrants growth closes_in payroll_growth hired", reason)
         yield from each("timing", "decrements exit_year_pay", reason)
         yield from each("funding", "method normal_cost average_group expenses", reason)
         yield from each("assumptions", "rates_are married", reason)
@@ -163,7 +168,12 @@ def _list(key: str, items: Any) -> Idle:
 
 def _provision(key: str, value: Any, study: Study) -> Idle:
     if isinstance(value, Cola) and value.rate == 0 and not value.assumed:
-        yield from each(key, "compound paid_if", "the COLA is nil")
+        names = (
+            "compound paid_if prorated_before delay_years starts_at_age simple_until_age on_first"
+        )
+        yield from each(key, names if not value.by_exit else "", "the COLA is nil")
+    if isinstance(value, Tier):
+        yield from _tier(key, value)
     if isinstance(value, Benefit):
         if study.funding.method != "entry_age_normal":
             reason = "the cost method is not entry age normal"
@@ -177,3 +187,31 @@ def _provision(key: str, value: Any, study: Study) -> Idle:
         yield from each(key, "projected rates_already_set", "there is no lag")
     if isinstance(value, Stress) and len(value.fund_return) >= study.projection.years:
         yield from each(key, "fixed_return return_shift", "fund_return covers every year")
+
+
+def _tier(key: str, tier: Tier) -> Idle:
+    if tier.defined_contribution and has_pension(tier):
+        yield f"{key}.defined_contribution.bears_amortisation", "pay with a pension always bears it"
+    if tier.member_pays and not tier.refund and not (tier.drop and tier.drop.member_contributes):
+        yield (
+            f"{key}.member_contribution",
+            "member_pays sets what members pay, and none is refunded",
+        )
+    if tier.drop and all(cola.rate == 0 and not cola.by_exit for cola in tier.colas):
+        yield f"{key}.drop.cola", "the tier has no COLA"
+    if (
+        tier.drop
+        and tier.drop.member_contributes
+        and not tier.member_contribution
+        and not tier.changes
+    ):
+        yield f"{key}.drop.member_contributes", "the tier has no member_contribution"
+    own = {f"{key}.benefits[{n}].formula": b.formula for n, b in enumerate(tier.benefits, 1)}
+    for place, formula in ({f"{key}.formula": tier.formula} | own).items():
+        users = [benefit for benefit in tier.benefits if tier.formula_of(benefit) is formula]
+        if all(benefit.form == "lump_sum" for benefit in users):
+            yield from each(
+                place, "annuity_factor annuity_interest", "it is only paid as a lump sum"
+            )
+        if all(benefit.starts_at_age is None for benefit in users):
+            yield f"{place}.interest_credit.after_exit", "no leaver waits for it"

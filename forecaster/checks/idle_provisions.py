@@ -14,19 +14,21 @@ from forecaster.benefits.formula import is_kinked
 from forecaster.benefits.reduction import reduction_factor
 from forecaster.checks.idle_keys import Idle, each
 from forecaster.errors import InputError
-from forecaster.stages.stages import Stages
+from forecaster.membership.merging import balances_in
+from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.study.in_pay import colas_for, main_pensions
 from forecaster.study.keys import keys_set
 from forecaster.study.values import LONGEST_PATH
 from forecaster.valuation.career_rates import CareerRates
-from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
+from forecaster.valuation.decrements import DROP
+from forecaster.valuation.exit_benefits import ON_DEATH, REFUND, ExitBenefit
 from forecaster.valuation.plan import Actives
 from forecaster.valuation.service_table import build_cohort, with_entry
 
 ActivesByTier = dict[str, list[Actives]]  # by tier name
 _ASSUMPTIONS = (
     *DECREMENTS,
-    *("merit", "married", "husband_older_by", "mortality", "duty_share"),
+    *("merit", "married", "husband_older_by", "mortality", "duty_share", "withdrawal_until"),
     *(f"mortality.{life}" for life in LIVES),
     *("duty_share.death", "duty_share.disability"),
 )
@@ -35,6 +37,7 @@ _UNUSED = {
     "husband_older_by": "no spouse's age is needed",
     "withdrawal": "a retirement benefit is open wherever its rates are above zero",
     "retirement": "no retirement benefit is open where its rates are above zero",
+    "withdrawal_until": "nobody who might withdraw can retire early",
     "mortality.disabled": "nobody draws a disability pension",
     "mortality.survivor": "nothing is paid on a spouse's or a beneficiary's life",
     "duty_share.disability": "there are no disability rates",
@@ -43,20 +46,20 @@ _UNUSED = {
 
 def actives_by_tier(stages: Stages) -> ActivesByTier:
     """Today's members, and one year's entrants in each tier that ever takes any."""
-    plan, entrants = stages.plan(), stages.members.entrants
+    plan, entrants = stages.plan(CENSUS_ONLY), stages.members.entrants
     found: ActivesByTier = {tier.name: [] for tier in plan.tiers}
     for actives in plan.actives:
         found[actives.cohort.tier.name].append(actives)
     closes, last = stages.study.members.closes_in, LONGEST_PATH
     if closes is not None:
         last = min(closes - stages.study.first_year - 1, last)
-    dates = np.arange(1, last + 1)
+    dates = stages.recruitment(last).dates
     joined = {
-        stated: stages.hire_dates.tier_of_entrants(np.full(len(dates), stated), dates)
+        stated: stages.hire_dates.shares_of_entrants(np.full(len(dates), stated), dates)
         for stated in entrants["tier"].unique()
     }
     for position, tier in enumerate(plan.tiers if plan.actives else ()):
-        joins = [stated for stated, tiers in joined.items() if position in tiers]
+        joins = [stated for stated, shares in joined.items() if shares[position].any()]
         if len(rows := entrants[entrants["tier"].isin(joins)]):
             # What the study lacks for entrants is reported when they are valued.
             with suppress(InputError):
@@ -171,7 +174,9 @@ def _in_tier(tier: TierBasis, groups: list[Actives], statuses: list[str]) -> Idl
         if mine and not any(_is_reduced(paid, actives) for paid, actives in mine):
             yield f"{place}.reduction", "nobody starts this benefit early enough"
         if not mine and any(benefit is other for other in followed):
-            terms = "reduction certain_years survivor_share life funding_span normal_cost_formula"
+            terms = (
+                "forms reduction certain_years survivor_share life funding_span normal_cost_formula"
+            )
             # Its size matters only where it must be ranked against another pension.
             family = benefit.on.rpartition("_")[2]
             pensions = [other for other in rules.benefits if other.form != "lump_sum"]
@@ -194,6 +199,23 @@ def _in_tier(tier: TierBasis, groups: list[Actives], statuses: list[str]) -> Idl
         yield f"{key}.cola", "no pension that is paid uses it"
     if not groups:
         yield from each(key, "member_contribution pay_limit", "the tier has no active members")
+    causes = {decrement.cause for actives in groups for decrement in actives.cohort.decrements}
+    if DROP not in causes:
+        names = "entry years" if "drop" in statuses else ""
+        for name in [f".{name}" for name in names.split()] or [""]:
+            yield f"{key}.drop{name}", "no member enters it"
+    in_drop = [paid for paid, _ in on_exit if paid.decrement.cause == DROP and paid.number >= 0]
+    if "drop" not in statuses and all(paid.rules.form == "lump_sum" for paid in in_drop):
+        names = "interest share_credited cola" + " years" * (
+            not rules.drop or not rules.drop.counts_pay
+        )
+        yield from each(f"{key}.drop", names, "those who enter it have no pension")
+    if ON_DEATH not in numbers and not set(statuses) - {"refund", "beneficiary"}:
+        yield f"{key}.lump_sum_on_death", "no member draws a pension on their own life"
+    if not groups:
+        yield from each(
+            key, "changes member_pays defined_contribution", "the tier has no active members"
+        )
     if REFUND not in numbers:
         yield f"{key}.refund", "nobody leaves by the causes that it is paid on"
     elif rules.refund and not any(
@@ -223,6 +245,13 @@ def _assumptions_used(stages: Stages, position: int, groups: list[Actives]) -> I
         stages.members.inactives[stages.members.inactives["tier"] == position],
     )
     causes = {decrement.cause for actives in groups for decrement in actives.cohort.decrements}
+    for actives in groups if "withdrawal" in tier.rates else ():
+        tables = CareerRates(tier, actives.cohort.careers)
+        early = (tables.may_retire(t) & ~tables.may_retire_in_full(t) for t in PAYMENT_TIMES)
+        if tier.withdrawal_until == "retirement" or any(
+            (e & actives.cohort.reached).any() for e in early
+        ):
+            yield "withdrawal_until"
     benefits = [paid.rules for actives in groups for paid in actives.benefits]
     lives = {"active"} if groups else set()
     for benefit in benefits:
@@ -258,7 +287,15 @@ def _census_columns(stages: Stages) -> Idle:
     given = rows[rows["original_benefit"].notna()]
     kinds = set(zip(given["tier"], given["status"], strict=True))
     colas = [colas_for(stages.tiers[tier].rules, STATUSES[status])[0] for tier, status in kinds]
-    if colas and all(cola.compound for cola in colas):
+    if colas and all(cola.compound and not cola.simple_until_age for cola in colas):
         yield "The census's original_benefit", "these members have no simple COLA"
     if rows["spouse_age"].notna().any() and not (rows["survivor_share"] > 0).any():
         yield "The census's spouse_age", "no row has a survivor_share"
+    actives = stages.members.actives
+    for column in balances_in(actives):
+        tiers = [stages.tiers[at].rules for at in actives["tier"][actives[column].notna()].unique()]
+        if column == "refund_balance" and not any(tier.refund for tier in tiers):
+            yield "The census's refund_balance", "these members' tiers have no refund"
+        kinds_of_formula = {formula.kind for tier in tiers for formula in tier.formulas}
+        if column == "account_balance" and "cash_balance" not in kinds_of_formula:
+            yield "The census's account_balance", "these members have no cash_balance formula"

@@ -78,7 +78,8 @@ def _keys(study: Study) -> Iterator[str]:
 
 
 def _fund(stages: Stages, liability: float) -> Iterator[str]:
-    market = stages.study.assets.market_value
+    stated = [position.policy.assets.market_value for position in stages.positions().values()]
+    market = None if None in stated else sum(filter(None, stated))
     if market and market < liability / 200:
         yield "assets.market_value is tiny beside the liability; it should be in whole dollars."
     members = stages.members.actives["count"].sum() + stages.members.inactives["count"].sum()
@@ -87,7 +88,7 @@ def _fund(stages: Stages, liability: float) -> Iterator[str]:
             f"assets.market_value is {market / liability:,.0f} times the liability; pay, benefits"
             " or the published figures may be in thousands, or members may be missing."
         )
-    owed = sum(abs(base.balance) for base in stages.bases)
+    owed = sum(abs(base.balance) for bases in stages.bases.values() for base in bases)
     if (
         market is not None
         and 0 < owed < abs(liability - market) / 300
@@ -206,7 +207,7 @@ def _sexes_by_life(stages: Stages, position: int) -> dict[str, set[int]]:
             stages.members.inactives, np.isin(status, [STATUSES.index(name) for name in names])
         )
         for life, names in (
-            ("retired", ("retired", "deferred")),
+            ("retired", ("retired", "deferred", "drop")),
             ("disabled", ("disabled",)),
             ("survivor", ("beneficiary",)),
         )

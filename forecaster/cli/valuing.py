@@ -174,6 +174,11 @@ def _show_valuation(found: Valuation) -> None:
             print(f"  {name.replace('_', ' ').capitalize():<28}{amount:>20{spec}}")
     if found.never_funded:
         print(f"  {'Funding period':<28}{'never':>20}")
+    if found.defined_contribution:
+        print(f"  {'Defined contributions':<28}{found.defined_contribution:>20,.0f}")
+    if found.pension_payroll != found.payroll:
+        print(f"  {'Pension payroll':<28}{found.pension_payroll:>20,.0f}")
+        print(f"  {'Amortisation rate':<28}{found.amortisation_rate or 0:>20.2%}")
     if found.pay_as_you_go:
         print(f"  {'Benefits the employer pays':<28}{found.pay_as_you_go:>20,.0f}")
     show(
@@ -181,6 +186,9 @@ def _show_valuation(found: Valuation) -> None:
         {},
         "By tier, status and cause",
     )
+    if len(found.funds):
+        shown_for_each = ["name", "accrued_liability", "actuarial_assets", "employer_contribution"]
+        show(found.funds[shown_for_each], {}, "By fund")
     show(found.amortisation_bases, {}, "Amortisation bases")
     if found.calibration is not None:
         factors = pd.DataFrame(found.calibration.items(), columns=["what", "factor"])

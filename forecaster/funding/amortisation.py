@@ -54,7 +54,7 @@ class Layers:
 
     def __init__(self, funding: FundingPolicy, paths: int) -> None:
         self._policy = policy = funding.amortisation
-        self._timing, bases = funding.timing, funding.bases
+        self._timing, bases = funding.employer_timing, funding.bases
         schedules = {source: schedule_for(policy, source) for source in get_args(Source)}
         self._shapes = {k: Shape(s.years, s.ramp_up, s.ramp_down) for k, s in schedules.items()}
         shapes = {*self._shapes.values(), *map(shape_of, bases), Shape(policy.shortest_years)}

@@ -35,7 +35,7 @@ class Payer:
                 added = np.clip(added, least, sharing.most_added * payroll)
                 due, member = due - added, member + added
             if (statutory := statutory_rate(policy, self._first_year + date)) is not None:
-                due = statutory * payroll
+                due = _at_statutory_rate(statutory, costs)
             due = self._limited(policy, due, payroll)
         if self._policy is None and policy is None:
             return due, member
@@ -54,6 +54,16 @@ class Payer:
         if policy.maximum_rate is not None:
             limited = np.minimum(limited, policy.maximum_rate * payroll)
         return due if limited is due else np.where(payroll > 0, limited, due)
+
+
+def _at_statutory_rate(rate: float, costs: Costs) -> Array:
+    """Pay that bears only amortisation is charged the rate less the employer's normal cost rate."""
+    due = rate * costs.pension_payroll
+    if costs.amortisation_payroll is costs.pension_payroll:
+        return due
+    for_amortisation = rate - ratio(costs.employer_normal_cost, costs.pension_payroll, otherwise=0)
+    others = costs.amortisation_payroll - costs.pension_payroll
+    return np.asarray(due + np.clip(for_amortisation, 0, rate) * others)
 
 
 def statutory_rate(policy: Contribution, year: int) -> float | None:

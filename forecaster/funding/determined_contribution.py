@@ -1,6 +1,7 @@
 """What the funding method asks of the employer."""
 
 from collections import deque
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -58,10 +59,28 @@ class Determination:
 
         next UAL = UAL x (1 + i) - (the contribution set - employer normal cost), with interest
         """
-        earned = accumulation(costs.interest, self._policy.timing)
+        earned = accumulation(costs.interest, self._policy.employer_timing)
         unfunded, growth = costs.unfunded, 1.0
         for already_set in self._queue:
             excess = already_set.due(costs.payroll * growth) - costs.employer_normal_cost * growth
             unfunded = unfunded * (1 + costs.interest) - excess * earned
             growth *= 1 + self._policy.wage_growth
         return unfunded, costs.payroll * growth
+
+
+def after_members_share(due: Array, costs: Costs) -> tuple[Array, Costs]:
+    """Where members pay a share of the total, they take that of all that is not normal cost.
+
+        moved = the sum over tiers of share x the tier's part of payroll x (amortisation + expenses)
+
+    Neither they nor the employer ever pay less than nothing.
+    """
+    if costs.sharing_payroll is None:
+        return due, costs
+    later = costs.to_employer_timing
+    rest = due - costs.employer_normal_cost + costs.expenses * later
+    moved = rest * ratio(costs.sharing_payroll, costs.amortisation_payroll, otherwise=0)
+    moved = np.clip(moved, -np.maximum(costs.member_contribution, 0) * later, due)
+    return due - moved, replace(
+        costs, member_contribution=costs.member_contribution + moved / later
+    )

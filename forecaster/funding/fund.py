@@ -6,6 +6,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.interest import TIME_IN_YEAR, accumulation
+from forecaster.funding.policy import FundingPolicy
 from forecaster.study.assumptions import FlowTiming
 
 
@@ -28,9 +29,13 @@ def rolled(assets: Array, inflow: Array, paid: Array, rate: Any, timing: FlowTim
     return np.asarray(balance + inflow * accumulation(rate, timing))
 
 
-def mean_invested(market: Array, inflow: Array, paid: Array, timing: FlowTiming) -> Array:
+def mean_invested(
+    market: Array, employer: Array, others: Array, paid: Array, policy: FundingPolicy
+) -> Array:
     """The opening fund, plus each flow for the part of the year that is left."""
-    return np.asarray(market + inflow * (1 - TIME_IN_YEAR[timing]) - paid[0] - paid[1] / 2)
+    inflows = employer * (1 - TIME_IN_YEAR[policy.employer_timing])
+    inflows += others * (1 - TIME_IN_YEAR[policy.timing])
+    return np.asarray(market + inflows - paid[0] - paid[1] / 2)
 
 
 def shares_by_payment_time(paid: Array) -> Array:

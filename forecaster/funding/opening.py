@@ -10,6 +10,7 @@ from forecaster.funding.policy import Costs, FundingPolicy
 from forecaster.funding.smoothing import Smoother
 from forecaster.study.funding import Contribution, Source
 from forecaster.valuation.direct import Totals
+from forecaster.valuation.other_pay import SHARES_OF_PAY
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Opening:
     changes: dict[Source, float]  # the liability that an alternative adds
     already_set: tuple[SetInAdvance, ...] = ()  # for the first years, under a lag
     set_under: Contribution | None = None  # the policy that turned those into rates
+    other_funds: tuple["Opening", ...] = ()  # the fields above are then the main fund's
 
     def shares_cost(self, policy: Contribution | None) -> bool:
         """Whether members' contributions ever move with the employer's."""
@@ -55,15 +57,11 @@ class Position:
         return Smoother(self.policy.assets, 1).value(np.array([market_value]))
 
     def costs(self, market_value: float) -> Costs:
-        payroll = np.array([self.totals.payroll])
-        return Costs(
-            self.interest,
-            payroll,
-            np.array([self.totals.normal_cost]),
-            np.array([self.totals.member_contribution]),
-            self.policy.expense_rate * payroll,
-            self.totals.accrued_liability - self.actuarial_assets(market_value),
-        )
+        totals = self.totals
+        on_pay = {name: np.array([getattr(totals, name)]) for name in SHARES_OF_PAY}
+        flows = np.array([[totals.normal_cost], [totals.member_contribution]])
+        unfunded = totals.accrued_liability - self.actuarial_assets(market_value)
+        return self.policy.costs(self.interest, on_pay, flows[0], flows[1], unfunded)
 
 
 def opening_for(today: Position) -> Opening:

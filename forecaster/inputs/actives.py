@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
-from forecaster.basis.census import ACTIVE_COLUMNS
+from forecaster.basis.census import ACTIVE_COLUMNS, BALANCES, PAY_POOL
 from forecaster.basis.hiring import HireDates
 from forecaster.errors import InputError
 from forecaster.inputs import people
-from forecaster.inputs.amounts import each_members, periods_in_year
+from forecaster.inputs.amounts import dollars_in_unit, each_members, periods_in_year
 from forecaster.inputs.cells import listed
 from forecaster.inputs.grids import census_sheet
 from forecaster.inputs.reading import Reading
@@ -34,6 +34,7 @@ _ACTIVES = (
     "hire_date",
     "status",
     "frequency",
+    *BALANCES,
 )
 _ENTRANTS = ("age", *_PAY, "sex", "share", "count", "id", "tier", "entry_age")
 _IMPLAUSIBLY_YOUNG, _IMPLAUSIBLY_OLD = 14, 90
@@ -65,6 +66,22 @@ def read_actives(
         "the service is more than the age; is it in months, or are the columns swapped?",
     )
     rows = _rows(sheet, census, hire_dates, count)
+    optional = [column for column in BALANCES if column in sheet]
+    for column in optional:
+        rows[column] = sheet.numbers(column, 0, 1e9, False) * dollars_in_unit(sheet, census, column)
+        if (blank := (rows[column].isna() & (count > 0)).to_numpy()).any():
+            reading.note(
+                f"{sheet.label}: {listed(sheet.rows[blank])}: {column} is blank, so it is "
+                "estimated from pay."
+            )
+    if census.pay_by_service == "merit":
+        rows[PAY_POOL] = [f"{key} {low} {high}" for low, high in zip(*age, strict=True)]
+        by_age = rows[count > 0].groupby(PAY_POOL)["pay"]
+        differs = (by_age.transform("max") - by_age.transform("min")).reindex(rows.index) > 1e-6
+        sheet.refuse(
+            differs.to_numpy(), name, "pay_by_service is for a table with one pay for each age"
+        )
+        optional.append(PAY_POOL)
     if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
         reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
     if (old := (age[0] > _IMPLAUSIBLY_OLD) & (count > 0)).any():
@@ -97,7 +114,7 @@ def read_actives(
             "tier column, or give the tiers hired_from and hired_before dates that fit just one"
         )
     rows = people.half_a_year_on(rows, {"age": "older", "service": "longer"})
-    return people.split_sexes(rows[list(ACTIVE_COLUMNS)], census)
+    return people.split_sexes(rows[[*ACTIVE_COLUMNS, *optional]], census)
 
 
 def read_entrants(
@@ -105,7 +122,7 @@ def read_entrants(
 ) -> pd.DataFrame:
     """`count` holds each row's weight. A tier of -1 is decided by the date of joining."""
     sheet = Sheet(census, key, reading, _ENTRANTS)
-    for name in ("statuses", "service_bands"):
+    for name in ("statuses", "service_bands", "pay_by_service"):
         sheet.idle(name, "entrants have no status or service")
     age = people.ages(sheet, census, hire_dates.first_day, "age", "entry_age")
     rows = _rows(sheet, census, hire_dates, people.counts(sheet, "share", "count"))

@@ -91,7 +91,10 @@ def _idle_keys(study: Study) -> dict[str, str]:
     if assets.smoothing_years == 1 and assets.share_of_gap is None:
         idle |= dict.fromkeys(("assets.corridor", "assets.offset_gains"), "assets are not smoothed")
     if not study.members.entrants and study.summary is None:
-        idle |= dict.fromkeys(("members.growth", "members.closes_in"), "there are no entrants")
+        idle |= dict.fromkeys(
+            (f"members.{name}" for name in ("growth", "closes_in", "payroll_growth", "hired")),
+            "there are no entrants",
+        )
     if "book_bonds" not in study.portfolio.classes():
         idle["portfolio.book_bonds"] = "no book_bonds are held"
     if not any(benefit.needs_spouse for tier in study.tiers.values() for benefit in tier.benefits):

@@ -6,9 +6,9 @@ from forecaster.study.funding import Base
 from forecaster.study.tables import Table
 
 
-def read_bases(table: Table, reading: Reading) -> tuple[Base, ...]:
+def read_bases(table: Table, key: str, reading: Reading) -> tuple[Base, ...]:
     terms = {"years": (1, 100), "ramp_up": (1, 15), "ramp_down": (1, 15), "years_paid": (0, 100)}
-    sheet = Sheet(table, "funding.bases_table", reading, ("name", "balance", *terms))
+    sheet = Sheet(table, key, reading, ("name", "balance", *terms))
     names, balances = sheet.text("name").tolist(), sheet.numbers("balance", -1e15, 1e15)
     columns = {
         name: sheet.whole_numbers(name, *limits)

@@ -6,7 +6,13 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
-from forecaster.basis.census import INACTIVE_COLUMNS, PENSION_AGES, PENSION_TERMS, STATUSES
+from forecaster.basis.census import (
+    DROP_TERMS,
+    INACTIVE_COLUMNS,
+    PENSION_AGES,
+    PENSION_TERMS,
+    STATUSES,
+)
 from forecaster.basis.hiring import HireDates
 from forecaster.inputs import people
 from forecaster.inputs.amounts import dollars_in_unit, each_members, periods_in_year
@@ -26,6 +32,7 @@ _TITLE_WORDS = {
     "vested": "deferred",
 }
 _USUAL_AGES = {"retired": (35, 115), "disabled": (18, 110), "deferred": (18, 85)}
+_WITH_FORMS = ("retired", "disabled", "drop")
 _BENEFIT = ("benefit", "monthly_benefit", "total_benefit")
 _NAMES = (
     "status",
@@ -55,6 +62,7 @@ def read_inactives(
             "count": people.counts(sheet, "count"),
             "status": statuses,
             **dict.fromkeys(("benefit", *PENSION_TERMS), np.nan),
+            "refunds_over": census.refunds_over,
         }
     )
     low = high = np.full(len(sheet), np.nan)
@@ -68,7 +76,16 @@ def read_inactives(
             rows[name] = np.floor(sheet.numbers(name, 0, OLDEST_AGE, needed=False) + 0.5)
     if "survivor_share" in sheet:
         rows["survivor_share"] = sheet.rates("survivor_share", needed=False)
+    if "cola_rate" in sheet:
+        rows["cola_rate"] = sheet.rates("cola_rate", 0, 0.1, needed=False)
+    _drop_terms(sheet, census, rows)
     _check(sheet, rows, low, high)
+    if not (statuses == STATUSES.index("refund")).any():
+        sheet.idle("refunds_over", "no row is a refund")
+    takes_forms = rows["status"].isin([STATUSES.index(name) for name in _WITH_FORMS])
+    rows["takes_forms"] = takes_forms & rows[["survivor_share", "certain_years"]].isna().all(axis=1)
+    if not rows["takes_forms"].any():
+        sheet.idle("forms", "no retired or disabled row is without a form of its own")
     sheet.finish()
     rows["older"] = people.are_completed(sheet, "age", (low, high), "ages_are", census.ages_are)
     low, high = people.whole_years(sheet, low), people.whole_years(sheet, high)
@@ -76,8 +93,43 @@ def read_inactives(
     rows = rows.iloc[source].assign(age=ages).reset_index(drop=True)
     rows["count"] /= (high - low + 1)[source]
     rows = people.half_a_year_on(rows[rows["count"] > 0], {"age": "older", "spouse_age": "older"})
-    rows = people.split_sexes(rows, census)
+    rows = _in_each_form(people.split_sexes(rows, census), census)
     return rows[list(INACTIVE_COLUMNS)].astype(INACTIVE_COLUMNS)
+
+
+def _in_each_form(rows: pd.DataFrame, census: InactiveCensus) -> pd.DataFrame:
+    if not census.forms:
+        return rows
+    plain = rows[rows["takes_forms"]]
+    parts = [
+        plain.assign(
+            count=plain["count"] * form.share,
+            certain_years=form.certain_years or np.nan,
+            survivor_share=form.survivor_share or np.nan,
+        )
+        for form in census.forms
+        if form.share > 0
+    ]
+    return pd.concat([rows[~rows["takes_forms"]], *parts], ignore_index=True)
+
+
+def _drop_terms(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
+    """The time left is taken to the nearest half year."""
+    is_in_drop = (rows["status"] == STATUSES.index("drop")).to_numpy()
+    for name in (name for name in DROP_TERMS if name in sheet):
+        if name == "drop_years_left":
+            values = np.floor(2 * sheet.numbers(name, 0, 15, False) + 0.5) / 2
+        else:
+            values = sheet.numbers(name, 0, 1e9, False) * dollars_in_unit(sheet, census, name)
+        is_stray = (values > 0) & ~is_in_drop & rows["status"].notna().to_numpy()
+        sheet.refuse(is_stray, name, "is given, but the status is not drop")
+        rows[name] = np.where(is_in_drop, values, np.nan)
+    for name in ("drop_balance", "drop_years_left"):
+        lacks = is_in_drop & rows[name].isna().to_numpy()
+        if name in sheet:
+            sheet.refuse(lacks, name, "is needed for a member in a DROP")
+        elif lacks.any():
+            sheet.problems.add(f"{sheet.label}: has members in a DROP, but no {name} column")
 
 
 def _statuses(sheet: Sheet, census: InactiveCensus, members: Members) -> Array:

@@ -7,7 +7,15 @@ from forecaster.study.values import Declared
 
 _COLA_RULE = ("rate", "inflation_share", "floor", "cap")
 _SOURCES = ("file", "rows", "rate", "at_age", "table", "blend", "male", "scale")
-_ADJUSTMENTS = ("multiplier", "plus", "age_shift", "service_shift", "base_year", "minimum")
+_ADJUSTMENTS = (
+    "multiplier",
+    "multiplier_by_age",
+    "plus",
+    "age_shift",
+    "service_shift",
+    "base_year",
+    "minimum",
+)
 
 
 def settle_leftovers(old: Any, new: Any, stated: list[Any], key: str = "") -> Iterator[str]:

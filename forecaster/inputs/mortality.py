@@ -56,10 +56,10 @@ class _Reader:
             rates = np.where(np.isnan(rates), spare, rates)
         if table.outside:
             fill_from_nearest(rates)
-        rates, base_year = (
-            scaled_death_rates(rates, table.multiplier),
-            table.base_year or source.base_year,
-        )
+        ages, factors = zip(*sorted((table.multiplier_by_age or {0: 1}).items()), strict=True)
+        by_age = np.interp(np.arange(SIZE), ages, factors)[:, None, None]
+        rates = scaled_death_rates(rates, table.multiplier * by_age)
+        base_year = table.base_year or source.base_year
         if table.improvement is not None:
             if base_year is None or rates.shape[3] > 1:
                 cause = (

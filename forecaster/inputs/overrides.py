@@ -4,11 +4,12 @@ import copy
 import re
 import tomllib
 from contextlib import suppress
-from typing import Any, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 from forecaster.errors import InputError
 from forecaster.study.assumptions import Mortality
 from forecaster.study.economy import ALL_CLASSES
+from forecaster.study.plan import Tier
 from forecaster.study.study import Study
 from forecaster.study.tables import LifeTable
 from forecaster.study.values import Declared, Model
@@ -24,6 +25,9 @@ _REPLACED_WHOLE = (
     "deposits",
     "select",
     "rates_in",
+    "factor",
+    "multiplier_by_age",
+    "annuity_factor",
 )
 # Giving one of these keys drops the others, which it could not stand beside.
 _RIVALS = (
@@ -36,6 +40,9 @@ _RIVALS = (
     ("before_age", "factors"),
     ("normal_cost", "normal_cost_rate"),
     ("schedule", "over_long_yield"),
+    ("rate", "follows"),
+    ("growth", "payroll_growth"),
+    ("annuity_factor", "annuity_interest"),
 )
 
 
@@ -63,33 +70,67 @@ def nested(key: str, value: Any) -> Declared:
     return {names[0]: value}
 
 
-def merged(base: Any, changes: Any, place: str, kind: Any, name: str = "") -> Any:
-    """`base`, which is of the type `kind`, with `changes` laid over it. "none" removes a key."""
+def merged(
+    base: Any,
+    changes: Any,
+    place: str,
+    kind: Any,
+    name: str = "",
+    inherits: Literal["no", "later", "now"] = "no",
+) -> Any:
+    """`base`, which is of the type `kind`, with `changes` laid over it. "none" removes a key.
+
+    A tier that is `like` another has yet to inherit, so it keeps each "none" until it does.
+    """
     if not isinstance(changes, dict):
         return copy.copy(changes)
-    if isinstance(base, list) and changes and all(str(key).isdigit() for key in changes):
+    if isinstance(base, list) and changes and _picks_entries(base, changes, name):
         items = list(base)
         for key, change in changes.items():
-            if not 1 <= int(key) <= len(items):
-                raise InputError(f"{place}: {name} has no entry {key}; they count from 1")
-            items[int(key) - 1] = merged(items[int(key) - 1], change, place, kind, name)
+            at = _position(items, str(key), place, name)
+            items[at] = merged(items[at], change, place, kind, name)
         return items
     if _model_in(kind) is Mortality and not changes.keys() & Mortality.model_fields.keys():
         kind = LifeTable  # one table for all lives
     table = {spelling(key): item for key, item in _written_out(base, kind, name).items()}
     if _model_in(kind) is LifeTable and changes.keys() & {"male", "female"}:
         table = _by_sex(table)
+    if kind is Tier and inherits == "no" and "like" in table | changes:
+        inherits = "later"
     table = _without_rivals(table, changes, name)
     for key, change in changes.items():
         key = spelling(key)
         if change is None or (isinstance(change, str) and change == REMOVE):
-            if key not in table:
+            if inherits == "later" and key != "like":
+                table[key] = REMOVE
+            elif key in table:
+                del table[key]
+            elif inherits == "no" or _kind_of(key, kind) is None:
                 raise InputError(f"{place}: {name}.{key}: is not set, so it cannot be removed")
-            del table[key]
         else:
             inner = Study if name == "alternatives" else _kind_of(key, kind)
-            table[key] = merged(table.get(key), change, place, inner, key)
+            was = None if isinstance(was := table.get(key), str) and was == REMOVE else was
+            table[key] = merged(was, change, place, inner, key, inherits)
     return table
+
+
+def _picks_entries(items: list[Any], changes: Declared, name: str) -> bool:
+    """Entries of a list go by number, and benefits also by name."""
+    return name == "benefits" or all(str(key).isdigit() for key in changes)
+
+
+def _position(items: list[Any], key: str, place: str, name: str) -> int:
+    if key.isdigit():
+        if not 1 <= int(key) <= len(items):
+            raise InputError(f"{place}: {name} has no entry {key}; they count from 1")
+        return int(key) - 1
+    names = [item.get("name") if isinstance(item, dict) else None for item in items]
+    if names.count(key) != 1:
+        raise InputError(
+            f'{place}: {name}: {names.count(key)} of them have the name "{key}"; '
+            f"give a name that just one has, or a number from 1 to {len(items)}"
+        )
+    return names.index(key)
 
 
 def _model_in(kind: Any) -> type[Model] | None:
@@ -114,7 +155,7 @@ def _written_out(base: Any, kind: Any, name: str) -> Declared:
     if name == "fees" and not isinstance(base, dict):
         return {ALL_CLASSES: base}
     # One accrual rate says nothing of what new steps would be by.
-    if name != "accrual" and (model := _model_in(kind)):
+    if name not in ("accrual", "pay_credit") and (model := _model_in(kind)):
         with suppress(ValueError):  # a bad short form is replaced
             base = model.expand(base)
     return base if isinstance(base, dict) else {}
@@ -134,7 +175,12 @@ def _without_rivals(table: Declared, changes: Declared, name: str) -> Declared:
         if changes.keys() & set(rivals):
             dropped.update(rivals)
     if name == "cola" and "rate" in changes:
-        dropped.add("cap")
+        dropped.update(("cap", "bank"))
+    if name == "interest_credit" and "rate" in changes:
+        dropped.update(("plus", "share", "cap", "average_years", "assumed"))
+    kinds = {str((table | new).get("kind")) for new in ({}, changes)} if name == "formula" else ()
+    if len(kinds) > 1 and "cash_balance" in kinds:
+        dropped.update(table)  # an account shares no key with the other kinds
     if name == "formula" and "kind" in changes:
         needs = {"average_years": "final_average", "revalued": "career_average"}
         dropped.update(key for key, kind in needs.items() if kind != changes["kind"])

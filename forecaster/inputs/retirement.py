@@ -6,6 +6,7 @@ import numpy as np
 
 from forecaster.basis.rate_tables import SIZE, Axes, RateGrid
 from forecaster.inputs.reading import Reading
+from forecaster.study.formula import Formula
 from forecaster.study.plan import Benefit, Tier
 from forecaster.study.sizes import typical_size
 from forecaster.study.values import Condition, holds
@@ -18,6 +19,10 @@ def with_retirement_opened(
     retirements = [benefit for benefit in rules.benefits if benefit.on == "retirement"]
     stated = [benefit for benefit in retirements if benefit.eligible is not None]
     benefits = list(rules.benefits)
+    if rules.defined_contribution and not retirements and (opens := tuple(_first_rates(rates))):
+        # Members with only their own accounts still retire, though the fund pays them nothing.
+        nothing = Formula.model_validate({"kind": "flat_dollar", "amount": 0})
+        benefits.append(Benefit(on="retirement", form="lump_sum", formula=nothing, eligible=opens))
     for number, benefit in enumerate(benefits):
         if benefit.on != "retirement" or benefit.eligible is not None or _bars_the_young(benefit):
             continue

@@ -14,9 +14,11 @@ from pydantic import BaseModel, ValidationError
 
 from forecaster.errors import InputError
 from forecaster.inputs.leftovers import settle_leftovers
+from forecaster.inputs.like import with_tiers_in_full
 from forecaster.inputs.overrides import merged, nested
 from forecaster.inputs.reading import decode, read_bytes
 from forecaster.places import at_home
+from forecaster.study.pairs import refused_pairs
 from forecaster.study.study import Origin, Study, origin, with_origin
 from forecaster.study.values import Declared
 from scenarios.settings import UnknownKey, suggest
@@ -116,9 +118,12 @@ def _refuse_mistyped_tiers(old: Any, new: Any, label: str) -> None:
         for name in new.keys() - old.keys():
             rules = new[name] if isinstance(new[name], dict) else {}
             is_near = get_close_matches(name.lower(), [other.lower() for other in old])
-            is_whole = rules.keys() & {"hired_from", "hired_before"} or isinstance(
-                rules.get("benefits"), list
-            )
+            is_whole = rules.keys() & {
+                "hired_from",
+                "hired_before",
+                "like",
+                "entrant_share",
+            } or isinstance(rules.get("benefits"), list)
             if not is_whole and (is_near or rules.keys() - {"cola", "assumptions"}):
                 raise InputError(
                     f'{label}: tiers.{name}: there is no tier "{name}"; {suggest(name, list(old))} '
@@ -163,10 +168,17 @@ def varied(study: Study, changes: Declared, key: str) -> Study:
 
 
 def _validated(source: Origin) -> Study:
+    declared, warnings = with_tiers_in_full(source.declared, source.label)
+    if warnings:
+        together = tuple(dict.fromkeys((*source.warnings, *warnings)))
+        source = source.model_copy(update={"warnings": together})
     try:
-        return with_origin(Study.model_validate(source.declared), source)
+        study = Study.model_validate(declared)
     except ValidationError as error:
         raise InputError(*explain(error, source.label)) from None
+    if refused := list(refused_pairs(study)):
+        raise InputError(*(f"{source.label}: {problem}" for problem in refused))
+    return with_origin(study, source)
 
 
 def explain(error: ValidationError, label: str) -> list[str]:

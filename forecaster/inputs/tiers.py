@@ -1,9 +1,12 @@
 """A tier's rate tables and life tables, with every problem reported at once."""
 
+from datetime import date
 from functools import partial
 
 from forecaster.basis.rate_tables import DeathRates
 from forecaster.basis.tiers import DECREMENTS, LIVES, Grids, TierBasis
+from forecaster.benefits.accounts import with_credits_assumed
+from forecaster.benefits.amendments import amended
 from forecaster.errors import Problems
 from forecaster.inputs.mortality import read_mortality
 from forecaster.inputs.rates import read_rates
@@ -18,11 +21,15 @@ def read_tier(
     name: str,
     rules: Tier,
     shared: Demographics,
-    first_year: int,
+    first_day: date,
     has_actives: bool,
+    interest: float | None,
     reading: Reading,
 ) -> TierBasis:
-    """`shared` holds the study's assumptions, any of which the tier may replace."""
+    """`shared` holds the study's assumptions, any of which the tier may replace.
+
+    `interest` is given only where an account's assumed credit follows from it.
+    """
     problems, own = Problems(), rules.assumptions or Demographics()
     assumed = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
     keys = {
@@ -44,19 +51,23 @@ def read_tier(
     for life in LIVES:
         assert assumed.mortality is not None
         with problems.collect():
-            mortality[life] = _life(assumed.mortality, life, keys["mortality"], first_year, reading)
+            mortality[life] = _life(
+                assumed.mortality, life, keys["mortality"], first_day.year, reading
+            )
     if assumed.married is None and any(benefit.needs_spouse for benefit in rules.benefits):
         place = reading.place(f"tiers.{name}")
         problems.add(f'{place}: a benefit goes to a spouse; set assumptions.married, like "80%"')
     retires = any(benefit.on == "retirement" for benefit in rules.benefits)
-    if has_actives and retires and not assumed.retirement:
+    if has_actives and (retires or rules.defined_contribution) and not assumed.retirement:
         problems.add(
             f"{reading.place('assumptions.retirement')}: is missing, so nobody in tier {name}"
             " would retire; give rates, or { at_age = 65 }"
         )
     problems.raise_any()
     rules = with_retirement_opened(name, rules, rates.get("retirement", ()), reading)
-    return TierBasis(name, rules, rates, mortality, assumed.married, assumed.husband_older_by)
+    rules = amended(with_credits_assumed(rules, interest), first_day)
+    spouses = (assumed.married, assumed.husband_older_by)
+    return TierBasis(name, rules, rates, mortality, *spouses, assumed.withdrawal_until)
 
 
 def _rate_tables(
@@ -69,6 +80,8 @@ def _rate_tables(
         found.append((f"duty_share.{cause}", f"{keys['duty_share']}.{cause}", shares))
     if rules.refund is not None:
         found.append(("elected_by", f"{tier}.refund.elected_by", rules.refund.elected_by))
+    for field in ("entry", "retirement") if rules.drop else ():
+        found.append((f"drop.{field}", f"{tier}.drop.{field}", getattr(rules.drop, field)))
     for number, benefit in enumerate(rules.benefits):
         for step, reduction in enumerate(benefit.reduction):
             key = f"{tier}.benefits[{number + 1}].reduction.factors"

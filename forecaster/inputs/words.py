@@ -25,6 +25,7 @@ _STATUSES = {
         "vested_term"
     ),
     "refund": "refund_due nonvested non_vested terminated_non_vested terminated_nonvested",
+    "drop": "in_drop drop_participant",
 }
 STATUS_WORDS = {word: name for name, more in _STATUSES.items() for word in [name, *more.split()]}
 # Whatever else these are, they are not active.

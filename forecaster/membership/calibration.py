@@ -57,7 +57,7 @@ def calibrate(plan: Plan, costing: Costing, published: Published) -> Calibration
 def normal_cost_factor(published: Published, ours: Totals) -> float | None:
     cost = published.normal_cost
     if published.normal_cost_rate is not None:
-        cost = published.normal_cost_rate * ours.payroll
+        cost = published.normal_cost_rate * ours.pension_payroll
     return None if cost is None else _scale(cost, ours.normal_cost, "normal_cost")
 
 

@@ -113,6 +113,22 @@ class ActiveWeights:
             weights[:, 0] = totals
         self._weights[key] = self._weights.get(key, 0) + weights
 
+    def add_pay(self, amounts: Array) -> None:
+        """These amounts at each date, times that date's wage index."""
+        self._add((WAGES, FIXED), np.diag(amounts))
+
+    def from_credits(self, indexes: Indexes) -> Array:
+        """What each year's interest credits added, beyond those assumed. [dates, paths]"""
+        total = np.zeros(indexes[WAGES].shape)
+        for (inner, outer), weights in self._weights.items():
+            if outer.account:
+                earlier = np.tril(weights, -1) @ indexes[inner]
+                total[1:] += earlier[1:] * np.diff(indexes[outer], axis=0)
+            elif inner.account:
+                # A balance that was there at date 0 follows the index up to each date.
+                total[1:] += np.diag(weights)[1:, None] * np.diff(indexes[inner], axis=0)
+        return total
+
     def evaluate(self, indexes: Indexes) -> Array:
         """[dates, paths]"""
         total = None

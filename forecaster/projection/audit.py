@@ -1,6 +1,7 @@
 """Every run checks itself: a few paths and dates are revalued directly, member by member."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,20 +10,30 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
 from forecaster.benefits import cola as colas
+from forecaster.benefits.accounts import assumed_credit
+from forecaster.benefits.cola import RiseRule
 from forecaster.errors import AuditError
 from forecaster.funding.portfolio import BOOK_BONDS
 from forecaster.projection.cases import Case
+from forecaster.projection.credits import yearly_credits
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import NEGLIGIBLE
 from forecaster.study.economy import ALL_CLASSES
-from forecaster.study.plan import Cola
 from forecaster.valuation.direct import Experience, revalue
 from forecaster.valuation.plan import CostedPlan
 from reports.record import CaseAudit
 from scenarios.paths import Block
 
 LINEAR_TOLERANCE, INTERPOLATED_TOLERANCE, KINKED_TOLERANCE = 1e-9, 1e-6, 1e-3
-_VALUED = ("payroll", "normal_cost", "accrued_liability", "benefit_payments", "member_contribution")
+_VALUED = (
+    "payroll",
+    "normal_cost",
+    "accrued_liability",
+    "benefit_payments",
+    "member_contribution",
+    "pension_payroll",
+    "defined_contribution",
+)
 
 
 @dataclass(frozen=True)
@@ -32,18 +43,22 @@ class AuditedPath:
     measures: Block  # each is [dates], as the run found it
 
 
-def cola_index(cola: Cola, inflation: Array, measures: Block) -> Array:
-    """A pension in payment at date 0, over its amount then, given what the run reported."""
-    index = np.ones((len(inflation) + 1, *inflation.shape[1:]))
+def pension_levels(rule: RiseRule, inflation: Array, measures: Block) -> Iterator[Array]:
+    """Date by date, each earlier year's pensions over their first amounts, as the run reported."""
+    levels = np.ones((len(inflation) + 1, *inflation.shape[1:]))
+    banks = np.zeros(levels.shape)
+    yield levels.copy()
     for year, rate in enumerate(inflation):
-        rise = colas.rise(cola, rate)
-        if cola.paid_if:
+        granted, rising = np.ones(rate.shape), colas.still_rising(rule, year + 1)
+        if rule.paid_if:
             tested = (
                 np.atleast_1d(measures[name][year]) for name in ("funded_ratio", "fund_return")
             )
-            rise = rise * colas.share_granted(cola, *tested).reshape(rise.shape)
-        index[year + 1] = colas.next_index(cola, index[year], rise)
-    return index
+            granted = colas.share_granted(rule, *tested).reshape(rate.shape)
+        levels[rising], banks[rising] = colas.next_level(
+            rule, levels[rising], banks[rising], rate, granted
+        )
+        yield levels.copy()
 
 
 def _interest(rule: InterestRule, economy: Block) -> list[float]:
@@ -87,8 +102,19 @@ def _experiences(case: Case, path: AuditedPath, dates: list[int]) -> list[Experi
     basis, economy = case.model.basis, path.economy
     wages = np.cumprod([1, *((1 + economy["wage_growth"]) / (1 + basis.wage_growth))])
     prices = np.cumprod([1, *((1 + economy["inflation"]) / (1 + basis.inflation))])
-    by_cola = {c: cola_index(c, economy["inflation"], path.measures) for c in case.model.colas}
-    return [Experience(date, Indexes(wages, prices), by_cola) for date in dates]
+    block, accounts = {name: series[:, None] for name, series in economy.items()}, {}
+    for credit in case.model.credits:
+        returns = path.measures["fund_return"][:-1, None]
+        earned = yearly_credits(credit, block, returns, case.interest.today)[:, 0]
+        accounts[credit] = np.cumprod([1, *((1 + earned) / (1 + assumed_credit(credit)))])
+    levels = {
+        rule: list(pension_levels(rule, economy["inflation"], path.measures))
+        for rule in case.model.colas
+    }
+    indexes = Indexes(wages, prices, accounts)
+    return [
+        Experience(date, indexes, {rule: at[date] for rule, at in levels.items()}) for date in dates
+    ]
 
 
 class _Difference(NamedTuple):
@@ -96,6 +122,14 @@ class _Difference(NamedTuple):
     measure: str
     path: int
     date: int
+
+
+def _members_share_cost(case: Case) -> bool:
+    """What they pay then rests on the fund, and not on the valuation alone."""
+    policies = [case.policy, *(policy for _, policy in case.policy.other_funds)]
+    funds = zip((case.opening, *case.opening.other_funds), policies, strict=True)
+    by_policy = any(opening.shares_cost(policy.contribution) for opening, policy in funds)
+    return by_policy or "sharing_payroll" in case.model.shares_of_pay
 
 
 def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]) -> CaseAudit:
@@ -111,7 +145,9 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
             found.append(
                 _Difference(errors.max(), "fund_return", path.number, errors.argmax().item())
             )
-    names = _VALUED[:-1] if case.opening.shares_cost(case.policy.contribution) else _VALUED
+    names = [name for name in _VALUED if name in paths[0].measures]
+    if _members_share_cost(case):
+        names.remove("member_contribution")
     for rate, occasions in by_rate.items():
         results = revalue(plan, rate, [experience for _, experience in occasions])
         for (path, experience), totals in zip(occasions, results, strict=True):
@@ -122,14 +158,14 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
                 found.append(_Difference(float(error), name, path.number, experience.date))
     largest = max(found)
     tolerance = INTERPOLATED_TOLERANCE if case.model.rates.interpolated else LINEAR_TOLERANCE
-    tolerance = KINKED_TOLERANCE if case.model.kinks else tolerance
+    tolerance = KINKED_TOLERANCE if case.model.has_kinks else tolerance
     if largest.size > tolerance:
         failure = AuditError(
             f"The audit failed for {case.name}: on path {largest.path} in year {largest.date},"
             f" {largest.measure} differs from a direct valuation by {largest.size:.2e} of its"
             f" value; the tolerance is {tolerance:g}."
         )
-        failure.has_kinks = bool(case.model.kinks)
+        failure.has_kinks = case.model.has_kinks
         raise failure
     return CaseAudit(
         case=case.name,

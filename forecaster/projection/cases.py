@@ -9,7 +9,7 @@ from forecaster.arrays import Array
 from forecaster.funding.opening import Opening
 from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
-from forecaster.projection.fund_paths import roll_forward
+from forecaster.projection.fund_paths import returns_in_advance, roll_forward
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
 from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.liability_paths import LiabilityPaths
@@ -43,18 +43,25 @@ class Case:
 
     def on(self, block: Block, detail: bool = False, returns: Array | None = None) -> Block:
         block = self.stressed(block)
-        return self.measures(
-            LiabilityPaths(self.model, self.interest, block, detail), block, detail, returns
-        )
+        return self.measures(self.liabilities(block, detail, returns), block, detail, returns)
+
+    def liabilities(
+        self, block: Block, detail: bool, returns: Array | None = None
+    ) -> LiabilityPaths:
+        earned = None
+        if self.model.follows_returns:
+            earned = returns_in_advance(self._earned(block, returns), self.stress, self.model.years)
+        return LiabilityPaths(self.model, self.interest, block, detail, returns=earned)
+
+    def _earned(self, block: Block, returns: Array | None) -> Investments | Array:
+        first_year = self.policy.first_year
+        return Investments(self.portfolio, block, first_year) if returns is None else returns
 
     def measures(
         self, liabilities: LiabilityPaths, block: Block, detail: bool, returns: Array | None = None
     ) -> Block:
         """`returns`, if given, are the fund's, in place of the portfolio's."""
-        policy = self.policy
-        earned = (
-            Investments(self.portfolio, block, policy.first_year) if returns is None else returns
-        )
+        policy, earned = self.policy, self._earned(block, returns)
         funds = roll_forward(policy, self.opening, liabilities, earned, self.stress)
         if detail:
             return detailed_measures(policy, liabilities, funds, block)
@@ -91,11 +98,10 @@ class BlockRun:
 
     def measures(self, case: Case) -> Block:
         block, key = self.economy(case), (case.economy, case.model, case.interest)
-        if case.stress and (case.stress.inflation or case.stress.wage_growth):
+        moves_pay = case.stress and (case.stress.inflation or case.stress.wage_growth)
+        if moves_pay or case.model.follows_returns:
             return case.on(block, self._detail)
-        liabilities = self._liabilities.get(key) or LiabilityPaths(
-            case.model, case.interest, block, self._detail
-        )
+        liabilities = self._liabilities.get(key) or case.liabilities(block, self._detail)
         if not liabilities.reacts:
             self._liabilities[key] = liabilities
         return case.measures(liabilities, block, self._detail)

@@ -1,15 +1,15 @@
 """The yearly loop: the fund and its contributions rolled forward on a block of paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from forecaster.arrays import Array, ratio
 from forecaster.funding import fund
 from forecaster.funding.contributions import Payer, deposits
-from forecaster.funding.determined_contribution import Determination
+from forecaster.funding.determined_contribution import Determination, after_members_share
 from forecaster.funding.opening import Opening
-from forecaster.funding.policy import Costs, FundingPolicy
+from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
 from forecaster.funding.smoothing import Smoother
 from forecaster.projection.interest_rates import at_date
@@ -32,6 +32,8 @@ class FundPaths:
     measures: Block  # each is [dates, paths]
     investments: Investments | None
     deposits: Array  # [dates]: the one-off part of the employer's contribution
+    scheduled_from_members: Array  # before any cost sharing under the contribution policy
+    funds: list["FundPaths"] = field(default_factory=list)  # where these are several funds' totals
 
 
 def stressed_return(stress: Stress | None, date: int, earned: Array) -> Array:
@@ -42,6 +44,19 @@ def stressed_return(stress: Stress | None, date: int, earned: Array) -> Array:
     if stress.fixed_return is not None:
         return np.full(earned.shape, stress.fixed_return)
     return earned + stress.return_shift
+
+
+def returns_in_advance(returns: Investments | Array, stress: Stress | None, years: int) -> Array:
+    """The fund's returns, where they do not depend on how much is in it. [years, paths]"""
+    found = []
+    for date in range(years):
+        earned = (
+            returns.fund_return(date, np.ones(1), 0)
+            if isinstance(returns, Investments)
+            else returns[date]
+        )
+        found.append(stressed_return(stress, date, earned))
+    return np.asarray(np.maximum(found, -1))
 
 
 def roll_forward(
@@ -55,32 +70,58 @@ def roll_forward(
 
     `returns` is the portfolio, or else the fund's own returns as [years, paths].
     """
+    policies = [policy, *(other for _, other in policy.other_funds)]
+    funds = zip(policies, (opening, *opening.other_funds), liabilities.funds, strict=True)
+    main, *others = found = [_of_one_fund(*fund, returns, stress) for fund in funds]
+    if not others:
+        return main
+    totals = {name: np.sum([fund.measures[name] for fund in found], 0) for name in main.measures}
+    return FundPaths(
+        totals | {"fund_return": main.measures["fund_return"]},
+        main.investments,
+        np.sum([fund.deposits for fund in found], axis=0),
+        np.sum([fund.scheduled_from_members for fund in found], axis=0),
+        found,
+    )
+
+
+def _of_one_fund(
+    policy: FundingPolicy,
+    opening: Opening,
+    liabilities: LiabilityPaths,
+    returns: Investments | Array,
+    stress: Stress | None,
+) -> FundPaths:
     dates, paths = liabilities.payroll.shape
     years, timing = dates - 1, policy.timing
     one_off = deposits(policy, years)
     out = {name: np.empty((dates, paths)) for name in _FILLED}
     out["pay_as_you_go"] = np.zeros((dates, paths))
-    shares_cost = opening.shares_cost(policy.contribution)
+    shares_total = "sharing_payroll" in liabilities.on_pay
+    shares_cost = shares_total or opening.shares_cost(policy.contribution)
     by_members = liabilities.member_contribution
+    scheduled = by_members.copy() if shares_total else by_members
     out["member_contribution"] = by_members.copy() if shares_cost else by_members
+    on_pay = liabilities.on_pay | {"payroll": liabilities.payroll}
     smoother, payer = Smoother(policy.assets, paths), Payer(policy, opening)
     determination, change = Determination(policy, opening, paths), liabilities.assumption_change
     market = np.full(paths, opening.market_value)
     actuarial = smoother.value(market)
     for date in range(dates):
         interest = at_date(liabilities.interest, date)
-        liability, payroll = liabilities.accrued_liability[date], liabilities.payroll[date]
-        paid = liabilities.paid[:, date]
+        liability, paid = liabilities.accrued_liability[date], liabilities.paid[:, date]
         out["market_assets"][date], out["actuarial_assets"][date] = market, actuarial
-        costs = Costs(
+        costs = policy.costs(
             interest,
-            payroll,
+            {name: amounts[date] for name, amounts in on_pay.items()},
             liabilities.normal_cost[date],
             by_members[date],
-            policy.expense_rate * payroll,
             np.subtract(liability, actuarial, out=out["unfunded_liability"][date]),
         )
         due = determination.due(date, costs, change[date] if date and change is not None else None)
+        if shares_total:
+            due, costs = after_members_share(due, costs)
+            scheduled[date] = costs.member_contribution
         employer, member = payer.paid(date, due, costs)
         if stress is not None and stress.share_paid is not None:
             employer = employer * stress.share_paid
@@ -89,20 +130,22 @@ def roll_forward(
         out["determined_contribution"][date], out["employer_contribution"][date] = due, employer
         if shares_cost:
             out["member_contribution"][date] = member
-        inflow = employer + member - costs.expenses
+        others = member - costs.expenses
 
         if date == years:  # no return is known for the last row's year
             earned = np.broadcast_to(interest, paths)
         elif isinstance(returns, Investments):
             funded = ratio(market, liability) if returns.has_glide_path else liability
             invested = (
-                fund.mean_invested(market, inflow, paid, timing) if returns.holds_book_bonds else 0
+                fund.mean_invested(market, employer, others, paid, policy)
+                if returns.holds_book_bonds
+                else 0
             )
             earned = stressed_return(stress, date, returns.fund_return(date, funded, invested))
         else:
             earned = stressed_return(stress, date, returns[date])
         earned = np.maximum(earned, -1, out=out["fund_return"][date])
-        closing = fund.rolled(market, inflow, paid, earned, timing)
+        closing = fund.rolled(market, policy.inflow(employer, others, earned), paid, earned, timing)
         if closing.min() < 0:
             # A rounding error is not a depletion.
             short = np.where(closing < -1e-9 * liability, closing, 0)
@@ -113,9 +156,11 @@ def roll_forward(
             break
         if liabilities.reacts:
             liabilities.react(date + 1, ratio(actuarial, liability), earned)
+        inflow = policy.inflow(employer, others, interest)
         expected = fund.rolled(market, inflow, paid, interest, timing)
         expected_actuarial = expected + (actuarial - market) * (1 + interest)
         actuarial = smoother.next_value(closing, closing - expected, expected_actuarial)
         market = closing
     out["fund_return"][years] = np.nan
-    return FundPaths(out, returns if isinstance(returns, Investments) else None, one_off)
+    investments = returns if isinstance(returns, Investments) else None
+    return FundPaths(out, investments, one_off, scheduled)

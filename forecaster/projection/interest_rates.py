@@ -8,6 +8,7 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.errors import PlanError
+from forecaster.projection.credits import ASSUMED_RETURN
 from forecaster.study.assumptions import InterestChanges
 from scenarios.given import GivenPaths
 from scenarios.paths import Block, Economy
@@ -119,7 +120,8 @@ def assumed_economy(
         "inflation": np.full((years, paths), basis.inflation),
         "wage_growth": np.full((years, paths), basis.wage_growth),
     }
-    return block, np.broadcast_to(rule.path(block)[:-1], (years, paths))
+    returns = np.broadcast_to(rule.path(block)[:-1], (years, paths))
+    return block | {ASSUMED_RETURN: returns}, returns
 
 
 def at_date(interest: Array, date: int) -> Any:

@@ -4,7 +4,7 @@ docs/architecture.md works the idea through on two members.
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -14,6 +14,7 @@ from forecaster.basis.assumptions import Basis
 from forecaster.basis.indexes import Indexes
 from forecaster.basis.interest import Interest
 from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.cola import RiseRule
 from forecaster.projection.active_weights import ActiveWeights, Result
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.kinks.actives import ActiveRemainders, ActiveSample
@@ -23,9 +24,10 @@ from forecaster.projection.kinks.limit_tables import LimitTables, LimitTabulator
 from forecaster.projection.kinks.precision import FAST, FINE, FOR_LIABILITY, Precision
 from forecaster.projection.new_pensions import new_pensions, pensions_in_payment
 from forecaster.projection.runoff import Runoff, RunoffBuilder
-from forecaster.study.plan import Cola
+from forecaster.study.formula import InterestCredit
 from forecaster.valuation.costing import normal_cost_and_liability
-from forecaster.valuation.plan import CostedActives, CostedPlan
+from forecaster.valuation.other_pay import SHARES_OF_PAY, shares_of_pay
+from forecaster.valuation.plan import CostedActives, CostedPlan, Plan
 from forecaster.valuation.present_values import Discounting
 from forecaster.valuation.service_table import Cohort
 from forecaster.valuation.weighted_sums import WeightedSum
@@ -44,16 +46,35 @@ class LiabilityModel:
     interest: Interest
     rates: Rates
     years: int
-    colas: list[Cola]
+    colas: list[RiseRule]
+    credits: list[InterestCredit]
+    shares_of_pay: list[str]  # the flows that differ from a plain plan's
     weights: dict[Result, ActiveWeights]
     kinks: list[ActiveRemainders | LimitTables]
     runoff: Runoff
+    other_funds: tuple["LiabilityModel", ...] = ()  # the fields above are then the main fund's
+
+    @property
+    def has_kinks(self) -> bool:
+        return bool(self.kinks) or any(other.kinks for other in self.other_funds)
+
+    @property
+    def follows_returns(self) -> bool:
+        return any(credit.follows == "fund_return" for credit in self.credits)
 
 
 def build_model(
     plan: CostedPlan, rates: Rates, years: int, kinks: KinkTreatment, only_liability: bool = False
 ) -> LiabilityModel:
     """With `only_liability`, the other results are not to be read."""
+    terms = (rates, years, kinks, only_liability)
+    main, *others = (_of_one_fund(plan.of_fund(fund), *terms) for fund in plan.plan.funds)
+    return replace(main, other_funds=tuple(others))
+
+
+def _of_one_fund(
+    plan: CostedPlan, rates: Rates, years: int, kinks: KinkTreatment, only_liability: bool
+) -> LiabilityModel:
     interest, builder = (
         plan.costing.interest,
         _Builder(plan, rates, years + 1, kinks, only_liability),
@@ -72,11 +93,12 @@ def build_model(
             builder.add_actives(rate, sample=sample)
     remainders: list[ActiveRemainders | LimitTables] = []
     if sample is not None:
-        remainders.append(sample.fitted(builder.sizes()))
+        remainders.append(sample.fitted(builder.sizes(), builder.weights))
     if tables := builder.limits.finished():
         remainders.append(tables)
     terms = (builder.weights, remainders, builder.runoff.finished())
-    return LiabilityModel(plan.plan.basis, interest, rates, years, plan.plan.colas, *terms)
+    moved_by = (plan.plan.colas, plan.plan.credits, builder.shares_of_pay)
+    return LiabilityModel(plan.plan.basis, interest, rates, years, *moved_by, *terms)
 
 
 class _Builder:
@@ -85,7 +107,13 @@ class _Builder:
     ) -> None:
         self._plan, self._rates, self._dates = plan, rates, dates
         self._as_assumed, self._only_liability = kinks == "as_assumed", only_liability
-        self.weights = {result: ActiveWeights(dates) for result in _results(rates)}
+        self.shares_of_pay = _unusual_shares_of_pay(plan.plan)
+        results = _results(rates, plan.plan, self.shares_of_pay)
+        self.weights = {result: ActiveWeights(dates) for result in results}
+        for pay in plan.other_pay:
+            for name, amounts in pay.flows(np.arange(dates)).items():
+                if Result(name) in self.weights:
+                    self.weights[Result(name)].add_pay(amounts)
         pairs = [(rate, plan.costing.interest.after_exit_at(rate)) for rate in rates.values]
         self.runoff = RunoffBuilder(pairs, dates)
         self._has_payroll = only_liability
@@ -114,13 +142,18 @@ class _Builder:
         sums = {Result("liability", rate): costs.accrued_liability}
         if not self._only_liability:
             sums[Result("normal_cost", rate)] = costs.normal_cost
+            if sharing := group.cohort.tier.rules.member_pays:
+                sums[Result("members_normal_cost", rate)] = _times(costs.normal_cost, sharing.share)
             if not self._as_assumed:
                 sums[Result("on_joining", rate)] = _on_joining(
                     costs.accrued_liability, group.cohort
                 )
         if not self._has_payroll:
             sums[Result("payroll")] = [group.actives.payroll]
-            sums[Result("member_contribution")] = [group.actives.member_contribution]
+            sums[Result("member_contribution")] = [group.actives.stated_contribution]
+            shares = shares_of_pay(group.cohort.tier.rules)
+            for name in (name for name in self.shares_of_pay if shares[name]):
+                sums[Result(name)] = _times([group.actives.payroll], shares[name])
         return sums
 
     def add_pensions(self) -> None:
@@ -163,11 +196,21 @@ def _floored(sizes: Array) -> Array:
     return np.asarray(np.maximum(np.abs(sizes), NEGLIGIBLE * np.abs(sizes).max() + 1e-6))
 
 
-def _results(rates: Rates) -> list[Result]:
-    results = [Result("payroll"), Result("member_contribution")]
-    for rate in range(len(rates.values)):
-        results += [Result(name, rate) for name in ("normal_cost", "liability", "on_joining")]
-    return results
+def _times(sums: list[WeightedSum], share: float) -> list[WeightedSum]:
+    return [replace(item, weights=item.weights * share) for item in sums]
+
+
+def _unusual_shares_of_pay(plan: Plan) -> list[str]:
+    found = [shares_of_pay(tier.rules) for tier in plan.tiers]
+    found += [pay.shares for pay in plan.other_pay if pay.tier is None]
+    return [name for name, usual in SHARES_OF_PAY.items() if any(s[name] != usual for s in found)]
+
+
+def _results(rates: Rates, plan: Plan, on_pay: list[str]) -> list[Result]:
+    results = [Result(name) for name in ("payroll", "member_contribution", *on_pay)]
+    names = ["normal_cost", "liability", "on_joining"]
+    names += ["members_normal_cost"] * any(tier.rules.member_pays for tier in plan.tiers)
+    return results + [Result(name, rate) for rate in range(len(rates.values)) for name in names]
 
 
 def _on_joining(liability: list[WeightedSum], cohort: Cohort) -> list[WeightedSum]:

@@ -1,17 +1,25 @@
 """The plan revalued at every date on a block of paths."""
 
+from copy import copy
+
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
-from forecaster.benefits import cola as colas
+from forecaster.benefits.accounts import assumed_credit
 from forecaster.projection.active_weights import Result
+from forecaster.projection.credits import yearly_credits
+from forecaster.projection.indexation import indexation
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import LiabilityModel
-from forecaster.projection.runoff import Indexation
 from scenarios.paths import Block
 
 _DATES_AT_ONCE = 10  # small enough to stay in cache, and to skip pensions that have not begun
+_DOLLARS = (
+    *("payroll", "member_contribution", "normal_cost", "paid", "benefit_payments", "by_rate"),
+    *("inactive_liability", "accrued_liability", "assumption_change", "entrant_liability"),
+    *("cola_loss", "credit_loss", "transfers"),
+)
 
 
 def compounded(rates: Array) -> Array:
@@ -25,7 +33,12 @@ def compounded(rates: Array) -> Array:
 
 
 class LiabilityPaths:
-    """Arrays are [dates, paths]. With a COLA that reacts, `react` completes them date by date."""
+    """Arrays are [dates, paths]. With a COLA that reacts, `react` completes them date by date.
+
+    Where the plan has several funds, these are the totals, and `funds` holds each one's own.
+    """
+
+    on_pay: Block  # those of `other_pay.SHARES_OF_PAY` that differ from a plain plan's
 
     def __init__(
         self,
@@ -34,13 +47,21 @@ class LiabilityPaths:
         block: Block,
         detail: bool,
         keep_by_rate: bool = False,
+        returns: Array | None = None,
     ) -> None:
+        """`returns` are the fund's, for accounts that follow them."""
         self._model, self._detail, self._keeps = model, detail, keep_by_rate
         self.price_index = compounded(block["inflation"])
         dates = np.arange(len(self.price_index))[:, None]
+        accounts = {
+            credit: compounded(yearly_credits(credit, block, returns, rule.today))
+            * (1 + assumed_credit(credit)) ** -dates
+            for credit in model.credits
+        }
         self.indexes = indexes = Indexes(
             compounded(block["wage_growth"]) * (1 + model.basis.wage_growth) ** -dates,
             self.price_index * (1 + model.basis.inflation) ** -dates,
+            accounts,
         )
         self.interest = rule.path(block)
         self.interest_after_exit = model.interest.after_exit_at(self.interest)
@@ -54,9 +75,10 @@ class LiabilityPaths:
         self._sources = (
             found[0] if len(found) == 1 else np.vstack([np.zeros((0, shape[1])), *found])
         )
-        self._indexations = [Indexation(pensions, self._sources) for pensions in runoff.indexed]
-        self._rises = [colas.rise(item.cola, block["inflation"]) for item in runoff.indexed]
-        self._cola_indexes = [np.ones(shape) for _ in runoff.indexed]
+        self._indexations = [
+            indexation(pensions, self._sources, block["inflation"], detail)
+            for pensions in runoff.indexed
+        ]
         self.reacts = any(pensions.cola.paid_if for pensions in runoff.indexed)
         self.paid, self.benefit_payments = np.empty((3, *shape)), np.empty(shape)
         self.inactive_liability, self.accrued_liability = np.empty(shape), np.empty(shape)
@@ -66,6 +88,18 @@ class LiabilityPaths:
             self._value_pensions(
                 first, 1 if self.reacts else min(first + _DATES_AT_ONCE, len(dates))
             )
+        self.funds = [self]
+        if model.other_funds:
+            terms = (rule, block, detail, keep_by_rate, returns)
+            self._add_up([copy(self), *(LiabilityPaths(m, *terms) for m in model.other_funds)])
+
+    def _add_up(self, funds: list["LiabilityPaths"]) -> None:
+        self.funds = funds
+        for name in (name for name in _DOLLARS if getattr(self, name, None) is not None):
+            setattr(self, name, sum(getattr(fund, name) for fund in funds))
+        self.on_pay = {
+            name: np.sum([fund.on_pay[name] for fund in funds], 0) for name in self.on_pay
+        }
 
     def _value_actives(self) -> None:
         model = self._model
@@ -73,27 +107,35 @@ class LiabilityPaths:
         for kinks in model.kinks:
             kinks.add_to(results, self.indexes)
         self.payroll = results[Result("payroll")]
+        self.on_pay = {name: results[Result(name)] for name in model.shares_of_pay}
         self.member_contribution = results[Result("member_contribution")]
 
-        def by_rate(name: str) -> Array:
-            found = [results[Result(name, rate)] for rate in range(len(model.rates.values))]
+        def by_rate(name: str, of: dict[Result, Array] = results) -> Array:
+            found = [of[Result(name, rate)] for rate in range(len(model.rates.values))]
             return np.stack(found, axis=1) if self.moves else found[0][:, None]
 
         self.normal_cost = model.rates.at(by_rate("normal_cost"), self._chooser)
+        if Result("members_normal_cost", 0) in results:
+            self.member_contribution += model.rates.at(
+                by_rate("members_normal_cost"), self._chooser
+            )
         self.by_rate = liability = by_rate("liability")  # whole only with keep_by_rate
         self._active_liability = model.rates.at(liability, self._chooser)
-        self.assumption_change = None
+        self.assumption_change = self.credit_loss = None
         if self.moves:
             before = model.rates.at(liability, self._chooser_before)
             self.assumption_change = self._active_liability - before
         if self._detail:
             self.entrant_liability = model.rates.at(by_rate("on_joining"), self._chooser_before)
+        if self._detail and model.credits:
+            weights = {key: item for key, item in model.weights.items() if key.name == "liability"}
+            added = {key: item.from_credits(self.indexes) for key, item in weights.items()}
+            self.credit_loss = model.rates.at(by_rate("liability", added), self._chooser_before)
 
     def react(self, date: int, funded_ratio: Array, fund_return: Array) -> None:
         """Grant this date's COLAs, given the last valuation and the year just ended."""
-        for pensions, rises in zip(self._model.runoff.indexed, self._rises, strict=True):
-            if pensions.cola.paid_if:
-                rises[date - 1] *= colas.share_granted(pensions.cola, funded_ratio, fund_return)
+        for item in self._indexations:
+            item.grant(date, funded_ratio, fund_return)
         self._value_pensions(date, date + 1)
 
     def _value_pensions(self, first: int, stop: int) -> None:
@@ -105,23 +147,15 @@ class LiabilityPaths:
         ).reshape(shape)
         rows = self._model.runoff.rows
         owed = rows.liability
-        for item, rises, index in zip(
-            self._indexations, self._rises, self._cola_indexes, strict=True
-        ):
-            cola, risen = item.pensions.cola, range(max(first, 1), stop)
-            for date in risen:
-                index[date] = colas.next_index(cola, index[date - 1], rises[date - 1])
-            found, slope = item.between(first, stop, index)
+        for item in self._indexations:
+            found, surprises = item.between(first, stop)
             for row, result in enumerate(item.pensions.results):
                 results[:, result] += found[:, row]
-            if self._detail:
+            if surprises is not None:
                 row = int(np.searchsorted(item.pensions.results, owed.start))
-                slope = rates.at(
-                    slope[:, row : row + len(rates.values)], self._chooser_before[span]
+                self.cola_loss[span] += rates.at(
+                    surprises[:, row : row + len(rates.values)], self._chooser_before[span]
                 )
-                for date in risen:
-                    expected = colas.next_index(cola, index[date - 1], item.pensions.assumed_rise)
-                    self.cola_loss[date] += slope[date - first] * (index[date] - expected)
         if self._keeps:
             self.by_rate[span] += results[:, owed]
         self.paid[:, span] = results[:, rows.paid].transpose(1, 0, 2)

@@ -96,7 +96,7 @@ def after_first_year(
     pensions: Pensions, rates: RatePairs, rows: ResultRows, dates: int
 ) -> Begun | None:
     annuities = pensions.annuities
-    parts = [part for part in annuities.parts if part.scale.any()]
+    parts = [p for p in annuities.parts if p.scale.any() or (p.begins > annuities.start_date).any()]
     start = annuities.start_date[pensions.annuitant]
     if not parts or not (begins := start < dates - 1).any():
         return None
@@ -107,10 +107,12 @@ def after_first_year(
     )
     whose, weights = pensions.annuitant[begins], pensions.weights[begins]
     for part in parts:
-        delays = (part.begins - annuities.start_date)[whose]  # by a guarantee
+        delays = (part.begins - annuities.start_date)[whose]  # as by a guarantee
         for delay in np.unique(delays).tolist():
-            entries = _Entries(pensions, part, whose, pair, weights * (delays == delay), delay)
-            entries.add_generations(begun, rates, rows)
+            own = delays == delay
+            entries = _Entries(pensions, part, whose[own], pair[own], weights[own], delay)
+            if part.scale.any():
+                entries.add_generations(begun, rates, rows)
             if delay:
                 entries.add_wait(begun, rates, rows)
     return begun
@@ -153,7 +155,9 @@ class _Entries:
         annuities, part, (pairs, dates, _) = self.pensions.annuities, self.part, begun.level.shape
         wait = begun.start[:, None] + self.delay - np.arange(dates)
         is_waiting = (wait >= 0) & (wait < self.delay)
-        wait = wait * is_waiting
+        wait = rises_to_come = wait * is_waiting
+        if (most := annuities.cola.most_rises) is not None:
+            rises_to_come = np.clip(most - (self.delay - wait), 0, wait)
 
         def total(values: Array) -> Array:
             by_pair = np.bincount(self.pair, self.weights * values[self.annuitant], pairs)
@@ -165,9 +169,9 @@ class _Entries:
             level, rises = map(total, annuity_factors(annuities, part, after, part.begins))
             discount = (1 + after) ** -wait.astype(float)
             if begun.rises is None:
-                level = level * (1 + annuities.assumed_rise) ** wait
+                level = level * (1 + annuities.assumed_rise) ** rises_to_come
             else:
                 begun.rises[:, :, result] += discount * (
-                    rises + annuities.assumed_rise * wait * level
+                    rises + annuities.assumed_rise * rises_to_come * level
                 )
             begun.level[:, :, result] += discount * level

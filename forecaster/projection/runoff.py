@@ -11,7 +11,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.interest import PAYMENT_TIMES
-from forecaster.benefits.cola import is_the_same_on_every_path, raised
+from forecaster.benefits.cola import RiseRule, is_the_same_on_every_path, raised
 from forecaster.projection.new_pensions import IndexSource, Pensions, Source
 from forecaster.projection.pension_values import (
     Begun,
@@ -21,7 +21,6 @@ from forecaster.projection.pension_values import (
     add_until_first_rise,
     after_first_year,
 )
-from forecaster.study.plan import Cola
 from forecaster.valuation.annuities import Annuities
 
 _LINEAR_TOLERANCE = 1e-13
@@ -32,7 +31,7 @@ _KINK_TOLERANCE = 1e-4  # of what the kinks add, itself a small part
 class Indexed:
     """The pensions that one COLA rule moves."""
 
-    cola: Cola
+    cola: RiseRule
     assumed_rise: float
     from_sources: Array  # [series, sources]
     to_results: Array  # [dates, results, series]
@@ -56,7 +55,7 @@ class RunoffBuilder:
         self._offsets: dict[Source, int] = {}
         self._unindexed = np.zeros((0, dates, self.rows.spread.stop))
         # By COLA, by the year in which pensions began, and by series: [later dates, results]
-        self._moving: dict[tuple[Cola, float], dict[int, dict[int, Array]]] = {}
+        self._moving: dict[tuple[RiseRule, float], dict[int, dict[int, Array]]] = {}
 
     def add(self, pensions: list[Pensions]) -> None:
         for item in (item for item in pensions if len(item.weights)):
@@ -103,7 +102,7 @@ class RunoffBuilder:
 
 
 def _reduced(
-    cola: Cola,
+    cola: RiseRule,
     rise: float,
     by_start: dict[int, dict[int, Array]],
     is_linear: Array,
@@ -137,27 +136,3 @@ def _low_rank(matrix: Array, tolerance: float) -> tuple[Array, Array]:
     left, sizes, right = np.linalg.svd(matrix / np.where(rows > 0, rows, 1), full_matrices=False)
     rank = int((sizes > tolerance * sizes[0]).sum())
     return left[:, :rank] * sizes[:rank] * rows, right[:rank]
-
-
-class Indexation:
-    """One rule's pensions on one block of paths, worked out for successive spans of dates."""
-
-    def __init__(self, pensions: Indexed, sources: Array) -> None:
-        self.pensions = pensions
-        self._first = pensions.from_sources @ sources
-        self._deflated = self._first if pensions.cola.compound else self._first.copy()
-
-    def between(self, first: int, stop: int, index: Array) -> tuple[Array, Array]:
-        """The results [dates, results, paths], and their change for each 1 on the COLA index."""
-        pensions, begun = self.pensions, self.pensions.begun
-        for year in range(max(first - 1, 0), stop - 1):
-            series = self._deflated[begun[year] : begun[year + 1]]
-            series *= 1 / index[year] if pensions.cola.compound else 1 - index[year]
-        count = begun[stop - 1]
-        shape = (stop - first, pensions.to_results.shape[1], index.shape[1])
-        weights = pensions.to_results[first:stop, :, :count].reshape(shape[0] * shape[1], count)
-        slope = (weights @ self._first[:count]).reshape(shape)
-        results = slope * index[first:stop, None]
-        if not pensions.cola.compound:
-            results += (weights @ self._deflated[:count]).reshape(shape)
-        return results, slope

@@ -48,6 +48,15 @@ def _series(stages: Stages) -> tuple[str, ...]:
         needed.append("long_yield")
     if "valuation_rate" in available:
         needed.append("valuation_rate")
+    for name, tier in stages.study.tiers.items():
+        follows = {f.interest_credit.follows for f in tier.formulas if f.interest_credit}
+        for series in follows & {"long_yield", "short_yield"}:
+            if series not in available:
+                place = stages.reading.place(f"tiers.{name}")
+                raise InputError(
+                    f"{place}: an interest_credit follows {series}; the economy has none"
+                )
+            needed.append(str(series))
     return tuple(needed)
 
 
@@ -138,7 +147,12 @@ class Cases:
                         f'The stress "{name}" is not run, as the plan has no entrants.'
                     )
                     continue
-                study = with_keys(study, {"members.growth": stress.workforce_growth})
+                keys = {"members.growth": stress.workforce_growth}
+                if (target := study.members.payroll_growth) is not None:
+                    keys = {
+                        "members.payroll_growth": (1 + target) * (1 + stress.workforce_growth) - 1
+                    }
+                study = with_keys(study, keys)
             with problems.collect():
                 stages = self.stages.under(study, stress.mortality_multiplier)
                 found.append(self.variation(name, stages, self._replayed(stress, key)))

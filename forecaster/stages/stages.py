@@ -6,13 +6,17 @@ liability model + economy -> liability paths -> fund paths          (for each bl
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
+from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from forecaster.basis.assumptions import Basis, Growths
-from forecaster.basis.census import Membership
+from forecaster.basis.census import PAY_POOL, Membership
 from forecaster.basis.hiring import HireDates
 from forecaster.basis.interest import Interest
 from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
+from forecaster.benefits.accounts import needs_interest
 from forecaster.errors import InputError, Problems, located
 from forecaster.funding.opening import Opening, Position, opening_for, opening_under
 from forecaster.funding.policy import FundingPolicy
@@ -24,17 +28,21 @@ from forecaster.inputs.tiers import read_tier
 from forecaster.membership.calibration import calibrate
 from forecaster.membership.cohorts import Provisions, build_plan
 from forecaster.membership.entrants import Recruitment
+from forecaster.membership.pay_by_service import spread_by_merit
 from forecaster.membership.stand_in import in_tiers, stand_in
 from forecaster.projection.interest_rates import InterestRule, Rates
 from forecaster.projection.liability_model import KinkTreatment, LiabilityModel, build_model
 from forecaster.stages.store import Inputs, Shelf, Stage, Store
 from forecaster.study.assumptions import Demographics
-from forecaster.study.funding import Base, Source
+from forecaster.study.funding import MAIN_FUND, Base, Source
 from forecaster.study.study import Study, origin, with_keys
+from forecaster.study.values import LONGEST_PATH
 from forecaster.valuation.costing import cost_plan
-from forecaster.valuation.direct import Totals, totals_today
+from forecaster.valuation.direct import Totals, totals_by_fund
 from forecaster.valuation.plan import Calibration, CostedPlan, Costing, Plan
 from scenarios.paths import Economy
+
+CENSUS_ONLY = -1  # in place of the last date of hiring: not even those hired in the coming year
 
 
 class Stages:
@@ -87,7 +95,8 @@ class Stages:
     @cached_property
     def basis(self) -> Basis:
         assumed = self.study.assumptions
-        return Basis(assumed.inflation, assumed.wage_growth, assumed.rates_are, self.study.timing)
+        terms = (assumed.rates_are, self.study.timing, self.study.first_day)
+        return Basis(assumed.inflation, assumed.wage_growth, *terms)
 
     @cached_property
     def costing(self) -> Costing:
@@ -97,7 +106,8 @@ class Stages:
 
     @cached_property
     def provisions(self) -> Provisions:
-        return Provisions(self.tiers, self.hire_dates, self.basis, self.study.funding.average_group)
+        terms = (self.study.funding.average_group, self.study.members.other_payroll)
+        return Provisions(self.tiers, self.hire_dates, self.basis, *terms)
 
     @cached_property
     def interest_rule(self) -> InterestRule:
@@ -111,18 +121,35 @@ class Stages:
 
     @cached_property
     def policy(self) -> FundingPolicy:
-        study, funding = self.study, self.study.funding
+        """The main fund's, which holds those of any others."""
+        funds = sorted(self.study.funds)
+        return replace(
+            self._policy(None), other_funds=tuple((name, self._policy(name)) for name in funds)
+        )
+
+    def _policy(self, fund: str | None) -> FundingPolicy:
+        study, key = self.study, "funding" if fund is None else f"funds.{fund}"
+        funding, entrants = study.fundings[key], self.members.entrants["tier"].unique()
+        is_open = len(entrants) > 0 and study.members.closes_in is None
+        if is_open and study.funds:
+            joins = self.hire_dates.shares_of_entrants(
+                entrants, np.full(len(entrants), LONGEST_PATH)
+            )
+            is_open = any(
+                joins[at].any() for at, t in enumerate(self.tiers) if t.rules.fund == fund
+            )
         return FundingPolicy(
             study.first_year,
             study.assumptions.wage_growth,
             study.timing.contributions,
-            study.assets,
+            study.timing.of_employer,
+            study.assets if fund is None else study.funds[fund].assets,
             funding.expenses,
             funding.amortisation,
-            self.bases,
+            self.bases[key],
             funding.lag,
             funding.contribution,
-            is_open=len(self.members.entrants) > 0 and study.members.closes_in is None,
+            is_open,
         )
 
     # What is read from files
@@ -132,10 +159,11 @@ class Stages:
         study, shelf, problems, tiers = self.study, self._store.small, Problems(), []
         shared = {name: getattr(study.assumptions, name) for name in Demographics.model_fields}
         has_actives = bool(study.members.actives or study.summary)
-        terms = (Demographics.model_construct(**shared), study.first_year, has_actives)
+        terms = (Demographics.model_construct(**shared), study.first_day, has_actives)
         for name, rules in study.tiers.items():
             with problems.collect():
-                tier = shelf.get(read_tier, name, rules, *terms, self.reading)
+                interest = study.assumptions.interest if needs_interest(rules) else None
+                tier = shelf.get(read_tier, name, rules, *terms, interest, self.reading)
                 if self._multiplier is not None:
                     tier = shelf.get(with_death_rates_after_exit, tier, self._multiplier)
                 tiers.append(tier)
@@ -150,9 +178,15 @@ class Stages:
         return self._store.members.get(read_census, census, self.hire_dates, self.reading)
 
     @cached_property
-    def bases(self) -> tuple[Base, ...]:
-        stated, table = self.study.funding.bases, self.study.funding.bases_table
-        return stated + (self._store.small.get(read_bases, table, self.reading) if table else ())
+    def bases(self) -> dict[str, tuple[Base, ...]]:
+        """By the key of each fund's policy."""
+        found = {}
+        for key, funding in self.study.fundings.items():
+            found[key] = funding.bases
+            if (table := funding.bases_table) is not None:
+                place = f"{key}.bases_table"
+                found[key] += self._store.small.get(read_bases, table, place, self.reading)
+        return found
 
     @cached_property
     def economy(self) -> Economy:
@@ -166,7 +200,15 @@ class Stages:
     @cached_property
     def members(self) -> Membership:
         if self.study.summary is None:
-            return self._census
+            if PAY_POOL not in self._census.actives:
+                return self._census
+            # A variation changes what is assumed from now on, and not what members earn today.
+            source = self._base or self
+            tiers = (
+                source.tiers if list(source.study.tiers) == list(self.study.tiers) else self.tiers
+            )
+            terms = (self._census, tiers, source.basis.wage_growth)
+            return self._get(self._store.members, spread_by_merit, *terms)
         members, _ = self._calibrated_on._stand_in()
         return self._get(self._store.members, in_tiers, members, self.hire_dates)
 
@@ -177,7 +219,9 @@ class Stages:
         if self.study.summary is not None:
             return self._calibrated_on._stand_in()[1]
         source = self._calibrated_on
-        return self._get(self._store.small, calibrate, source.plan(), source.costing, published)
+        return self._get(
+            self._store.small, calibrate, source.plan(CENSUS_ONLY), source.costing, published
+        )
 
     @property
     def _calibrated_on(self) -> "Stages":
@@ -199,8 +243,10 @@ class Stages:
         members = self.study.members
         if members.closes_in is not None:
             years = min(years, members.closes_in - self.study.first_year - 1)
-        hires = years > 0 and len(self.members.entrants) > 0
-        return Recruitment(years, members.growth) if hires else Recruitment()
+        during_year = members.hired == "during_year"
+        if years < (0 if during_year else 1) or self.members.entrants.empty:
+            return Recruitment()
+        return Recruitment(years, members.growth, members.payroll_growth, during_year)
 
     def _shelf_for(self, years: int) -> Shelf:
         """Plans that look past the forecast are the largest, and are not needed twice."""
@@ -219,8 +265,8 @@ class Stages:
         return self._get(self._shelf_for(years), cost_plan, *terms)
 
     def totals(self, years: int = 0) -> Totals:
-        """Today's valuation. Entrants add nothing to it, so any plan that is at hand will do."""
-        return self._store.small.get(totals_today, self.costed_plan(years))
+        """Today's valuation. Later entrants add nothing to it, so any plan at hand will do."""
+        return sum(self._store.small.get(totals_by_fund, self.costed_plan(years)), Totals())
 
     def liability_model(
         self,
@@ -239,15 +285,24 @@ class Stages:
 
     # The fund
 
-    def position(self, years: int = 0) -> Position:
-        return Position(self.policy, self.costing.interest.rate, self.totals(years))
+    def positions(self, years: int = 0) -> dict[str, Position]:
+        """Of each fund, by name. The main one is first."""
+        policies = {MAIN_FUND: self.policy} | dict(self.policy.other_funds)
+        totals = self._store.small.get(totals_by_fund, self.costed_plan(years))
+        return {
+            name: Position(policy, self.costing.interest.rate, own)
+            for (name, policy), own in zip(policies.items(), totals, strict=True)
+        }
 
     def opening(self, years: int = 0) -> Opening:
-        if self._base is None:
-            return opening_for(self.position(years))
-        is_benefit_change = _rules(self.study) != _rules(self._base.study)
+        before = self._base.positions(years) if self._base else {}
+        is_benefit_change = self._base and _rules(self.study) != _rules(self._base.study)
         source: Source = "benefit_changes" if is_benefit_change else "assumption_changes"
-        return opening_under(self.position(years), self._base.position(years), source)
+        main, *others = (
+            opening_under(today, before[name], source) if name in before else opening_for(today)
+            for name, today in self.positions(years).items()
+        )
+        return replace(main, other_funds=tuple(others))
 
 
 def _rules(study: Study) -> dict[str, str]:

@@ -57,6 +57,9 @@ class Demographics(Model):
         None, description="Applies where a retirement benefit is open."
     )
     withdrawal: Rates | None = Field(None, description="Applies where none is open.")
+    withdrawal_until: Literal["retirement", "unreduced"] = Field(
+        "retirement", description="With `unreduced`, it goes on while early retirement is open."
+    )
     disability: Rates | None = Field(None, description="Applies at every age.")
     duty_disability: Rates | None = Field(None, description="In addition to `disability`.")
     duty_death: Rates | None = Field(None, description="In addition to active mortality.")
@@ -136,6 +139,13 @@ class Timing(Model):
     decrements: DecrementTiming = Field(DecrementTiming(), description="When members leave.")
     benefits: PaymentTiming = Field("monthly", description="When pensions are paid.")
     contributions: FlowTiming = Field("middle", description="Also when pay is earned.")
+    employer_contributions: FlowTiming | None = Field(
+        None, description="When the employer pays, if not with `contributions`."
+    )
     exit_year_pay: Literal["earned", "full"] = Field(
         "earned", description="Whether leavers' pay counts for the part worked or the whole year."
     )
+
+    @property
+    def of_employer(self) -> FlowTiming:
+        return self.employer_contributions or self.contributions

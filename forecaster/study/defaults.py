@@ -11,6 +11,10 @@ from forecaster.study.study import Study
 # Defaults that only say "leave it as it is", so that listing them would bury the rest.
 _NO_CHANGE = {
     "age_shift",
+    "bank",
+    "other_payroll",
+    "pay_by_service",
+    "refunds_over",
     "interpolate",
     "multiple",
     "multiplier",

@@ -17,6 +17,7 @@ from forecaster.study.values import (
     Years,
 )
 
+MAIN_FUND = "main"  # its name beside any others
 Signed = Annotated[float, Field(ge=-1e15, le=1e15, strict=True)]
 RampYears = Annotated[int, Field(ge=1, le=15, strict=True)]
 Source = Literal["initial", "gains_and_losses", "assumption_changes", "benefit_changes"]
@@ -229,3 +230,19 @@ class Funding(Model):
         if (self.bases or self.bases_table) and self.amortisation.style != "layered":
             raise ValueError("bases go only with layered amortisation; set bases = [] to drop them")
         return self
+
+
+class SeparateFund(Model):
+    """A fund for some tiers alone. The cost method, expenses and any lag are the study's."""
+
+    assets: Assets = Field(description="Its own assets, which `[assets]` does not hold.")
+    amortisation: Amortisation | None = Field(None, description="If not `funding.amortisation`.")
+    bases: tuple[Base, ...] = Field((), description="Its own existing bases.")
+    bases_table: Table | None = Field(None, description="More of them.")
+    contribution: Contribution | None = Field(None, description="If not the determined amount.")
+
+    def within(self, funding: Funding) -> Funding:
+        own = {name: getattr(self, name) for name in ("bases", "bases_table", "contribution")}
+        return funding.model_copy(
+            update=own | {"amortisation": self.amortisation or funding.amortisation}
+        )

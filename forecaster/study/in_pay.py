@@ -1,5 +1,6 @@
 """Which of a tier's pensions the census's pensioners and deferred members are taken to have."""
 
+from forecaster.study.formula import Formula
 from forecaster.study.plan import NO_COLA, Benefit, Cola, Tier
 from forecaster.study.sizes import MINOR, typical_size
 
@@ -8,6 +9,7 @@ _CAUSES = {
     "disabled": "disability",
     "beneficiary": "death",
     "deferred": "withdrawal",
+    "drop": "retirement",
 }
 
 
@@ -33,6 +35,15 @@ def main_pensions(tier: Tier, status: str | None) -> list[Benefit]:
         return benefit.on.startswith("duty"), -size, service_needed(benefit), *terms
 
     return sorted((b for b in pensions if typical_size(b, tier) >= MINOR * largest), key=rank)
+
+
+def main_formula(tier: Tier) -> Formula | None:
+    """That of the largest retirement benefit."""
+    retirements = [benefit for benefit in tier.benefits if benefit.on == "retirement"]
+    main = main_pensions(tier, "retired") or sorted(
+        retirements, key=lambda benefit: -typical_size(benefit, tier)
+    )
+    return tier.formula_of(main[0]) if main else tier.formula
 
 
 def colas_for(tier: Tier, status: str) -> list[Cola]:

@@ -1,14 +1,17 @@
 """The census files and how to read them."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from forecaster.study.payment_forms import PaymentForms
 from forecaster.study.tables import Table, Word
-from forecaster.study.values import Age, CalendarYear, Growth, Model, OneOrMore, Share
+from forecaster.study.values import Age, CalendarYear, Growth, Model, Money, OneOrMore, Share
 
-Status = Literal["retired", "disabled", "beneficiary", "deferred", "refund"]
-Meaning = Literal["active", "retired", "disabled", "beneficiary", "deferred", "refund", "ignore"]
+Status = Literal["retired", "disabled", "beneficiary", "deferred", "refund", "drop"]
+Meaning = Literal[
+    "active", "retired", "disabled", "beneficiary", "deferred", "refund", "drop", "ignore"
+]
 Period = Literal["year", "quarter", "month", "half_month", "two_weeks", "week"]
 Counting = Literal["nearest", "completed"]
 
@@ -53,6 +56,9 @@ class ActiveCensus(Census):
         "coming_year", description="Last year's pay is given one assumed raise."
     )
     pay_per: Period = Field("year", description="The period of the pay column.")
+    pay_by_service: Literal["as_given", "merit"] = Field(
+        "as_given", description="`merit` spreads each age band's pay over service by that scale."
+    )
     youngest_entry_age: Age = Field(
         18, description="Bands are spread only over ages and service that imply this or later."
     )
@@ -63,19 +69,33 @@ class InactiveCensus(Census):
 
     benefit_per: Period = Field("year", description="The benefits' period.")
     status: Status | None = Field(None, description="Of every row, in place of a column.")
+    forms: PaymentForms = Field(
+        (), description="The mix for retired and disabled rows that give no form of their own."
+    )
+    refunds_over: Annotated[int, Field(ge=1, le=30, strict=True)] = Field(
+        1, description="Refunds due are claimed evenly over this many years."
+    )
+
+    @model_validator(mode="after")
+    def _forms_are_in_pay(self) -> Self:
+        if any(form.factor or form.form == "lump_sum" for form in self.forms):
+            raise ValueError("forms: these pensions are in pay, so take no factor and no lump_sum")
+        return self
 
 
 class Members(Model):
     """Who is in the plan. Each key takes one table or a list of them."""
 
     actives: Annotated[tuple[ActiveCensus, ...], OneOrMore] = Field(
-        (), description="Columns: age, service, pay, sex; optionally count, id, tier, hire_date."
+        (),
+        description="Columns: age, service, pay, sex; optionally count, id, tier, hire_date, "
+        "refund_balance, account_balance.",
     )
     inactives: Annotated[tuple[InactiveCensus, ...], OneOrMore] = Field(
         (),
         description="Columns: status, age, benefit (yearly, each) or total_benefit, sex; "
         "optionally count, id, tier, starts_at_age, ends_at_age, certain_years, survivor_share, "
-        "spouse_age, original_benefit.",
+        "spouse_age, original_benefit, cola_rate, drop_balance, drop_years_left, drop_pay.",
     )
     entrants: Annotated[tuple[ActiveCensus, ...], OneOrMore] = Field(
         (),
@@ -84,3 +104,18 @@ class Members(Model):
     )
     growth: Growth = Field(0.0, description="Yearly change in the active count, by hiring alone.")
     closes_in: CalendarYear | None = Field(None, description="Nobody joins from this year on.")
+    payroll_growth: Growth | None = Field(
+        None, description="Or enough join for payroll to grow by this, if assumptions are met."
+    )
+    hired: Literal["at_valuation", "during_year"] = Field(
+        "at_valuation", description="When entrants join. During the year, they pay in that year."
+    )
+    other_payroll: Money = Field(
+        0.0, description="The coming year's pay of others, on which amortisation is also charged."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.payroll_growth is not None and self.growth:
+            raise ValueError("give either growth or payroll_growth")
+        return self

@@ -6,22 +6,26 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from forecaster.study.assumptions import Demographics
+from forecaster.study.cola import NO_COLA, Cola
 from forecaster.study.formula import Formula
+from forecaster.study.payment_forms import PaymentForms
 from forecaster.study.tables import Rates
+from forecaster.study.tier_options import Amendment, DefinedContribution, Drop, MemberPays
 from forecaster.study.values import (
     OLDEST_AGE,
     Age,
-    Change,
     Conditions,
     Dollars,
-    Growth,
     Model,
+    Money,
     OneOrMore,
     Rate,
     Ratio,
     Share,
     Years,
 )
+
+__all__ = ["NO_COLA", "Benefit", "Cola", "FundingSpan", "Reduction", "Refund", "Tier"]
 
 Cause = Literal[
     "retirement",
@@ -34,47 +38,6 @@ Cause = Literal[
     "duty_death",
 ]
 Life = Literal["retired", "disabled", "spouse", "joint"]
-
-
-class ColaStep(Model):
-    """A test that decides how much of a year's rise is paid."""
-
-    funded_ratio: Ratio | None = Field(None, description="At least this at the previous valuation.")
-    fund_return: Change | None = Field(None, description="At least this over the year just ended.")
-    share: Ratio = Field(1.0, description="The part of the rise that is then paid.")
-
-
-class Cola(Model):
-    """The yearly cost-of-living adjustment of pensions in payment."""
-
-    rate: Growth | None = Field(None, description="A fixed yearly rise.")
-    inflation_share: Ratio | None = Field(
-        None, description="Or this share of the year's inflation."
-    )
-    floor: Growth | None = Field(None, description="The least yearly rise.")
-    cap: Growth | None = Field(None, description="The greatest yearly rise.")
-    assumed: Growth | None = Field(
-        None, description="The rise that valuations expect, if not the rule on assumed inflation."
-    )
-    paid_if: Annotated[tuple[ColaStep, ...], OneOrMore] = Field(
-        (), description="The last step that holds sets the share paid; if none holds, nothing is."
-    )
-    compound: bool = Field(True, description="If false, rises are shares of the first pension.")
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if (self.rate is None) == (self.inflation_share is None):
-            raise ValueError("give either rate or inflation_share")
-        if self.rate is not None and (self.floor is not None or self.cap is not None):
-            raise ValueError("floor and cap go with inflation_share, not with a fixed rate")
-        if self.floor is not None and self.cap is not None and self.floor > self.cap:
-            raise ValueError("the floor is above the cap")
-        if self.inflation_share is not None and self.inflation_share > 1.5:
-            raise ValueError("inflation_share can be at most 150%")
-        return self
-
-
-NO_COLA = Cola(rate=0.0)
 
 
 class Reduction(Model):
@@ -141,6 +104,7 @@ class Benefit(Model):
     survivor_share: Share | None = Field(
         None, description="For `joint_and_survivor`: the part that goes on to a spouse."
     )
+    forms: PaymentForms = Field((), description="In place of `form`: the mix that members elect.")
     life: Life | None = Field(
         None,
         description="Whose life it runs on; `joint` is while both live. If omitted: `disabled` "
@@ -160,7 +124,10 @@ class Benefit(Model):
             raise ValueError("a temporary pension needs ends_at_age or for_years")
         if self.form == "lump_sum" and (ends or self.cola is not None):
             raise ValueError("a lump sum takes no ends_at_age, for_years or cola")
-        if self.form == "joint_and_survivor" and self.paid_on in ("spouse", "joint"):
+        if self.forms and self.form not in ("life", "temporary"):
+            raise ValueError("give either form or forms")
+        forms = {self.form, *(option.form for option in self.forms)}
+        if "joint_and_survivor" in forms and self.paid_on in ("spouse", "joint"):
             raise ValueError("a joint and survivor pension runs first on the member's own life")
         start, end = self.starts_at_age, self.ends_at_age
         if isinstance(start, int) and end is not None and end <= start:
@@ -199,7 +166,17 @@ class Tier(Model):
 
     hired_from: date | None = Field(None, description="Takes members hired on or after this date.")
     hired_before: date | None = Field(None, description="Takes members hired before this date.")
+    like: str | None = Field(
+        None, description="Another tier, whose keys hold here unless they are stated again."
+    )
+    entrant_share: Share | None = Field(
+        None, description="The share of entrants who choose this tier, while it is open."
+    )
+    fund: str | None = Field(None, description="One of `funds`, if not the plan's main fund.")
     member_contribution: Rate = Field(0.0, description="Share of pensionable pay.")
+    member_pays: MemberPays | None = Field(
+        None, description="A share of the cost. `member_contribution` then only sets refunds."
+    )
     pay_limit: Dollars | None = Field(
         None,
         description="The most pay in a year that counts for benefits and member contributions.",
@@ -210,6 +187,16 @@ class Tier(Model):
         (), max_length=200, description="Written as `[[tiers.NAME.benefits]]`."
     )
     refund: Refund | None = Field(None, description="Refunds of member contributions.")
+    lump_sum_on_death: Money | None = Field(
+        None, description="Dollars paid when a retired or disabled member dies."
+    )
+    drop: Drop | None = Field(None, description="A deferred retirement option plan.")
+    defined_contribution: DefinedContribution | None = Field(
+        None, description="Alone, or beside benefits in a hybrid."
+    )
+    changes: Annotated[tuple[Amendment, ...], OneOrMore] = Field(
+        (), max_length=20, description="From a date, for service after it."
+    )
     assumptions: Demographics | None = Field(
         None, description="Replace the study's, for this tier."
     )
@@ -219,6 +206,21 @@ class Tier(Model):
         assert formula is not None
         return formula
 
+    @property
+    def formulas(self) -> list[Formula]:
+        """All that its benefits use."""
+        own = [benefit.normal_cost_formula for benefit in self.benefits]
+        return [*map(self.formula_of, self.benefits), *filter(None, own)]
+
+    @property
+    def colas(self) -> list[Cola]:
+        stated = [benefit.cola for benefit in self.benefits] + [c.cola for c in self.changes]
+        return [self.cola, *filter(None, stated)]
+
+    @property
+    def freeze(self) -> Amendment | None:
+        return next((change for change in self.changes if change.freeze), None)
+
     def cola_of(self, benefit: Benefit) -> Cola:
         return NO_COLA if benefit.form == "lump_sum" else benefit.cola or self.cola
 
@@ -226,8 +228,21 @@ class Tier(Model):
     def _consistent(self) -> Self:
         if self.formula is None and any(benefit.formula is None for benefit in self.benefits):
             raise ValueError("give the tier a formula, or give one to each benefit")
-        if self.refund is not None and self.member_contribution == 0:
+        later_rates = [change.member_contribution for change in self.changes]
+        if self.refund is not None and not (self.member_contribution or any(later_rates)):
             raise ValueError("a refund needs a member_contribution")
+        if self.member_pays and any(rate is not None for rate in later_rates):
+            raise ValueError("changes cannot set a member_contribution beside member_pays")
+        if self.drop and not any(benefit.on == "retirement" for benefit in self.benefits):
+            raise ValueError("a drop needs a retirement benefit")
+        dates = [change.effective for change in self.changes]
+        if dates != sorted(set(dates)):
+            raise ValueError("changes: list them in order of date, with one for each date")
+        if self.freeze and any(
+            change.effective > self.freeze.effective and change.member_contribution is None
+            for change in self.changes
+        ):
+            raise ValueError("changes: after a freeze, only member_contribution can change")
         if self.hired_from and self.hired_before and self.hired_before <= self.hired_from:
             raise ValueError("hired_before must be after hired_from")
         return self

@@ -16,7 +16,7 @@ from forecaster.study.assumptions import Mortality
 from forecaster.study.economy import Portfolio
 from forecaster.study.study import Study
 from forecaster.study.tables import LifeTable
-from forecaster.study.values import Declared, Model, OneOrMore
+from forecaster.study.values import ByAge, Declared, Model, OneOrMore
 from scenarios.settings import SPELLINGS, Fraction
 
 Schema = dict[str, object]
@@ -81,6 +81,11 @@ def _key(model: type[Model], name: str, field: FieldInfo, models: dict[str, Sche
         # The second choice lets an alternative remove a key, or change one entry of a list.
         choices = [_model(Study, models), {"type": "object"}]
         kind = {"type": "object", "additionalProperties": {"anyOf": choices}}
+    if model is Study and name == "tiers":
+        # So may a tier that is like another.
+        kind["additionalProperties"] = {
+            "anyOf": [kind["additionalProperties"], {"required": ["like"]}]
+        }
     if model is Portfolio and name == "fees":
         kind = {"anyOf": [kind["additionalProperties"], kind]}
     found: Schema = {"allOf": [kind]} if "$ref" in kind else kind
@@ -103,7 +108,9 @@ def _kind(kind: Any, marks: Iterable[Any], models: dict[str, Schema]) -> Schema:
     if origin is Literal:
         return {"enum": [*parts, *["amortize"] * ("amortise" in parts)]}
     if origin is dict:
-        return {"type": "object", "additionalProperties": _kind(parts[1], (), models)}
+        each = _kind(parts[1], (), models)
+        table: Schema = {"type": "object", "additionalProperties": each}
+        return {"anyOf": [each, table]} if ByAge in marks else table
     if origin is tuple:
         item = _kind(parts[0], (), models)
         items: Schema = {"type": "array", "items": item}

@@ -27,7 +27,10 @@ def rough_size(benefit: Benefit, tier: Tier, age: Any, service: Any) -> Array:
     if benefit.ends_at_age is not None:
         start = benefit.starts_at_age if isinstance(benefit.starts_at_age, int) else 0
         years = np.clip(benefit.ends_at_age - np.maximum(age, start), 0, years)
-    amount = _on_level_pay(tier.formula_of(benefit), service)
+    formula = tier.formula_of(benefit)
+    amount = _on_level_pay(formula, service)
+    if formula.kind == "cash_balance":  # an account is the whole value, however it is paid
+        years = 1
     return np.asarray(benefit.share * amount * years + 0 * (age + service))
 
 
@@ -39,7 +42,7 @@ def _on_level_pay(formula: Formula, service: Any) -> Any:
     def dollars(amount: Dollars | None, otherwise: float = 0) -> float:
         return otherwise if amount is None else amount.amount
 
-    yearly = max(formula.accrual.rates.values()) * LEVEL_PAY if formula.accrual else 0
+    yearly = max(formula.earning.rates.values()) * LEVEL_PAY if formula.earning else 0
     if formula.excess is not None:
         above = max(1 - formula.excess.above.amount / LEVEL_PAY, 0)
         yearly += above * (formula.excess.accrual * LEVEL_PAY - yearly)

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from forecaster.study.assumptions import Assumptions, Timing
 from forecaster.study.economy import Economy, Portfolio
-from forecaster.study.funding import Assets, Funding
+from forecaster.study.funding import Assets, Funding, SeparateFund
 from forecaster.study.members import Members
 from forecaster.study.optimise import Optimise
 from forecaster.study.plan import Tier
@@ -55,6 +55,9 @@ class Study(Model):
     timing: Timing = Field(Timing(), description="When in the year things happen.")
     assets: Assets = Field(description="The fund.")
     funding: Funding = Field(Funding(), description="Cost method and contribution policy.")
+    funds: dict[str, SeparateFund] = Field(
+        {}, max_length=20, description="By name, for tiers that have a fund of their own."
+    )
     economy: Economy | None = Field(None, description="Needed by everything but `value`.")
     portfolio: Portfolio = Field(Portfolio(), description="How the fund is invested.")
     projection: Projection = Field(Projection(), description="The size of the run.")
@@ -101,6 +104,12 @@ class Study(Model):
         """The calendar year in which the forecast's first year starts."""
         return self.first_day.year
 
+    @property
+    def fundings(self) -> dict[str, Funding]:
+        """Each fund's policy, by its key in the study. The main fund's is first."""
+        others = {f"funds.{name}": fund.within(self.funding) for name, fund in self.funds.items()}
+        return {"funding": self.funding} | others
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if not 1800 <= self.valuation_date.year <= 2300:
@@ -116,9 +125,12 @@ class Study(Model):
             own = tier.assumptions
             if not (self.assumptions.mortality or (own and own.mortality)):
                 raise ValueError(f"assumptions.mortality: is missing, and tier {name} has none")
-        deposits = self.funding.contribution.deposits if self.funding.contribution else {}
-        if (first := min(deposits, default=9999)) < self.valuation_date.year:
-            raise ValueError(f"funding.contribution.deposits: {first} is before the valuation date")
+        for key, funding in self.fundings.items():
+            deposits = funding.contribution.deposits if funding.contribution else {}
+            if (first := min(deposits, default=9999)) < self.valuation_date.year:
+                raise ValueError(
+                    f"{key}.contribution.deposits: {first} is before the valuation date"
+                )
         if BASE in self.alternatives or BASE in self.stresses:
             raise ValueError(f'"{BASE}" names the study itself; choose another name')
         return self

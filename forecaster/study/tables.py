@@ -198,6 +198,11 @@ class LifeTable(Table):
     )
     age_shift: Shift = Field(0, description="Years added to the age: 2 is a two-year set-forward.")
     multiplier: Ratio = Field(1.0, description="Scales the rates, except a closing 100%.")
+    multiplier_by_age: dict[int, Ratio] | None = Field(
+        None,
+        min_length=1,
+        description="Scales them by age, with straight lines between ages and level beyond them.",
+    )
     minimum: Rate | None = Field(None, description="The lowest rate, applied last.")
     improvement: Improvement | None = Field(None, description="Generational improvement.")
     base_year: Annotated[int, Field(ge=1900, le=2200, strict=True)] | None = Field(

@@ -28,6 +28,14 @@ def _as_list(value: Any) -> Any:
 OneOrMore = BeforeValidator(_as_list)
 
 
+def _at_every_age(value: Any) -> Any:
+    return value if isinstance(value, dict) else {0: value}
+
+
+# One number, or one for each of some ages, between which straight lines are drawn.
+ByAge = BeforeValidator(_at_every_age)
+
+
 class Dollars(Model):
     """A number of dollars, or `{ amount, indexed_to }`."""
 

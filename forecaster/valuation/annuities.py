@@ -1,6 +1,6 @@
 """Expected payments, annuity factors and Lynch's maturity values."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -9,7 +9,7 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.interest import PAYMENT_TIMES
 from forecaster.basis.rate_tables import DeathRates
-from forecaster.benefits.cola import assumed_rise
+from forecaster.benefits.cola import RiseRule
 from forecaster.benefits.forms import (
     FIRST_HALF,
     INSTALMENTS,
@@ -19,7 +19,6 @@ from forecaster.benefits.forms import (
     Annuitants,
 )
 from forecaster.study.assumptions import PaymentTiming
-from forecaster.study.plan import Cola
 from forecaster.valuation.survival import Survival, generations, survival
 
 
@@ -52,6 +51,14 @@ class Payments:
             self.first * (date == self.begins) + later * (self.scale * (date > self.begins))
         )
 
+    def times(self, factor: Array | float) -> "Payments":
+        return replace(self, first=self.first * factor, scale=self.scale * factor)
+
+    def from_date(self, date: Array) -> "Payments":
+        """Without the years before each annuitant's date."""
+        begins = np.maximum(self.begins, date)
+        return replace(self, begins=begins, first=self.at(begins))
+
 
 @dataclass(frozen=True, eq=False)
 class Annuities:
@@ -59,8 +66,8 @@ class Annuities:
 
     parts: list[Payments]  # they add up, as a member's pension and a survivor's do
     exit_date: Array  # [annuitants]: the start of the exit year
-    start_date: Array  # [annuitants]: the start of the year in which payments begin
-    cola: Cola
+    start_date: Array  # [annuitants]: rises come at each date after this, and no payment before it
+    cola: RiseRule
     assumed_rise: float
     _values_at_exit: dict[float, Array] = field(default_factory=dict, init=False)  # by interest
 
@@ -114,6 +121,9 @@ def annuity_factors(
     v, rise, is_compound = 1 / (1 + interest), annuities.assumed_rise, annuities.cola.compound
     next_paid = np.maximum(date, part.begins)
     rises_until_then = next_paid - np.maximum(date, annuities.start_date)
+    if (most := annuities.cola.most_rises) is not None:  # only single payments have such a limit
+        so_far = np.maximum(date - annuities.start_date, 0)
+        rises_until_then = np.clip(most - so_far, 0, rises_until_then)
     discount = v ** (next_paid - date)
     value = v ** np.array(PAYMENT_TIMES) @ part.at(next_paid)
     level, rises = generation_factors(annuities, part, interest)
@@ -144,19 +154,6 @@ def generation_factors(
     return from_year_on / discount, rises
 
 
-def build_annuities(
-    annuitants: Annuitants,
-    tables: tuple[DeathRates, DeathRates],
-    exit_time: float,
-    timing: PaymentTiming | Literal["lump_sum"],
-    cola: Cola,
-    inflation: float,
-) -> Annuities:
-    parts = expected_payments(annuitants, tables, exit_time, timing)
-    rise = assumed_rise(cola, inflation)
-    return Annuities(parts, annuitants.date, annuitants.starts // 2, cola, rise)
-
-
 def expected_payments(
     annuitants: Annuitants,
     tables: tuple[DeathRates, DeathRates],
@@ -173,7 +170,7 @@ def expected_payments(
     """
     starts, share = annuitants.starts, annuitants.survivor_share
     if timing == "lump_sum" and (starts == 2 * (annuitants.date + exit_time)).all():
-        return [_lump_sum(starts, np.ones(len(starts)))]
+        return [lump_sum(starts, np.ones(len(starts)))]
     until = starts if timing == "lump_sum" else annuitants.ends
     lives = generations(annuitants, tables, exit_time, until)
     chances = []
@@ -185,7 +182,7 @@ def expected_payments(
     payee = chances[0] * chances[1] if annuitants.runs_on == "joint" else chances[0]
     began = payee.at(starts, lives)
     if timing == "lump_sum":
-        return [_lump_sum(starts, began)]
+        return [lump_sum(starts, began)]
     terms: list[Survival] = [payee]
     if share.any():
         member, spouse = chances
@@ -194,7 +191,9 @@ def expected_payments(
     is_guaranteed = begins > starts
     # After a guarantee that ends in mid-year, the rest of that year's instalments are due.
     rest = instalments[:, [WHOLE_YEAR]] - instalments[:, [FIRST_HALF]]
-    first_due = np.where(is_guaranteed & (begins % 2 == 1), rest, _first_due(instalments, begins))
+    first_due = np.where(
+        is_guaranteed & (begins % 2 == 1), rest, _first_due(instalments, begins, annuitants.ends)
+    )
     due = _later_due(instalments, lives.first_date, lives.ends, lives.years)
     parts = []
     for term in terms:
@@ -207,7 +206,22 @@ def expected_payments(
     return parts
 
 
-def _lump_sum(starts: Array, chance: Array) -> Payments:
+def payments_on_death(annuitants: Annuitants, table: DeathRates, exit_time: float) -> Payments:
+    """1 for each death once the pension has begun: p(t) - p(t + 1), paid in the middle of the year.
+
+    For a pension that begins in the middle of a year, that year's is paid at its end.
+    """
+    lives = generations(annuitants, (table, table), exit_time, annuitants.ends)
+    chance = survival(table, annuitants, lives, exit_time, annuitants.ends)
+    start, middle, end = chance.alive
+    nothing, begins = np.zeros(start.shape), annuitants.starts // 2
+    by_half = np.array([[nothing, start - end, nothing], [nothing, nothing, middle - end]])
+    first = by_half[annuitants.starts % 2, :, lives.year_of(begins), lives.of].T * chance.scale
+    return Payments(begins, first, chance.scale, lives.of, _closed(by_half[0]), lives.first_date)
+
+
+def lump_sum(starts: Array, chance: Array) -> Payments:
+    """`starts` is in half years from date 0."""
     first, nobody = np.zeros((3, len(starts))), np.zeros(len(starts), dtype=int)
     first[starts % 2, np.arange(len(starts))] = chance
     return Payments(starts // 2, first, nobody * 0.0, nobody, np.zeros((3, 1, 1)), nobody[:1])
@@ -219,12 +233,13 @@ def _certain(instalments: Array, starts: Array, ends: Array, chance: Array) -> P
     last, generation = np.unique(ends, return_inverse=True)
     first_date = last // 2 - years + 1
     later = _closed(_later_due(instalments, first_date, last, years))
-    first = _first_due(instalments, starts) * scale
+    first = _first_due(instalments, starts, ends) * scale
     return Payments(starts // 2, first, scale, generation, later, first_date)
 
 
-def _first_due(instalments: Array, starts: Array) -> Array:
-    return np.asarray(instalments[:, np.where(starts % 2, SECOND_HALF, WHOLE_YEAR)])
+def _first_due(instalments: Array, starts: Array, ends: Array) -> Array:
+    from_year_start = np.where(ends == starts + 1, FIRST_HALF, WHOLE_YEAR)
+    return np.asarray(instalments[:, np.where(starts % 2, SECOND_HALF, from_year_start)])
 
 
 def _later_due(instalments: Array, first_date: Array, ends: Array, years: int) -> Array:

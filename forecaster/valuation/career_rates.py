@@ -12,6 +12,7 @@ from forecaster.benefits.eligibility import may_retire
 from forecaster.benefits.reduction import unreduced_retirement
 from forecaster.errors import PlanError, Problems
 from forecaster.study.tables import RateTable
+from forecaster.study.tier_options import Drop
 from forecaster.study.values import OLDEST_AGE, holds
 
 _ADVICE = 'extend it, or set outside = "nearest" or "zero" (and interpolate, for sample ages)'
@@ -34,6 +35,23 @@ class CareerRates:
     def may_retire(self, time: float) -> Array:
         age, service = self.kinds.age + time, self.kinds.service + time
         return np.asarray(may_retire(self.tier.rules, age, service)[self._kind])
+
+    def may_retire_in_full(self, time: float) -> Array:
+        return np.asarray(self._is_unreduced(time)[self._kind])
+
+    def _is_unreduced(self, time: float) -> Array:
+        age, service = self.kinds.age + time, self.kinds.service + time
+        return unreduced_retirement(self.tier).is_open(self.kinds.sex[:, None], age, service)
+
+    def in_drop_window(self, drop: Drop, time: float) -> Array:
+        age, service = self.kinds.age + time, self.kinds.service + time
+        is_open = self._is_unreduced(time)
+        if drop.eligible is not None:
+            is_open = holds(drop.eligible, age, service) & may_retire(self.tier.rules, age, service)
+        if drop.window_years is not None:
+            years_open = np.cumsum(np.logical_or.accumulate(is_open, axis=1), axis=1)
+            is_open &= (years_open <= drop.window_years) | (age < (drop.open_until_age or 0))
+        return np.asarray(is_open[self._kind])
 
     def applies(self, table: RateTable, time: float) -> Array:
         """Where the table's conditions hold, at this time in each year of service."""

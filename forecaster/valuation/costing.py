@@ -39,7 +39,7 @@ def cost_plan(plan: Plan, costing: Costing, calibration: Calibration) -> CostedP
         replace(group, benefit=group.benefit * calibration.inactive_benefits)
         for group in plan.pensioners
     ]
-    return CostedPlan(plan, costing, calibration, actives, pensioners)
+    return CostedPlan(plan, costing, calibration, actives, pensioners, plan.other_pay)
 
 
 def cost_actives(actives: Actives, costing: Costing, calibration: Calibration) -> CostedActives:

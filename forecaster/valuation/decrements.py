@@ -9,6 +9,8 @@ from forecaster.basis.assumptions import Basis
 from forecaster.basis.interest import TIME_IN_YEAR
 from forecaster.valuation.career_rates import CareerRates
 
+DROP = "drop_retirement"  # entering a DROP, which brings the benefits of retirement
+
 
 @dataclass(frozen=True, eq=False)
 class Decrement:
@@ -29,9 +31,12 @@ def decrements(tables: CareerRates, basis: Basis) -> list[Decrement]:
     certain = certain_retirement(tables)
     stays = ~certain
     retires = tables.may_retire(times["retirement"])
-    withdraws = ~tables.may_retire(times["withdrawal"])
+    is_open = tables.may_retire
+    if tables.tier.withdrawal_until == "unreduced":
+        is_open = tables.may_retire_in_full
+    withdraws = ~is_open(times["withdrawal"])
     rates = {
-        "retirement": tables.rates("retirement", stays & retires, times["retirement"]),
+        **_retirement_rates(tables, stays & retires, times["retirement"]),
         "withdrawal": tables.rates("withdrawal", stays & withdraws),
         "ordinary_disability": tables.rates("disability", stays),
         "duty_disability": tables.rates("duty_disability", stays),
@@ -53,9 +58,22 @@ def decrements(tables: CareerRates, basis: Basis) -> list[Decrement]:
     return [Decrement("retirement", 0.0, certain * 1.0, is_certain=True), *found]
 
 
+def _retirement_rates(tables: CareerRates, may_retire: Array, time: float) -> dict[str, Array]:
+    """Inside a DROP's window, members may enter it or retire at once."""
+    if (drop := tables.tier.rules.drop) is None:
+        return {"retirement": tables.rates("retirement", may_retire, time)}
+    inside = may_retire & tables.in_drop_window(drop, time)
+    own = inside & (drop.retirement is not None)
+    at_once = tables.rates("retirement", may_retire & ~own, time)
+    return {
+        "retirement": at_once + tables.rates("drop.retirement", own, time),
+        DROP: tables.rates("drop.entry", inside, time),
+    }
+
+
 def _make_room_for_certainty(rates: dict[str, Array]) -> dict[str, Array]:
     """A rate of 100% takes everyone whom no other cause takes."""
-    for cause in ("retirement", "withdrawal", "ordinary_death"):
+    for cause in (DROP, "retirement", "withdrawal", "ordinary_death"):
         if cause in rates and (everyone := rates[cause] >= 1).any():
             others = sum(rate for name, rate in rates.items() if name != cause)
             rates[cause] = np.where(everyone, np.maximum(1 - others, 0), rates[cause])
@@ -72,7 +90,7 @@ def probabilities_from_absolute_rates(
     q' is an absolute rate, and J runs over the other causes with the same timing. Causes that act
     at different times of year act in turn, on those who are left.
     """
-    nodes, weights = np.polynomial.legendre.leggauss(3)  # exact for up to six causes
+    nodes, weights = np.polynomial.legendre.leggauss(4)  # exact for up to eight causes
     found = {}
     for cause, rate in absolute.items():
         left, integral, rivals = np.ones_like(rate), np.zeros_like(rate), []

@@ -6,11 +6,12 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.careers import Careers
-from forecaster.basis.indexes import AS_ASSUMED, Indexes
+from forecaster.basis.indexes import AS_ASSUMED, WAGES, Indexes
 from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.cola import RiseRule
 from forecaster.benefits.measures import Measure
-from forecaster.study.plan import Cola
 from forecaster.valuation.costing import normal_cost_and_liability
+from forecaster.valuation.other_pay import OtherPay, shares_of_pay
 from forecaster.valuation.pensioners import Pensioners, value_in_payment
 from forecaster.valuation.plan import CostedPlan
 from forecaster.valuation.present_values import Discounting
@@ -27,6 +28,11 @@ class Totals:
     active_liability: float = 0.0
     inactive_liability: float = 0.0
     benefit_payments: float = 0.0
+    # See `other_pay.SHARES_OF_PAY`.
+    pension_payroll: float = 0.0
+    amortisation_payroll: float = 0.0
+    defined_contribution: float = 0.0
+    sharing_payroll: float = 0.0
 
     @property
     def accrued_liability(self) -> float:
@@ -35,7 +41,7 @@ class Totals:
     @property
     def normal_cost_rate(self) -> float | None:
         """The plan's rate: total normal cost / total expected pay (Murphy's steps 7 and 8)."""
-        return self.normal_cost / self.payroll if self.payroll > 0 else None
+        return self.normal_cost / self.pension_payroll if self.pension_payroll > 0 else None
 
     def __add__(self, other: "Totals") -> "Totals":
         return Totals(*(float(a + b) for a, b in zip(astuple(self), astuple(other), strict=True)))
@@ -47,7 +53,7 @@ class Experience:
 
     date: int
     indexes: Indexes
-    cola_indexes: dict[Cola, Array]
+    pension_levels: dict[RiseRule, Array]  # a pension now over its first amount, by when it began
 
 
 class MemberValues:
@@ -89,6 +95,10 @@ class MemberValues:
         return total
 
 
+def totals_by_fund(plan: CostedPlan) -> list[Totals]:
+    return [totals_today(plan.of_fund(fund)) for fund in plan.plan.funds]
+
+
 def totals_today(plan: CostedPlan) -> Totals:
     today = Experience(0, AS_ASSUMED, dict.fromkeys(plan.plan.colas, np.ones(1)))
     return revalue(plan, plan.costing.interest.rate, [today])[0]
@@ -106,6 +116,9 @@ def revalue(plan: CostedPlan, interest: float, experiences: list[Experience]) ->
     for pensioners in plan.pensioners:
         for number, experience in enumerate(experiences):
             totals[number] += _pensioners(pensioners, after_exit, experience)
+    for pay in plan.other_pay:
+        for number, experience in enumerate(experiences):
+            totals[number] += _other_pay(pay, experience)
     return totals
 
 
@@ -132,14 +145,17 @@ def _actives_and_leavers(
         if date == 0:
             paid += float(pensions @ annuities.payments(0).sum(axis=0))
             continue
-        cola_index = experience.cola_indexes[annuities.cola]
-        liability, payments = value_in_payment(annuities, date, discounting.after_exit, cola_index)
+        levels = experience.pension_levels[annuities.cola]
+        liability, payments = value_in_payment(annuities, date, discounting.after_exit, levels)
         owed += float(pensions @ (liability * (annuities.exit_date < date)))
         paid += float(pensions @ payments)
+    actives, rules = discounting.group.actives, cohort.tier.rules
+    payroll, normal_cost = values.of(actives.payroll).sum(), values.of(*costs.normal_cost).sum()
+    shared = rules.member_pays.share * normal_cost if rules.member_pays else 0
     return Totals(
-        payroll=values.of(discounting.group.actives.payroll).sum(),
-        member_contribution=values.of(discounting.group.actives.member_contribution).sum(),
-        normal_cost=values.of(*costs.normal_cost).sum(),
+        **{name: share * payroll for name, share in shares_of_pay(rules).items()},
+        member_contribution=values.of(actives.stated_contribution).sum() + shared,
+        normal_cost=normal_cost,
         active_liability=values.of(*costs.accrued_liability).sum(),
         inactive_liability=owed,
         benefit_payments=paid,
@@ -147,8 +163,16 @@ def _actives_and_leavers(
 
 
 def _pensioners(group: Pensioners, interest: float, experience: Experience) -> Totals:
-    pensions, cola_index = group.by_annuitant, experience.cola_indexes[group.annuities.cola]
-    liability, payments = value_in_payment(group.annuities, experience.date, interest, cola_index)
+    pensions, levels = group.by_annuitant, experience.pension_levels[group.annuities.cola]
+    liability, payments = value_in_payment(group.annuities, experience.date, interest, levels)
     return Totals(
         inactive_liability=float(pensions @ liability), benefit_payments=float(pensions @ payments)
     )
+
+
+def _other_pay(pay: OtherPay, experience: Experience) -> Totals:
+    flows, wages = (
+        pay.flows(np.array([experience.date])),
+        experience.indexes[WAGES][experience.date],
+    )
+    return Totals(**{name: float(amounts[0] * wages) for name, amounts in flows.items()})

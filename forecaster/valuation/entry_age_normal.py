@@ -1,10 +1,12 @@
 """Entry age normal: each benefit is funded by a level share of pay over the member's career."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
 
 from forecaster.arrays import Array, ratio
+from forecaster.benefits.amendments import freeze_time
 from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.eligibility import is_eligible
 from forecaster.study.values import holds
@@ -77,7 +79,7 @@ def level_cost(discounting: Discounting, benefit: ExitBenefit) -> LevelCost:
     group, cohort, key = discounting.group, discounting.cohort, span_key(benefit)
     if key not in discounting.level_costs:
         yearly_pay = _cost_base(group).assumed[0] * cohort.worked
-        if key is not None:
+        if key is not None or cohort.tier.rules.freeze:
             yearly_pay *= funding_span(group, benefit)
         pay = (cohort.from_entry * yearly_pay) @ discounting.to_entry * discounting.pay_discount
         yearly_cost = cohort.in_service * yearly_pay * normal_cost_rate(np.ones(1), pay)[:, None]
@@ -93,7 +95,10 @@ def span_key(benefit: ExitBenefit) -> int | None:
 
 
 def funding_span(group: CostedActives, benefit: ExitBenefit) -> Array:
-    """The years of service that bear this benefit's normal cost, as in ProVal's note."""
+    """The part of each year of service that bears this benefit's normal cost, as in ProVal's note.
+
+    No year after a freeze bears any.
+    """
     span, careers = benefit.rules.funding_span, group.cohort.careers
     age, service = careers.age, careers.service
     stops = holds(span.until or (), age, service)
@@ -106,7 +111,9 @@ def funding_span(group: CostedActives, benefit: ExitBenefit) -> Array:
             if other.number == benefit.number
         ]
         stops |= service >= np.max(service_at_exit, axis=(0, 2))[:, None]
-    return ~np.logical_or.accumulate(stops, axis=1)
+    bears = ~np.logical_or.accumulate(stops, axis=1) * 1.0
+    frozen_at = freeze_time(group.cohort.tier.rules, group.cohort.earnings.basis.first_day)
+    return np.asarray(bears if frozen_at is None else bears * (1 - careers.share_after(frozen_at)))
 
 
 def average_normal_cost_rates(group: CostedActives) -> dict[BenefitKey, float]:
@@ -114,13 +121,14 @@ def average_normal_cost_rates(group: CostedActives) -> dict[BenefitKey, float]:
 
     rate = the group's total PVFB(entry) / the group's total PVFS(entry)
     """
-    discounting, count, rates = Discounting(group), group.cohort.in_service_on(0), {}
+    discounting, count = Discounting(group), group.cohort.in_service_on(0)
+    rates: dict[BenefitKey, float] = defaultdict(float)
     for benefit in group.benefits:
         funded = discounting.entry_value_of_one([benefit], "funded")
         benefits = benefits_at_entry(discounting, benefit, funded).as_assumed()[:, 0]
         pay = level_cost(discounting, benefit).pay_at_entry
-        rates[benefit.key] = float(normal_cost_rate(count @ benefits, count @ pay))
-    return rates
+        rates[benefit.key] += float(normal_cost_rate(count @ benefits, count @ pay))
+    return dict(rates)
 
 
 def _at_average_rate(
@@ -128,6 +136,8 @@ def _at_average_rate(
 ) -> CostSums:
     group, cohort = discounting.group, discounting.cohort
     assert group.average_rates is not None
+    if benefit.is_cola_base:  # the rate for the whole benefit covers it
+        return CostSums([], [benefits])
     heads = cohort.in_service * cohort.worked * funding_span(group, benefit)
     weights, once = (
         heads * group.average_rates.get(benefit.key, 0.0),

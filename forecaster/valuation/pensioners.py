@@ -1,6 +1,7 @@
 """The benefits of members who have already left, and the value of a pension in payment."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,26 +10,30 @@ from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.census import PENSION_AGES, STATUSES
 from forecaster.basis.tiers import TierBasis
-from forecaster.benefits.cola import assumed_rise, raised
+from forecaster.benefits.cola import LEVEL, RiseRule
+from forecaster.benefits.cola_shares import prorated
 from forecaster.benefits.forms import NEVER, Annuitants, usual_spouse_age
 from forecaster.benefits.reduction import unreduced_retirement
 from forecaster.errors import PlanError
+from forecaster.study.cola import Cola
 from forecaster.study.in_pay import colas_for, main_pensions, service_needed
-from forecaster.study.plan import NO_COLA
-from forecaster.valuation.annuities import Annuities, expected_payments
+from forecaster.valuation.annuities import Annuities, Payments, lump_sum, payments_on_death
+from forecaster.valuation.pieces import Pension
 
 _LIVES = {"disabled": "disabled", "beneficiary": "survivor"}
-_ANNUITANT = ["sex", "age", *PENSION_AGES, "survivor_share"]
+_ANNUITANT = ["sex", "age", *PENSION_AGES, "survivor_share", "drop_years_left"]
+_FEW_RATES = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Pensioners:
-    """Rows of the census with one tier and status."""
+    """Rows of the census with one tier and status, or one piece of their pensions."""
 
     rows: Array  # their positions in the census
     annuitant: Array  # [rows]: the column of `annuities`
     benefit: Array  # [rows], times the count
     annuities: Annuities
+    fund: str | None
 
     @property
     def by_annuitant(self) -> Array:
@@ -41,17 +46,16 @@ class Pensioners:
 
 
 def value_in_payment(
-    annuities: Annuities, date: int, interest: float, cola_index: Array
+    annuities: Annuities, date: int, interest: float, levels: Array
 ) -> tuple[Array, Array]:
     """At `date`, each annuitant's liability and coming year's payments, for a first pension of 1.
 
         liability = the pension now x a + b,      payments = the pension now x P
 
-    See `annuity_factors` for a, b and P. The pension now has had the rises of the path's
-    `cola_index` since it began.
+    See `annuity_factors` for a, b and P. `levels` is the pension now over its first amount, for
+    each date up to this one at which it might have begun.
     """
-    began = np.clip(annuities.start_date, 0, date)
-    pension = raised(annuities.cola, cola_index[date], cola_index[began])
+    pension = levels[np.clip(annuities.start_date, 0, date)]
     level, rises = annuities.factors(interest, date)
     return pension * level + rises, pension * annuities.payments(date).sum(axis=0)
 
@@ -61,29 +65,92 @@ def build_pensioners(
 ) -> list[Pensioners]:
     found = []
     for (tier, status), rows in census.reset_index(drop=True).groupby(["tier", "status"]):
-        found += _of_one_kind(rows, tiers[int(str(tier))], STATUSES[int(str(status))], basis)
+        found += _Rows(rows, tiers[int(str(tier))], STATUSES[int(str(status))], basis).pensioners()
     return found
 
 
-def _of_one_kind(
-    rows: pd.DataFrame, tier: TierBasis, status: str, basis: Basis
-) -> list[Pensioners]:
-    annuitant = rows.groupby(_ANNUITANT, dropna=False, sort=False).ngroup().to_numpy()
-    annuitants = _annuitants(rows.iloc[np.unique(annuitant, return_index=True)[1]], tier, status)
-    tables = (tier.mortality[_LIVES.get(status, "retired")], tier.mortality["survivor"])
-    timing = "lump_sum" if status == "refund" else basis.timing.benefits
-    payments = expected_payments(annuitants, tables, 0, timing)
-    cola, benefit = colas_for(tier.rules, status)[0], rows["benefit"].to_numpy()
-    parts = [(benefit, cola)]
-    if not cola.compound:  # simple rises are shares of the first pension alone
-        original = rows["original_benefit"].fillna(rows["benefit"]).to_numpy()
-        parts = [(original, cola), (benefit - original, NO_COLA)]
-    found, count = [], rows["count"].to_numpy()
-    for amount, rule in parts:
-        rise = assumed_rise(rule, basis.inflation)
-        annuities = Annuities(payments, annuitants.date, annuitants.starts // 2, rule, rise)
-        found.append(Pensioners(rows.index.to_numpy(), annuitant, count * amount, annuities))
-    return found
+class _Rows:
+    """Of one tier and status."""
+
+    def __init__(self, rows: pd.DataFrame, tier: TierBasis, status: str, basis: Basis) -> None:
+        self._rows, self._tier, self._status, self._basis = rows, tier, status, basis
+        self._annuitant = rows.groupby(_ANNUITANT, dropna=False, sort=False).ngroup().to_numpy()
+        self._distinct = rows.iloc[np.unique(self._annuitant, return_index=True)[1]]
+        self._people = _annuitants(self._distinct, tier, status)
+        self._table = tier.mortality[_LIVES.get(status, "retired")]
+
+    def pensioners(self) -> list[Pensioners]:
+        found = self._refunds() if self._status == "refund" else self._pensions()
+        amount, people = self._tier.rules.lump_sum_on_death, self._people
+        if amount and self._status not in ("refund", "beneficiary"):
+            starts, nobody = people.starts, np.zeros(len(people.age))
+            ends = np.full(len(starts), NEVER)
+            lives = replace(people, ends=ends, certain_until=starts, survivor_share=nobody)
+            found.append(self._level([payments_on_death(lives, self._table, 0)], amount))
+        return found
+
+    def _group(self, annuities: Annuities, amounts: Array | float) -> Pensioners:
+        rows = self._rows
+        benefit = rows["count"].to_numpy() * amounts
+        return Pensioners(
+            rows.index.to_numpy(), self._annuitant, benefit, annuities, self._tier.rules.fund
+        )
+
+    def _level(self, parts: list[Payments], amounts: Array | float) -> Pensioners:
+        return self._group(
+            Annuities(parts, self._people.date, parts[0].begins, LEVEL, 0.0), amounts
+        )
+
+    def _refunds(self) -> list[Pensioners]:
+        """An equal part is claimed at the start of each year, with the tier's interest so far."""
+        years, refund = self._rows["refunds_over"].fillna(1).to_numpy(), self._tier.rules.refund
+        each, certain = self._rows["benefit"].to_numpy() / years, np.ones(len(self._people.age))
+        growth = 1 + (refund.interest if refund else 0)
+        return [
+            self._level(
+                [lump_sum(self._people.starts + 2 * year, certain)],
+                each * growth**year * (year < years),
+            )
+            for year in range(int(years.max()))
+        ]
+
+    def _pensions(self) -> list[Pensioners]:
+        tables, found = (self._table, self._tier.mortality["survivor"]), []
+        pension = Pension(self._people, tables, 0, self._basis, self._status != "deferred")
+        if self._status == "drop":
+            if (drop := self._tier.rules.drop) is None:
+                raise PlanError(f"{self._tier.key}: has members in a DROP, but no drop")
+            left = self._distinct["drop_years_left"].to_numpy()
+            pension = replace(pension, drop=drop, drop_ends=(2 * left).astype(int))
+            payout = lump_sum((2 * left).astype(int), (1 + drop.interest) ** left)
+            found.append(self._level([payout], self._rows["drop_balance"].to_numpy()))
+        cola = colas_for(self._tier.rules, self._status)[0]
+        rising = self._part_that_rises(cola)
+        parts = [(rule, rising * weights) for rule, weights in self._rules(cola)]
+        for rule, amounts in [*parts, (LEVEL, self._rows["benefit"].to_numpy() - rising)]:
+            for annuities, needed in pension.pieces(cola, rule) if amounts.any() else ():
+                found.append(self._group(annuities, amounts * needed[self._annuitant]))
+        return found or [self._group(next(pension.pieces(cola, LEVEL)).annuities, 0.0)]
+
+    def _part_that_rises(self, cola: Cola) -> Array:
+        """Simple rises are shares of the first pension alone."""
+        rows = self._rows
+        is_simple = (not cola.compound) | (rows["age"] + 1 < (cola.simple_until_age or 0))
+        rising = rows["original_benefit"].where(is_simple).fillna(rows["benefit"]).to_numpy()
+        return np.asarray(np.minimum(rising, cola.on_first.amount if cola.on_first else np.inf))
+
+    def _rules(self, cola: Cola) -> Iterator[tuple[RiseRule, Array]]:
+        """A row's own `cola_rate` replaces the size of its tier's rise."""
+        rates, usual = self._rows["cola_rate"].to_numpy(), RiseRule.of(cola)
+        is_own = ~np.isnan(rates)
+        yield usual, ~is_own
+        own = np.unique(rates[is_own]).tolist()
+        rules = [RiseRule(rate, paid_if=usual.paid_if, compound=usual.compound) for rate in own]
+        if len(rules) <= _FEW_RATES:
+            yield from ((rule, rates == rule.rate) for rule in rules)
+            return
+        for rule, weights in prorated(rules[-1], np.nan_to_num(rates) / own[-1]):
+            yield rule, weights * is_own
 
 
 def _annuitants(rows: pd.DataFrame, tier: TierBasis, status: str) -> Annuitants:

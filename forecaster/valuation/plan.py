@@ -1,21 +1,26 @@
 """The plan made ready to value: its active members and its pensioners, with their benefits."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.census import Membership
 from forecaster.basis.indexes import FIXED, WAGES
 from forecaster.basis.interest import Interest
 from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.amendments import member_rates
 from forecaster.benefits.amounts import Amounts, FormulaAmounts
+from forecaster.benefits.cola import RiseRule
 from forecaster.benefits.measures import Measure
 from forecaster.benefits.pay import pensionable_pay
-from forecaster.study.plan import Cola
-from forecaster.valuation.exit_benefits import BenefitKey, ExitBenefit, exit_benefits
+from forecaster.study.formula import InterestCredit
+from forecaster.valuation.exit_benefits import BenefitKey, ExitBenefit
+from forecaster.valuation.other_pay import OtherPay
+from forecaster.valuation.payouts import exit_benefits
 from forecaster.valuation.pensioners import Pensioners
 from forecaster.valuation.service_table import Cohort
 from forecaster.valuation.weighted_sums import WeightedSum
@@ -49,17 +54,23 @@ class Actives:
     @cached_property
     def payroll(self) -> WeightedSum:
         """Murphy's expected pay in the coming year (steps 4 and 7): l x share worked x pay."""
-        return self._in_coming_year(self.pay, 1.0)
+        return self._in_coming_year(self.pay, self.cohort.on_payroll)
 
     @cached_property
-    def member_contribution(self) -> WeightedSum:
-        """The member rate x expected pensionable pay in the coming year."""
-        earnings = self.cohort.earnings
-        pay = Amounts.equal_to(pensionable_pay(earnings)) if earnings.limit else self.pay
-        return self._in_coming_year(pay, self.cohort.tier.rules.member_contribution)
+    def stated_contribution(self) -> WeightedSum:
+        """The member rate x expected pensionable pay in the coming year.
 
-    def _in_coming_year(self, pay: Amounts, rate: float) -> WeightedSum:
-        weights = self.cohort.in_service * self.cohort.worked * rate
+        Members who pay a share of the cost pay the rate only while they are in a DROP.
+        """
+        cohort, rules, earnings = self.cohort, self.cohort.tier.rules, self.cohort.earnings
+        pay = Amounts.equal_to(pensionable_pay(earnings)) if earnings.limit else self.pay
+        years = cohort.in_service * cohort.worked * (rules.member_pays is None)
+        if rules.drop and rules.drop.member_contributes:
+            years += cohort.in_drop
+        rates = member_rates(rules, earnings.basis.first_day, cohort.careers.date)
+        return self._in_coming_year(pay, years * rates)
+
+    def _in_coming_year(self, pay: Amounts, weights: Array) -> WeightedSum:
         return WeightedSum(pay, 0, weights, "this_year", np.ones(self.cohort.careers.years))
 
 
@@ -72,12 +83,25 @@ class Plan:
     basis: Basis
     actives: list[Actives]  # one for each tier that has any, with its future entrants
     pensioners: list[Pensioners]
+    other_pay: list[OtherPay]
     pay_band: float  # members whose pay is within this share are valued together; 0 if none are
 
     @property
-    def colas(self) -> list[Cola]:
+    def colas(self) -> list[RiseRule]:
         colas = [benefit.annuities.cola for group in self.actives for benefit in group.benefits]
         return list(dict.fromkeys([*colas, *(group.annuities.cola for group in self.pensioners)]))
+
+    @property
+    def credits(self) -> list[InterestCredit]:
+        """The interest credits that differ from path to path."""
+        formulas = [f for group in self.actives for f in group.cohort.tier.rules.formulas]
+        found = [f.interest_credit for f in formulas if f.follows_economy]
+        return list(dict.fromkeys(filter(None, found)))
+
+    @property
+    def funds(self) -> list[str | None]:
+        """None is the main fund, which comes first."""
+        return [None, *sorted({tier.rules.fund for tier in self.tiers if tier.rules.fund})]
 
 
 @dataclass(frozen=True)
@@ -120,3 +144,12 @@ class CostedPlan:
     calibration: Calibration
     actives: list[CostedActives]
     pensioners: list[Pensioners]
+    other_pay: list[OtherPay]
+
+    def of_fund(self, fund: str | None) -> "CostedPlan":
+        return replace(
+            self,
+            actives=[group for group in self.actives if group.cohort.tier.rules.fund == fund],
+            pensioners=[group for group in self.pensioners if group.fund == fund],
+            other_pay=[pay for pay in self.other_pay if pay.fund == fund],
+        )

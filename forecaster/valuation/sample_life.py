@@ -1,11 +1,13 @@
 """One member's valuation, age by age, for checking by hand."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from forecaster.benefits.cola import next_index
+from forecaster.arrays import ratio
+from forecaster.benefits.cola import next_index, still_rising
 from forecaster.errors import PlanError
 from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 from forecaster.valuation.breakdown import all_results, one_by_one
@@ -15,6 +17,7 @@ from forecaster.valuation.entry_age_normal import (
     level_cost,
     normal_cost_rate,
 )
+from forecaster.valuation.exit_benefits import ExitBenefit
 from forecaster.valuation.pensioners import value_in_payment
 from forecaster.valuation.plan import CostedActives, CostedPlan
 from forecaster.valuation.present_values import Discounting
@@ -93,13 +96,26 @@ def _active_years(group: CostedActives, first_year: int) -> pd.DataFrame:
     return pd.DataFrame(years[cohort.reached[0] | (careers.date[0] < 0)])
 
 
+def _whole_benefits(group: CostedActives) -> list[list[ExitBenefit]]:
+    """The pieces of each benefit, put together again."""
+    found: dict[object, list[ExitBenefit]] = defaultdict(list)
+    for piece in group.benefits:
+        found[piece.key, piece.name, piece.amounts, piece.part].append(piece)
+    return list(found.values())
+
+
 def _benefits(discounting: Discounting) -> pd.DataFrame:
     cohort, parts = discounting.cohort, []
     entry_to_today = (1 + discounting.rate) ** -float(cohort.careers.entry_date[0])
-    for benefit in discounting.group.benefits:
+    for pieces in _whole_benefits(discounting.group):
+        benefit = pieces[0]
         amount = benefit.amounts.assumed[benefit.part][0]
-        at_entry = discounting.entry_value_of_one([benefit])[0] * amount
+        at_entry = discounting.entry_value_of_one(pieces)[0] * amount
         pay = benefit.amounts.parts[benefit.part].measures.get("pay")
+        portion = np.max([piece.on_grid(piece.share_paid / piece.weight)[0] for piece in pieces], 0)
+        values = [
+            p.on_grid(p.share_paid * p.maturity_value(discounting.after_exit)) for p in pieces
+        ]
         rows = pd.DataFrame(
             {
                 "benefit": benefit.name,
@@ -108,10 +124,8 @@ def _benefits(discounting: Discounting) -> pd.DataFrame:
                 "probability": benefit.decrement.probability[0],
                 "pay_or_balance": pay.assumed[0] if pay else np.nan,
                 "amount": amount,
-                "portion_paid": benefit.on_grid(benefit.share_paid)[0],
-                "maturity_value": benefit.on_grid(benefit.maturity_value(discounting.after_exit))[
-                    0
-                ],
+                "portion_paid": portion,
+                "maturity_value": ratio(np.sum(values, axis=0)[0], portion, otherwise=0),
                 "value_at_entry": at_entry * cohort.from_entry[0],
                 "value_today": at_entry * cohort.in_service[0] * entry_to_today,
             }
@@ -125,19 +139,21 @@ def _normal_cost(discounting: Discounting) -> pd.DataFrame:
     if group.costing.method != "entry_age_normal":
         return pd.DataFrame()
     base = "pay_at_entry" if group.costing.normal_cost == "level_percent" else "annuity_at_entry"
-    for benefit in group.benefits:
-        funded = discounting.entry_value_of_one([benefit], "funded")
+    charged = set()
+    for pieces in _whole_benefits(group):
+        benefit, funded = pieces[0], discounting.entry_value_of_one(pieces, "funded")
         at_entry = benefits_at_entry(discounting, benefit, funded).as_assumed()[:, 0]
         cost = level_cost(discounting, benefit)
         rate = normal_cost_rate(at_entry, cost.pay_at_entry)[0]
         if group.average_rates is not None:
-            rate = group.average_rates.get(benefit.key, 0.0)
+            rate = 0.0 if benefit.key in charged else group.average_rates.get(benefit.key, 0.0)
+            charged.add(benefit.key)
         rows.append(
             {
                 "benefit": benefit.name,
                 "cause": benefit.decrement.cause,
                 "exit_timing": ("beginning", "middle", "end")[int(2 * benefit.decrement.time)],
-                "years_funded": (funding_span(group, benefit) & cohort.reached).sum(),
+                "years_funded": ((funding_span(group, benefit) > 0) & cohort.reached).sum(),
                 "benefits_at_entry": at_entry[0],
                 base: cost.pay_at_entry[0],
                 "rate": rate,
@@ -153,16 +169,16 @@ def _inactive_years(plan: CostedPlan, position: int, first_year: int) -> pd.Data
     dates = np.arange(LONGEST_PATH + OLDEST_AGE)
     owed, paid = np.zeros((2, len(dates)))
     for group in groups:
-        mine, annuities, index = group.rows == position, group.annuities, np.ones(len(dates))
+        mine, annuities, levels = group.rows == position, group.annuities, np.ones(len(dates))
         pension, annuitant = group.benefit[mine][0] / row["count"], group.annuitant[mine][0]
         for date in range(len(dates)):
-            if date:
-                index[date] = next_index(annuities.cola, index[date - 1], annuities.assumed_rise)
-            liability, payments = value_in_payment(annuities, date, interest, index)
+            rising = still_rising(annuities.cola, date)
+            levels[rising] = next_index(annuities.cola, levels[rising], annuities.assumed_rise)
+            liability, payments = value_in_payment(annuities, date, interest, levels)
             owed[date] += pension * liability[annuitant]
             paid[date] += pension * payments[annuitant]
             if not liability[annuitant]:
                 break
     years = {"age": row["age"] + dates, "year": first_year + dates}
     table = pd.DataFrame(years | {"expected_payments": paid, "accrued_liability": owed})
-    return table.query("accrued_liability != 0")
+    return pd.DataFrame(table[owed != 0])

@@ -9,12 +9,13 @@ import pandas as pd
 from forecaster.arrays import Array, running_product
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.careers import Careers
+from forecaster.basis.census import BALANCES
 from forecaster.basis.tiers import TierBasis
 from forecaster.benefits.pay import Earnings
-from forecaster.errors import PlanError
+from forecaster.errors import PlanError, Problems
 from forecaster.study.values import OLDEST_AGE
 from forecaster.valuation.career_rates import CareerRates
-from forecaster.valuation.decrements import Decrement, certain_retirement, decrements
+from forecaster.valuation.decrements import DROP, Decrement, certain_retirement, decrements
 from forecaster.valuation.salary_scale import career_pay
 
 
@@ -40,6 +41,25 @@ class Cohort:
     def in_service_on(self, date: int) -> Array:
         return self.careers.on_date(self.in_service, date)
 
+    @cached_property
+    def in_drop(self) -> Array:
+        """The years of pay expected in each year from members in a DROP. All stay to its end."""
+        found, drop = np.zeros(self.careers.shape), self.tier.rules.drop
+        for decrement in self.decrements:
+            if decrement.cause == DROP and drop is not None:
+                enter = self.in_service * decrement.probability
+                is_counted = self.earnings.basis.timing.exit_year_pay == "full"
+                parts = [0 if is_counted else 1 - decrement.time, *[1] * (drop.years - 1)]
+                for later, part in enumerate([*parts, decrement.time]):
+                    found[:, later:] += part * enter[:, : max(enter.shape[1] - later, 0)]
+        return found
+
+    @cached_property
+    def on_payroll(self) -> Array:
+        """The years of pay that are expected to count in payroll, in each year."""
+        working, drop = self.in_service * self.worked, self.tier.rules.drop
+        return np.asarray(working + self.in_drop if drop and drop.employer_contributes else working)
+
     def counted(self, counts: Array) -> "Cohort":
         return replace(self, in_service=self.in_service * counts[:, None])
 
@@ -61,13 +81,17 @@ def share_of_year_worked(exits: list[Decrement], basis: Basis) -> Array:
 
 def with_entry(census: pd.DataFrame) -> pd.DataFrame:
     """Today's active members, as `build_cohort` takes them."""
-    return census.assign(entry_age=census["age"] - census["service"], entry_date=-census["service"])
+    return census.assign(
+        entry_age=census["age"] - census["service"], entry_date=-census["service"], is_entrant=False
+    )
 
 
 def build_cohort(members: pd.DataFrame, tier: TierBasis, basis: Basis) -> Cohort:
     """For one member in each row, with `sex`, `entry_age`, `entry_date` and `pay`."""
     sex, entry_age, entry_date = (members[k].to_numpy() for k in ("sex", "entry_age", "entry_date"))
-    years = _years_needed(tier, entry_age, np.maximum(-entry_date, 0))
+    drop = tier.rules.drop
+    years_in_drop = drop.years if drop and drop.counts_pay else 0
+    years = _years_needed(tier, entry_age, np.maximum(-entry_date, 0)) + years_in_drop
     careers = Careers(sex, entry_age, entry_date, years)
     tables = CareerRates(tier, careers)
     exits = decrements(tables, basis)
@@ -78,14 +102,24 @@ def build_cohort(members: pd.DataFrame, tier: TierBasis, basis: Basis) -> Cohort
     from_today = number_in_service(np.where(is_past, 1, staying)) * ~is_past
     reached = (from_entry > 0) | (from_today > 0)
     sees_year_end = staying + sum(e.probability for e in exits if e.time == 1) > 0
-    merit = tables.rates("merit", is_past | (reached & sees_year_end))
-    tables.check(reached | is_past)
+    gets_raise = is_past | (reached & sees_year_end)
+    enters = reached & (sum(e.probability for e in exits if e.cause == DROP) > 0)
+    for later in range(years_in_drop):
+        gets_raise[:, later:] |= enters[:, : years - later]
+    raises = CareerRates(tier, careers)
+    merit = raises.rates("merit", gets_raise)
+    problems = Problems(PlanError)
+    for read, cells in ((tables, reached | is_past), (raises, gets_raise)):
+        with problems.collect():
+            read.check(cells)
+    problems.raise_any()
     _refuse_rates_above_one(tier, careers, leaving * reached)
     pay, is_last_year = members["pay"].to_numpy(), members["pay_is_last_year"].to_numpy()
     pay = career_pay(careers, pay, is_last_year, basis.wage_growth, merit)
+    balances = {name: members[name].to_numpy() for name in BALANCES if name in members}
     return Cohort(
         tier,
-        Earnings(careers, pay, tier.rules.pay_limit, basis),
+        Earnings(careers, pay, tier.rules.pay_limit, basis, balances),
         [decrement for decrement in exits if (decrement.probability * reached).any()],
         share_of_year_worked(exits, basis),
         from_entry,

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.benefits.formula import accrual_rates
+from forecaster.benefits.accounts import assumed_credit
+from forecaster.benefits.accrual import accrual_rates
 from forecaster.study.formula import Accrual, Formula
 from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
 from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
@@ -21,7 +22,8 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
         AL = B[s] x A[s]
         NC = v x l[s + 1] / l[s] x B[s + 1] x A[s + 1] + PVFB's term for year s - AL
 
-    NC is then carried to when contributions are paid. A refund is prorated instead.
+    NC is then carried to when contributions are paid. A cash balance account goes on earning
+    interest credits until the exit. A refund is prorated instead.
     """
     if benefit.number == REFUND:
         return projected_unit_credit(discounting, benefit, entry_value)
@@ -31,7 +33,16 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
     cost, liability = [replace(benefits, span="this_year", factor=factor)], []
     for formula, exits in _formulas_at_exit(discounting.cohort, benefit, entry_value != 0):
         accrued = discounting.group.actives.formulas.under(formula, 0)
-        weights = summed("future", benefits.weights * exits * keeps_pension)
+        weights = benefits.weights * exits * keeps_pension
+        if formula.interest_credit is None:
+            weights = summed("future", weights)
+        else:
+            credited, service = (
+                1 + assumed_credit(formula.interest_credit),
+                discounting.cohort.careers.service,
+            )
+            at_exit = credited ** (service + benefit.decrement.time)
+            weights = summed("future", weights * at_exit) / credited**service
         now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
         cost += [replace(now, span="next_year", factor=factor), replace(now, factor=-factor)]
         liability.append(now)

@@ -14,6 +14,7 @@ _LOSSES = {
     "investment_loss": "Investments",
     "pay_loss": "Pay",
     "cola_loss": "Cost-of-living rises",
+    "interest_credit_loss": "Interest credits",
     "contribution_shortfall": "Contribution shortfall",
     "assumption_change": "Assumption changes",
     "new_entrant_loss": "New entrants",
@@ -26,7 +27,7 @@ def gains_and_losses(saved: Saved) -> Section:
         min(near_year(saved), saved.last_year - 1),
         saved.fan("accrued_liability")["mean"].max(),
     )
-    fans = {label: saved.fan(name) for name, label in _LOSSES.items()}
+    fans = {label: saved.fan(name) for name, label in _LOSSES.items() if len(saved.fan(name))}
     fans = {
         label: fan
         for label, fan in fans.items()

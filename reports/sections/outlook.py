@@ -18,6 +18,7 @@ _FANS: tuple[tuple[str, str, Unit], ...] = (
     ("funded_ratio", "Funded ratio", "share"),
     ("employer_rate", "Employer's cost, as a share of payroll", "rate"),
     ("employer_contribution", "Employer's cost", "money"),
+    ("defined_contribution", "Cost of members' own accounts: part of the employer's cost", "money"),
     ("pay_as_you_go", "Benefits paid by the employer when the fund is empty", "money"),
     ("unfunded_liability", "Unfunded liability; below zero is a surplus", "money"),
     ("net_cash_flow", "Net cash flow: contributions less benefits and expenses", "money"),
@@ -50,7 +51,9 @@ def _fan(
     saved: Saved, measure: str, subject: str, unit: Unit, name: str, basis: str
 ) -> Iterator[Chart]:
     source = (_DRAWN_FROM | {"funded_ratio": saved.funded_measure}).get(measure, measure)
-    data = band(saved, saved.fan(source, name, basis))
+    if (rows := saved.fan(source, name, basis)).empty:
+        return
+    data = band(saved, rows)
     subject += f", {saved.basis}" if measure == "funded_ratio" else ""
     if measure == "employer_rate":
         data = data[data.index.isin(years_with_payroll(saved, name))]
@@ -97,6 +100,8 @@ def outlook(saved: Saved) -> Section:
         " and one good. The dashed line is what happens if every assumption is met. The"
         " employer's cost is its contribution, and any benefits that it pays directly."
     )
+    if saved.has("defined_contribution"):
+        lead += " It also counts what the employer pays into members' own accounts."
     if saved.is_one_path:
         lead = (
             "Each chart shows the one path that was run. The dashed line is what happens if every"

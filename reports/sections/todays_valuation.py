@@ -23,6 +23,10 @@ _VALUATION: tuple[tuple[str, str, Unit], ...] = (
     ("employer_rate_after_lag", "Employer rate set for the year after the lag", "rate"),
     ("funding_period", "Years until fully funded, if assumptions are met", "count"),
 )
+_WITH_OTHER_PAY: tuple[tuple[str, str, Unit], ...] = (
+    ("pension_payroll", "Payroll of members with a pension, which bears the normal cost", "money"),
+    ("amortisation_rate", "Amortisation, as a share of the pay that bears it", "rate"),
+)
 
 
 def valuation(saved: Saved) -> Section:
@@ -32,6 +36,12 @@ def valuation(saved: Saved) -> Section:
         results.append([_VALUATION[-1][1], "never"])
     if direct := today.pay_as_you_go:
         results.append(["Benefits that the employer pays directly", Number(direct, "money")])
+    if accounts := today.defined_contribution:
+        results.append(
+            ["The employer also pays into members' own accounts", Number(accounts, "money")]
+        )
+    if today.pension_payroll not in (None, today.payroll):
+        results += listed(today, _WITH_OTHER_PAY)
     blocks: list[Block] = [
         (
             f"The plan is valued by the {study.funding.method.replace('_', ' ')} method. It"

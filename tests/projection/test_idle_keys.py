@@ -7,10 +7,10 @@ import pytest
 
 import forecaster
 from tests.changes import dotted, leaves, other_values, with_value
-from tests.every_key import draw_study
+from tests.every_key import WITH_PROVISIONS, draw_study
 from tests.support import given, one_member, project, rough_paths, small, table
 
-SECTIONS = ("members", "tiers", "assumptions", "timing", "assets", "funding")
+SECTIONS = ("members", "tiers", "assumptions", "timing", "assets", "funding", "funds")
 # A limit or a condition is applied even where nobody meets it, and a name is only a label.
 MAY_NOT_BIND = {
     *("eligible", "unless", "when", "until", "paid_if", "hired_from", "hired_before", "statuses"),
@@ -30,12 +30,15 @@ def results(study):
     yield (
         today.breakdown.round(4).to_numpy().tolist(),
         today.amortisation_bases.round(4).to_numpy().tolist(),
+        today.amortisation_rate,
     )
     series = rough_paths(1, 6) | {"long_yield": [0.01, 0.01, 0.02, 0.07, 0.08, 0.08]}
+    series["short_yield"] = 0.03
     found = project(
         forecaster.load(study | {"portfolio": {}, "projection": {"paths": 1}}, given(6, **series))
     )
     names = ("accrued_liability", "determined_contribution", "employer_cost", "actuarial_assets")
+    names += ("amortisation_payroll" if "pension_payroll" in found else "payroll",)
     yield [found[name].round(3).tolist() for name in names]
 
 
@@ -94,6 +97,37 @@ def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
     named = [leaf for leaf in keys if dotted(leaf[0]) in idle]
     for path, value in draw.sample(named, min(len(named), 1)):
         assert not changes_a_result(study, before, path, value), dotted(path)
+
+
+OF_PROVISIONS = re.compile(
+    r"\.(drop|changes\[\d\]|interest_credit|member_pays|defined_contribution|forms\[\d\])\b|^funds"
+    r"|\.(hired|payroll_growth|other_payroll|refunds_over|withdrawal_until|pay_by_service|bank)$"
+    r"|\.(lump_sum_on_death|entrant_share|employer_contributions|annuity_\w+|credited_at)$"
+)
+
+
+def keys_of_provisions(study, exempt):
+    tied = {
+        "effective",
+        "follows",
+        "fund",
+        "share",
+        "certain_years",
+        "window_years",
+        "open_until_age",
+    }
+    for path, value in leaves(study, MAY_NOT_BIND | TIED | tied):
+        if OF_PROVISIONS.search(dotted(path)) and value != "none" and not is_named(path, exempt):
+            yield path, value
+
+
+@pytest.mark.parametrize("seed", WITH_PROVISIONS[::8])
+def test_a_provision_changes_a_result_unless_a_warning_names_it(seed):
+    study = plain_study(seed)
+    keys = list(keys_of_provisions(study, [*idle_keys_named(study), *passed_over(study)]))
+    before = list(results(study))
+    for path, value in random.Random(seed).sample(keys, min(len(keys), 4)):
+        assert changes_a_result(study, before, path, value), dotted(path)
 
 
 CLOSED = {"members.entrants": None}

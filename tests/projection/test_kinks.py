@@ -35,13 +35,28 @@ def largest_difference(study, overrides=()):
     block |= dict.fromkeys(cases.study.portfolio.weights or (), block["fund_return"])
     found["fund_return"][:-1] = cases.base.on(block)["fund_return"][:-1]
     paths = [AuditedPath(n + 1, one_path(block, n), one_path(found, n)) for n in range(5)]
-    assert cases.base.model.kinks
+    assert cases.base.model.has_kinks
     return audit(cases.base, cases.stages.costed_plan(30), paths, [4, 17, 30]).largest_difference
 
 
 @pytest.mark.parametrize("overrides", [{}, {"tiers.career.formula.minimum": "none"}])
 def test_every_kink_is_within_a_thousandth(overrides):
     assert largest_difference(EVERY_KINK, overrides) < 1e-3
+
+
+@pytest.mark.parametrize("method", ["entry_age_normal", "unit_credit"])
+def test_a_dollar_maximum_that_pay_outgrows(method):
+    """Its remainder is then as large as the result itself."""
+    random = np.random.default_rng(1)
+    age = random.integers(25, 62, 400)
+    service, pay = random.integers(0, age - 22), random.lognormal(11, 0.35, 400).round()
+    census = pd.DataFrame({"age": age, "service": service, "pay": pay, "sex": "F"})
+    keys = {
+        "members.actives": census,
+        "tiers.all.formula.maximum": 60_000,
+        "funding.method": method,
+    }
+    assert largest_difference(small(keys)) < 1e-3
 
 
 @needs_shared

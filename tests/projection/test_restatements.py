@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import forecaster
-from tests.every_key import draw_study, draw_summary_study
+from tests.every_key import WITH_PROVISIONS, draw_study, draw_summary_study
+from tests.reference.census import with_tiers_in_full
 
 FIGURES = ("accrued_liability", "normal_cost", "benefit_payments", "employer_contribution")
 QUESTIONS = ("alternatives", "stresses", "optimise")
@@ -56,10 +57,10 @@ def turn_the_year(study, draw):
     study["valuation_date"] = (days | {b: a for a, b in days.items()})[study["valuation_date"]]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", [*range(24), *WITH_PROVISIONS[:14]])
 def test_one_plan_stated_two_ways_gives_one_answer(seed):
     study = without(draw_summary_study(seed) if seed % 8 == 7 else draw_study(seed), *QUESTIONS)
-    restated = copy.deepcopy(study)
+    restated = with_tiers_in_full(copy.deepcopy(study))
     for restate in (reorder, move_rules_to_benefits, split_a_tier, turn_the_year):
         restate(restated, random.Random(seed))
     assert outcome(restated) == pytest.approx(outcome(study), rel=1e-9, abs=1e-4)
@@ -90,9 +91,12 @@ CHANGES = [
 ]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(10), *WITH_PROVISIONS[:4]])
 def test_alternatives_sensitivities_and_disclosures_equal_the_study_restated(seed):
-    study = without(draw_study(seed), "published", *QUESTIONS)
+    study = with_tiers_in_full(without(draw_study(seed), "published", "funds", *QUESTIONS))
+    study["members"]["actives"].pop("pay_by_service", None)  # a variation keeps today's pay
+    for tier in study["tiers"].values():
+        tier.pop("fund", None)
     study["risks"] = {"low_risk_rate": 0.04, "municipal_rate": 0.035, "drivers": False}
     study["funding"]["amortisation"].pop("sources", None)  # they tell an alternative's base apart
     change = CHANGES[seed % len(CHANGES)]

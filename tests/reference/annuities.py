@@ -1,7 +1,8 @@
 """Lynch's maturity values, found by listing every payment."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 
 NEVER = 150
@@ -15,13 +16,13 @@ INSTALMENTS = {
 
 @dataclass
 class Pension:
-    """A pension of one dollar a year at its start. `base` is what a simple COLA is a share of."""
+    """A pension of one dollar a year at its start. `level` gives its amount in each year."""
 
     start: float
     end: float
-    cola: dict
+    level: Callable[[int], float]
     certain_years: int = 0
-    base: float = 1.0
+    paid_into: tuple[dict, float] | None = None  # a DROP, and the date at which it pays out
 
 
 @cache
@@ -39,17 +40,19 @@ def instalments(timing, start, end):
 def _annuity(basis, pension, end, lives):
     """Value at the pension's start, and cash in the first year, while all these lives last."""
     end = min([end, *(max(living) - 0.5 for living in lives)])
-    rise, compound = basis.assumed_cola(pension.cola), pension.cola.get("compound", True)
-    start, first_year = pension.start, math.floor(pension.start)
+    start = pension.start
     at_start = math.prod(living[start] for living in lives)
     discount, value, cash = 1 / (1 + basis.interest_after_exit), 0.0, 0.0
     for year, date, paid in instalments(basis.timing.get("benefits", "monthly"), start, end):
-        rises = year - first_year
-        paid *= (1 + rise) ** rises if compound else 1 + rise * rises * pension.base
+        paid *= pension.level(year)
         for living in lives:
             paid *= living[date]
         if paid == 0:
             break
+        if pension.paid_into:
+            drop, paid_out = pension.paid_into
+            paid *= drop.get("share_credited", 1) * (1 + drop["interest"]) ** (paid_out - date)
+            year, date = math.floor(paid_out), paid_out
         value += paid * discount ** (date - start)
         if year == 0:
             cash += paid
@@ -81,3 +84,22 @@ def pension_value(basis, pension, exit_date, lives, spouse=None, survivor_share=
     value = sum(weight * value for weight, (value, _) in parts)
     cash = sum(weight * cash for weight, (_, cash) in parts)
     return alive * discount * value, alive * cash
+
+
+def value_with_drop(basis, pension, drop, paid_out, *whose):
+    """The payments that fall in a DROP go into its account, in place of being made."""
+    during = replace(pension, end=min(pension.end, paid_out))
+    parts = (pension, during, replace(during, paid_into=(drop, paid_out)))
+    whole, withheld, credited = (pension_value(basis, part, *whose) for part in parts)
+    return tuple(a - b + c for a, b, c in zip(whole, withheld, credited, strict=True))
+
+
+def value_on_death(basis, living, exit_date, start):
+    """Of a dollar on death after the start, and its cash in the first year."""
+    value = cash = 0.0
+    while (year := math.floor(start)) + 1 in living:
+        dying = (living[start] - living[year + 1]) / living[exit_date]
+        value += dying * (1 + basis.interest_after_exit) ** (exit_date - start - 0.5)
+        cash += dying * (year == 0)
+        start = year + 1
+    return value, cash

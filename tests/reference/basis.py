@@ -1,6 +1,7 @@
 """The assumptions that apply to one tier: interest, timing and survival."""
 
 import math
+from datetime import date as calendar
 
 from tests.reference.census import first_day
 from tests.reference.tables import OLDEST, death_rate
@@ -9,9 +10,11 @@ TIME_IN_YEAR = {"beginning": 0.0, "middle": 0.5, "continuous": 0.5, "end": 1.0}
 YOUNGEST = 10
 
 
-def contribution_discount(study, interest):
+def contribution_discount(study, interest, by_employer=False):
     """The value at a year's start of a dollar paid when contributions are."""
     timing = study.get("timing", {}).get("contributions", "middle")
+    if by_employer:
+        timing = study.get("timing", {}).get("employer_contributions", timing)
     if timing == "continuous":
         return (1 - 1 / (1 + interest)) / math.log(1 + interest)
     return (1 + interest) ** -TIME_IN_YEAR[timing]
@@ -41,6 +44,22 @@ class Basis:
         if not isinstance(amount, dict):
             return amount
         return amount["amount"] * (1 + self.growth(amount.get("indexed_to"))) ** math.floor(date)
+
+    def time_of(self, day):
+        """In years from the forecast's first day."""
+        day, first = calendar.fromisoformat(day), first_day(self.study)
+        years = next(n for n in range(100, -100, -1) if first.replace(year=first.year + n) <= day)
+        start, end = (first.replace(year=first.year + n) for n in (years, years + 1))
+        return years + (day - start).days / (end - start).days
+
+    def assumed_credit(self, credit):
+        if not isinstance(credit, dict):
+            return credit
+        if "assumed" in credit or "rate" in credit:
+            return credit.get("assumed", credit.get("rate"))
+        followed, floor = self.interest + credit.get("plus", 0), credit.get("floor", 0)
+        above = max(followed - floor, 0) if "floor" in credit else followed
+        return min(floor + credit.get("share", 1) * above, credit.get("cap", 1))
 
     def assumed_cola(self, cola):
         if "assumed" in cola or "rate" in cola:

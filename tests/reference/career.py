@@ -5,20 +5,21 @@ from dataclasses import dataclass
 from functools import cache
 
 from tests.reference import formulas
-from tests.reference.annuities import NEVER, Pension, pension_value, waiting
-from tests.reference.basis import contribution_discount
+from tests.reference.annuities import NEVER, value_on_death
+from tests.reference.basis import TIME_IN_YEAR, contribution_discount
 from tests.reference.decrements import exits_in_year, is_certain_to_retire
+from tests.reference.payout import Payout
 from tests.reference.rules import covers, is_pension, life_of
 from tests.reference.tables import holds
 
-REFUND = "refund"
+REFUND, ON_DEATH = "refund", "on death"
 
 
 @dataclass
 class Claim:
     """One benefit on one exit. Lynch's maturity value includes the share who take it."""
 
-    benefit: int | str  # its position in the tier, or REFUND
+    benefit: int | str  # its position in the tier, REFUND or ON_DEATH
     year: int
     service: float
     chance: float
@@ -34,7 +35,8 @@ class Career:
         self.rules, self.basis, self.tier, self.member = rules, rules.basis, rules.tier, member
         self.entry_age, self.today = member.age - member.service, member.service
         # Several causes bring the same benefit at the same date.
-        self._maturity_value, self._amount_of = cache(self._maturity_value), cache(self._amount_of)
+        self._maturity_value = cache(Payout(self).maturity_value)
+        self._amount_of = cache(self._amount_of)
         self._claims_in = cache(self._claims_in)
         self.exits = []
         for year in range(NEVER):
@@ -78,13 +80,14 @@ class Career:
             return 0.0 if is_certain_to_retire(self.rules, self.entry_age + year, year) else 1.0
         return 1 - sum(exit_.chance * (1 - exit_.time) for exit_ in self.exits[year])
 
-    def value_of_pay(self, since, until=NEVER, level_dollar=False):
+    def value_of_pay(self, since, until=None, level_dollar=False):
+        """With `until`, it is the pay that bears a normal cost, so none after a freeze."""
         survival = self.discounted_survival(since)
         total = 0.0
         for year in self.years[since:until]:
-            total += (
-                survival[year] * self.part_worked(year) * (1 if level_dollar else self.pay[year])
-            )
+            bears = 1 if until is None else self.rules.changes.accruing(year - self.today)
+            pay = self.part_worked(year) * (1 if level_dollar else self.pay[year])
+            total += survival[year] * bears * pay
         return total * contribution_discount(self.basis.study, self.basis.interest)
 
     def value_of_each(self, claims, since):
@@ -97,7 +100,7 @@ class Career:
 
     def end_of_funding_span(self, position):
         """The first year with no normal cost."""
-        benefit = {} if position == REFUND else self.rules.benefits[position]
+        benefit = {} if position in (REFUND, ON_DEATH) else self.rules.benefits[position]
         span = benefit.get("funding_span", {})
         span = span if isinstance(span, dict) else {"ends": span}
         ends = [NEVER]
@@ -119,13 +122,37 @@ class Career:
 
     def _is_due(self, benefit, cause, service):
         age = self.entry_age + service
+        if -self.today >= self.rules.changes.frozen_at:
+            return False
         return covers(benefit["on"], cause) and self.rules.is_open(benefit, age, service)
 
     def amount(self, formula, service, service_at_exit=None):
         pay, date = self.pensionable_pay, service - self.today
-        return formulas.amount(
-            formula, self.basis, pay, self.entry_age, service, date, service_at_exit
+        formula, changes = self.rules.amended(formula), self.rules.changes
+        if formula["kind"] != "cash_balance":
+            terms = (pay, self.entry_age, service, date, service_at_exit)
+            return formulas.amount(formula, self.basis, changes, *terms)
+        rates = [
+            formulas.yearly_accrual(formula, changes, year, year - self.today, self.entry_age, 0)
+            for year in self.years
+        ]
+        credited = self.basis.assumed_credit(formula["interest_credit"])
+        balance = self._account(
+            rates, credited, formula.get("credited_at"), service, self.member.account_balance
         )
+        return balance * (1 + credited) ** ((service_at_exit or service) - service)
+
+    def _account(self, rates, credited, timing, service, actual):
+        paid_at = TIME_IN_YEAR[timing or self.basis.timing.get("contributions", "middle")]
+        amounts = [rate * pay for rate, pay in zip(rates, self.pensionable_pay, strict=False)]
+        return formulas.account(amounts, credited, paid_at, service, self.today, actual)
+
+    def years_in_drop(self):
+        """Of the coming year, for one who is active at its start."""
+        if self.basis.timing.get("exit_year_pay") == "full":
+            return 0.0
+        entering = (e for e in self.exits[self.today] if e.cause == "drop_retirement")
+        return sum(exit_.chance * (1 - exit_.time) for exit_ in entering)
 
     def claims(self, for_normal_cost=False):
         differs = for_normal_cost and any("normal_cost_formula" in b for b in self.rules.benefits)
@@ -137,7 +164,10 @@ class Career:
 
     def _amount_of(self, position, service, for_normal_cost):
         if position == REFUND:
-            return formulas.refund_balance(self.tier, self.basis, self.pensionable_pay, service)
+            refund, actual = self.tier["refund"], self.member.refund_balance
+            rates = [self.rules.changes.member_rate(year - self.today) for year in self.years]
+            balance = self._account(rates, refund["interest"], None, service, actual)
+            return balance * refund.get("multiple", 1)
         benefit = self.rules.benefits[position]
         formula = for_normal_cost and benefit.get("normal_cost_formula")
         return self.amount(formula or self.rules.formula(benefit), service)
@@ -145,11 +175,12 @@ class Career:
     def _claims_on(self, year, exit_, for_normal_cost):
         """With a normal cost formula, leavers choose as they would if it were the plan's own."""
         service = year + exit_.time
-        awards = []
+        awards, is_drop = [], exit_.cause == "drop_retirement"
         for position, benefit in enumerate(self.rules.benefits):
             if self._is_due(benefit, exit_.cause, service):
                 amount = self._amount_of(position, service, for_normal_cost)
-                awards.append((position, amount, self._maturity_value(position, service)))
+                awards.append((position, amount, self._maturity_value(position, service, is_drop)))
+        awards += self._on_death(awards, exit_.cause, service)
         causes = self.tier["refund"].get("on", ["withdrawal"]) if "refund" in self.tier else []
         refunds = any(covers(named, exit_.cause) for named in causes)
         balance = self._amount_of(REFUND, service, False) if refunds else 0
@@ -168,38 +199,31 @@ class Career:
     def _taking_refund(self, offers, balance, service, has_spouse):
         age, refund = self.entry_age + service, self.tier["refund"]
         # Nobody gives up a refund for a pension that is reduced to nothing.
-        others = [self.rules.benefits[position] for position, _, value, _ in offers if value > 0]
+        others = [
+            self.rules.benefits[position]
+            for position, _, value, _ in offers
+            if value > 0 and position != ON_DEATH
+        ]
         if "elected_by" in refund:
             if self.rules.are_trifling(others, age, service):
                 return 1.0
             return self.rules.rate(refund["elected_by"], age, service)
         return float(balance > sum(amount * value for _, amount, value, _ in offers))
 
-    def _maturity_value(self, position, service):
-        """Value at exit and cash in the first year, by whether there is a spouse."""
-        benefit, age = self.rules.benefits[position], self.entry_age + service
-        start_age = self.rules.starting_age(benefit, age, service)
-        paid = formulas.share_after_reduction(benefit, self.rules.sex, start_age, service)
-        paid *= benefit.get("share", 1)
-        dates = service - self.today, start_age - self.member.age
-        married = single = self._value_of_form(benefit, *dates, benefit.get("survivor_share"))
-        if life_of(benefit) in ("spouse", "joint"):
-            single = (0.0, 0.0)
-        elif "survivor_share" in benefit:
-            single = self._value_of_form(benefit, *dates, 0)
-        return {True: [paid * part for part in married], False: [paid * part for part in single]}
-
-    def _value_of_form(self, benefit, exit_date, start, survivor_share):
-        sex, age, life = self.member.sex, self.member.age, life_of(benefit)
-        spouse = self.basis.spouse_survivors(sex, age)
-        is_disabled = life == "disabled" or (
-            life == "joint" and benefit["on"].endswith("disability")
-        )
-        own = self.basis.survivors("disabled" if is_disabled else "retired", sex, age)
-        lives = {"spouse": [spouse], "joint": [own, spouse]}.get(life, [own])
-        if not is_pension(benefit):
-            alive, discount = waiting(self.basis, lives, exit_date, start)
-            return alive * discount, alive * (start < 1)
-        end = min(start + benefit.get("for_years", NEVER), benefit.get("ends_at_age", NEVER) - age)
-        pension = Pension(start, end, self.rules.cola(benefit), benefit.get("certain_years", 0))
-        return pension_value(self.basis, pension, exit_date, lives, spouse, survivor_share)
+    def _on_death(self, awards, cause, service):
+        """One lump sum, from when the first pension on the member's own life starts."""
+        age, starts, shares = self.entry_age + service, [], []
+        for benefit in (self.rules.benefits[position] for position, _, _ in awards):
+            start_age = self.rules.starting_age(benefit, age, service)
+            is_paid = formulas.share_after_reduction(benefit, self.rules.sex, start_age, service)
+            if is_pension(benefit) and is_paid and life_of(benefit) in ("retired", "disabled"):
+                starts.append(start_age - self.member.age)
+                forms = benefit.get("forms", [])
+                shares.append(1 - sum(f["share"] for f in forms if f["form"] == "lump_sum"))
+        if not starts or cause.endswith("death") or "lump_sum_on_death" not in self.tier:
+            return []
+        life = "disabled" if cause.endswith("disability") else "retired"
+        living = self.basis.survivors(life, self.member.sex, self.member.age)
+        found = value_on_death(self.basis, living, service - self.today, min(starts))
+        values = dict.fromkeys((True, False), tuple(max(shares) * part for part in found))
+        return [(ON_DEATH, self.tier["lump_sum_on_death"], values)]

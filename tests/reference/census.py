@@ -1,7 +1,9 @@
 """Census rows as members of one sex, tier, whole age and whole service."""
 
-from dataclasses import dataclass
+import copy
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import product
 
 from tests.reference.tables import OLDEST, band
 
@@ -18,6 +20,9 @@ class Active:
     pay: float
     pay_is_last_year: bool
     count: float
+    age_band: object  # as the row gives it
+    refund_balance: float | None = None
+    account_balance: float | None = None
 
 
 def first_day(study):
@@ -60,7 +65,9 @@ def _halves(census):
 def _tier_hired_into(study, years_ago):
     day = (first_day(study) - timedelta(days=round(365.25 * years_ago))).isoformat()
     for name, tier in study["tiers"].items():
-        if tier.get("hired_from", "0") <= day < tier.get("hired_before", "9"):
+        if "entrant_share" not in tier and tier.get("hired_from", "0") <= day < tier.get(
+            "hired_before", "9"
+        ):
             return name
     raise AssertionError(f"no tier takes those hired on {day}")
 
@@ -91,6 +98,8 @@ def actives(study, key="actives", unstated_tier=None):
                         pay=row["pay"] * periods,
                         pay_is_last_year=is_last_year,
                         count=count * sex_share * half,
+                        age_band=row["age"],
+                        **{k: row[k] * _unit(census) for k in row if k.endswith("_balance")},
                     )
 
 
@@ -106,12 +115,44 @@ def inactives(study):
         person = row | {"status": status, "tier": _stated_tier(census, row)}
         person["benefit"] = row["benefit"] * periods
         person["original_benefit"] = row.get("original_benefit", row["benefit"]) * periods
+        person |= {k: row[k] * _unit(census) for k in ("drop_balance", "drop_pay") if k in row}
+        person["refunds_over"], forms = census.get("refunds_over", 1), [{"share": 1}]
+        has_form = "survivor_share" in row or "certain_years" in row
+        if status in ("retired", "disabled", "drop") and not has_form:
+            forms = census.get("forms", forms)
         ages = _ages(census, row)
-        for age in ages:
+        for age, form in product(ages, forms):
             for sex, sex_share in _sexes(census, row):
                 for older, _, half in _halves(census):
-                    count = row["count"] * sex_share * half / len(ages)
-                    one = person | {"age": age + older, "sex": sex, "count": count}
+                    count = row["count"] * sex_share * half * form["share"] / len(ages)
+                    one = person | form | {"age": age + older, "sex": sex, "count": count}
                     if "spouse_age" in row:
                         one["spouse_age"] += older
                     yield one
+
+
+def hires(study):
+    """The mix of those who join on the first day, in each tier that they may choose."""
+    today, stated = first_day(study).isoformat(), study["members"]["entrants"].get("tier")
+    tiers = {
+        name: tier
+        for name, tier in study["tiers"].items()
+        if tier.get("hired_from", "0") <= today < tier.get("hired_before", "9")
+    }
+    shares = {
+        name: tier["entrant_share"] for name, tier in tiers.items() if "entrant_share" in tier
+    }
+    usual = stated if stated in tiers else next(name for name in tiers if name not in shares)
+    for tier, share in (shares | {usual: 1 - sum(shares.values())}).items():
+        for member in actives(study, "entrants", tier):
+            yield replace(member, tier=tier, count=member.count * share)
+
+
+def with_tiers_in_full(study):
+    """The draws never restate part of an inherited table, so whole keys are laid over."""
+    tiers = {}
+    for name, tier in study["tiers"].items():
+        parent = study["tiers"].get(tier.get("like"), {})
+        whole = {k: v for k, v in parent.items() if not k.startswith("hired_")} | tier
+        tiers[name] = {k: copy.deepcopy(v) for k, v in whole.items() if k != "like" and v != "none"}
+    return study | {"tiers": tiers}

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from tests.reference.basis import contribution_discount
-from tests.reference.career import REFUND
+from tests.reference.career import ON_DEATH, REFUND
 
 
 def normal_cost_rates(group, level_dollar):
@@ -28,6 +28,7 @@ def normal_cost_rates(group, level_dollar):
 def entry_age_normal(career, value_of_benefits, rates, level_dollar):
     today = career.today
     this_year = career.part_worked(today) * (1 if level_dollar else career.pay[today])
+    this_year *= career.rules.changes.accruing(0)
     liability, normal_cost = value_of_benefits, 0.0
     for benefit, rate in rates.items():
         end = career.end_of_funding_span(benefit)
@@ -39,6 +40,8 @@ def entry_age_normal(career, value_of_benefits, rates, level_dollar):
 def _accrued(career, claim, service, projected):
     if projected or claim.benefit == REFUND:
         return claim.amount * (service / claim.service if claim.service else 1)
+    if claim.benefit == ON_DEATH:
+        return claim.amount
     formula = career.rules.formula(career.rules.benefits[claim.benefit])
     return career.amount(formula, service, claim.service)
 

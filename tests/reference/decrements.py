@@ -20,10 +20,15 @@ def _stated_rates(rules, age, service, date):
     basis, assumptions = rules.basis, rules.basis.assumptions
     retires, withdraws = basis.exit_time("retirement"), basis.exit_time("withdrawal")
     exits = []
-    if rules.can_retire(age + retires, service + retires):
-        rate = rules.rate(assumptions["retirement"], age + retires, service + retires)
+    if rules.can_retire(*(then := (age + retires, service + retires))):
+        drop = rules.tier["drop"] if rules.in_drop_window(*then) else {}
+        exits.append(Exit("drop_retirement", retires, rules.rate(drop.get("entry"), *then)))
+        rate = rules.rate(drop.get("retirement", assumptions["retirement"]), *then)
         exits.append(Exit("retirement", retires, rate))
-    if not rules.can_retire(age + withdraws, service + withdraws):
+    goes_on = assumptions.get("withdrawal_until") == "unreduced"
+    if not (rules.is_unreduced if goes_on else rules.can_retire)(
+        age + withdraws, service + withdraws
+    ):
         rate = rules.rate(assumptions.get("withdrawal"), age, service)
         exits.append(Exit("withdrawal", withdraws, rate))
     ordinary = {

@@ -2,8 +2,8 @@
 
 import math
 from functools import cache
+from itertools import pairwise
 
-from tests.reference.basis import TIME_IN_YEAR
 from tests.reference.tables import holds, listed, reduction_factor
 
 
@@ -22,15 +22,24 @@ def _step(rates, reached):
     return found
 
 
-def _accruals(accrual, worked, entry_age, service_at_exit):
-    """The share of pay that each year of service earns."""
+def _rate(accrual, year, entry_age, service_at_exit):
     if not isinstance(accrual, dict):
-        return [part * accrual for _, part in worked]
+        return accrual
     start = entry_age if accrual["by"].startswith("age") else 0
-    if accrual["by"].endswith("_at_exit"):
-        rate = _step(accrual["rates"], start + service_at_exit)
-        return [part * rate for _, part in worked]
-    return [part * _step(accrual["rates"], start + year) for year, part in worked]
+    reached = service_at_exit if accrual["by"].endswith("_at_exit") else year
+    return _step(accrual["rates"], start + reached)
+
+
+def yearly_accrual(formula, changes, year, date, entry_age, service_at_exit, until=math.inf):
+    """What the whole of one year of service earns, up to the time `until`."""
+    first = formula.get("accrual", formula.get("pay_credit", 0))
+    if not formula.get("is_amended"):
+        return _rate(first, year, entry_age, service_at_exit) * changes.accruing(date, until)
+    total, left = 0.0, changes.accruing(date, until)
+    for accrual, part in changes.in_year(date, "accrual", first):
+        total += _rate(accrual, year, entry_age, service_at_exit) * min(part, left)
+        left -= min(part, left)
+    return total
 
 
 def _final_average(pay, service, years):
@@ -43,25 +52,32 @@ def _final_average(pay, service, years):
     return total / (service - since)
 
 
-def amount(formula, basis, pay, entry_age, service, date, service_at_exit=None):
+def amount(formula, basis, changes, pay, entry_age, service, date, service_at_exit=None):
     """The formula at a date. Unit credit passes a later service at exit."""
     service_at_exit = service if service_at_exit is None else service_at_exit
-    worked = years_worked(service)
-    accruals = _accruals(formula.get("accrual", 0), worked, entry_age, service_at_exit)
+    worked, entry_date = years_worked(service), round(date - service)
+    accruals = [
+        part * yearly_accrual(formula, changes, year, entry_date + year, entry_age, service_at_exit)
+        for year, part in worked
+    ]
+    credited = sum(part * changes.accruing(entry_date + year) for year, part in worked)
     if formula["kind"] == "career_average" and service > 0:
         growth = 1 + basis.growth(formula.get("revalued"))
         revalued = [pay[year] * growth ** (math.floor(service) - year) for year, _ in worked]
         mean_pay = sum(revalued[year] * part for year, part in worked) / service
         pension = sum(revalued[year] * accruals[year] for year, _ in worked)
     else:
-        mean_pay = _final_average(pay, service, formula.get("average_years", 1))
+        until, years = service, formula.get("average_years", 1)
+        if changes.freeze == "hard" and date >= math.ceil(changes.frozen_at):
+            until, years = max(math.ceil(changes.frozen_at) - entry_date, 0), max(years, 1)
+        mean_pay = _final_average(pay, until, years)
         pension = sum(accruals) * mean_pay
     if "excess" in formula:
         breakpoint_ = basis.dollars(formula["excess"]["above"], date)
         pension = min(pension, sum(accruals) * breakpoint_)
-        pension += service * formula["excess"]["accrual"] * max(mean_pay - breakpoint_, 0)
+        pension += credited * formula["excess"]["accrual"] * max(mean_pay - breakpoint_, 0)
     pension += formula.get("share_of_pay", 0) * mean_pay
-    pension += service * basis.dollars(formula.get("per_year_of_service", 0), date)
+    pension += credited * basis.dollars(formula.get("per_year_of_service", 0), date)
     pension += basis.dollars(formula.get("amount", 0), date)
     pension = max(pension, formula.get("floor", 0) * mean_pay)
     if "cap" in formula:
@@ -80,12 +96,27 @@ def share_after_reduction(benefit, sex, age_at_start, service):
     return 1.0
 
 
-def refund_balance(tier, basis, pay, service):
-    credited = tier["refund"]["interest"]
-    paid_at = TIME_IN_YEAR[basis.timing.get("contributions", "middle")]
-    balance = 0.0
-    for year, part in years_worked(service):
-        balance *= (1 + credited) ** part
-        contribution = tier["member_contribution"] * pay[year] * part
-        balance += contribution * (1 + credited) ** (part * (1 - paid_at))
-    return balance * tier["refund"].get("multiple", 1)
+def account(amounts, credited, paid_at, service, today, actual):
+    """`amounts` go in for each whole year. An actual balance today scales the years before it."""
+
+    def grown(until, scale):
+        balance = 0.0
+        for year, part in years_worked(until):
+            paid_in = amounts[year] * part * (scale if year < today else 1)
+            balance *= (1 + credited) ** part
+            balance += paid_in * (1 + credited) ** (part * (1 - paid_at))
+        return balance
+
+    if actual is None:
+        return grown(service, 1)
+    if estimate := grown(today, 1):
+        return grown(service, actual / estimate)
+    return grown(service, 1) + actual * (1 + credited) ** (service - today) * (service >= today)
+
+
+def factor_at(factors, age):
+    if not isinstance(factors, dict):
+        return factors
+    points = sorted((int(at), factor) for at, factor in factors.items())
+    (low, first), (high, second) = next(pair for pair in pairwise(points) if age <= pair[1][0])
+    return first + (second - first) * (age - low) / (high - low)

@@ -23,7 +23,7 @@ def _payment(study, balance, schedule):
     up, down = schedule.get("ramp_up", 1), schedule.get("ramp_down", 1)
     steps = [min(1, (paid + n + 1) / up, (years - n) / down) for n in range(years)]
     annuity = sum(step * ((1 + growth) / (1 + interest)) ** n for n, step in enumerate(steps))
-    return balance * steps[0] / annuity / contribution_discount(study, interest)
+    return balance * steps[0] / annuity / contribution_discount(study, interest, by_employer=True)
 
 
 def _amortisation(study, unfunded):
@@ -42,33 +42,48 @@ def _amortisation(study, unfunded):
     return older + _payment(study, new_base, schedule)
 
 
-def _paid(policy, due, payroll, year):
-    rate = policy.get("statutory_rate", due / payroll)
+def _paid(policy, due, totals, normal_cost, year):
+    payroll, statutory = totals["payroll"], policy.get("statutory_rate")
     for start, scheduled in sorted(policy.get("statutory_schedule", {}).items()):
-        rate = scheduled if int(start) <= year else rate
+        statutory = scheduled if int(start) <= year else statutory
+    if statutory is not None:
+        own = totals["pension_payroll"]
+        on_others = min(max(statutory - (normal_cost / own if own else 0), 0), statutory)
+        due = statutory * own + on_others * (totals["amortisation_payroll"] - own)
+    rate = due / payroll if payroll else 0
     if "current_rate" in policy:
         rate = min(rate, policy["current_rate"] + policy.get("maximum_rise", math.inf))
         rate = max(rate, policy["current_rate"] - policy.get("maximum_fall", math.inf))
     rate = min(max(rate, policy.get("minimum_rate", 0)), policy.get("maximum_rate", math.inf))
-    return rate * payroll * policy.get("share_paid", 1) + policy.get("deposits", {}).get(
-        str(year), 0
-    )
+    return (rate * payroll if payroll else due) * policy.get("share_paid", 1) + policy.get(
+        "deposits", {}
+    ).get(str(year), 0)
 
 
 def first_year(study, totals):
     funding, payroll = study["funding"], totals["payroll"]
     policy = funding.get("contribution", {})
     assets = _actuarial_assets(study["assets"], totals["accrued_liability"])
-    cost = totals["normal_cost"] + funding.get("expenses", 0) * payroll
-    cost += _amortisation(study, totals["accrued_liability"] - assets)
-    members = totals["member_contribution"]
-    determined = max(cost - members, 0)
+    interest, members = study["assumptions"]["interest"], totals["member_contribution"]
+    later = contribution_discount(study, interest) / contribution_discount(study, interest, True)
+    expenses = funding.get("expenses", 0) * totals["pension_payroll"]
+    normal_cost = (totals["normal_cost"] + expenses - members) * later
+    determined = max(normal_cost + _amortisation(study, totals["accrued_liability"] - assets), 0)
+    if totals["sharing_payroll"]:
+        rest = determined - (totals["normal_cost"] - members) * later
+        moved = rest * totals["sharing_payroll"] / totals["amortisation_payroll"]
+        moved = min(max(moved, -members * later), determined)
+        members, determined, normal_cost = (
+            members + moved / later,
+            determined - moved,
+            normal_cost - moved,
+        )
     if "rates_already_set" in funding.get("lag", {}):
         determined = funding["lag"]["rates_already_set"][0] * payroll
         kept = ("statutory_rate", "statutory_schedule", "share_paid", "deposits")
         policy = {key: policy[key] for key in kept if key in policy}
     due = determined
-    if "member_share" in policy:
+    if "member_share" in policy and payroll:
         sharing = policy["member_share"]
         added = sharing["share"] * (determined / payroll - sharing["above"])
         added = min(max(added, -sharing.get("most_removed", 0)), sharing["most_added"])
@@ -78,5 +93,5 @@ def first_year(study, totals):
         "actuarial_assets": assets,
         "member_contribution": members,
         "determined_contribution": determined,
-        "employer_contribution": _paid(policy, due, payroll, first_day(study).year),
+        "employer_contribution": _paid(policy, due, totals, normal_cost, first_day(study).year),
     }

@@ -5,6 +5,7 @@ from functools import cache
 
 from tests.reference.annuities import NEVER
 from tests.reference.basis import Basis
+from tests.reference.changes import Changes
 from tests.reference.formulas import amount, share_after_reduction
 from tests.reference.tables import OLDEST, holds, listed, rate_of
 
@@ -34,13 +35,40 @@ class Rules:
     def __init__(self, study, name, sex):
         self.tier, self.sex = study["tiers"][name], sex
         self.basis = Basis(study, self.tier)
-        self.benefits = self.tier["benefits"]
+        self.changes, self.benefits = Changes(self.tier, self.basis), self.tier["benefits"]
+        self.has_pension = bool(self.benefits)
+        if not self.benefits:  # those with only their own accounts still retire
+            nothing = {"kind": "flat_dollar", "amount": 0}
+            self.benefits = [{"on": "retirement", "form": "lump_sum", "formula": nothing}]
         self.retirement = [benefit for benefit in self.benefits if benefit["on"] == "retirement"]
         self.is_unreduced, self.can_retire = cache(self.is_unreduced), cache(self.can_retire)
         self._on_level_pay = cache(self._on_level_pay)
 
     def formula(self, benefit):
         return benefit.get("formula") or self.tier["formula"]
+
+    def amended(self, formula):
+        """A new accrual is for the formulas that had the main pension's."""
+
+        def earning(each):
+            return each.get("accrual", each.get("pay_credit"))
+
+        main = self.main_pension("retirement") or max(self.retirement, key=self.size)
+        return formula | {"is_amended": earning(formula) == earning(self.formula(main))}
+
+    def in_drop_window(self, age, service):
+        drop = self.tier.get("drop")
+
+        def is_open(years_ago):
+            then = age - years_ago, service - years_ago
+            if "eligible" in drop:
+                return holds(drop["eligible"], *then) and self.can_retire(*then)
+            return self.is_unreduced(*then)
+
+        if not drop or not is_open(0):
+            return False
+        opened = max(filter(is_open, range(math.floor(service) + 1)))
+        return opened < drop.get("window_years", NEVER) or age < drop.get("open_until_age", 0)
 
     def cola(self, benefit):
         return benefit.get("cola") or self.tier.get("cola", NO_COLA)
@@ -58,9 +86,11 @@ class Rules:
     def _on_level_pay(self, position, service):
         """The formula is taken at its highest accrual."""
         formula = self.formula(self.benefits[position]) | {"kind": "final_pay"}
+        if "pay_credit" in formula:
+            formula["accrual"] = formula["pay_credit"]
         if isinstance(formula.get("accrual"), dict):
             formula["accrual"] = max(formula["accrual"]["rates"].values())
-        return amount(formula, self.basis, LEVEL_PAY, 0, service, 0)
+        return amount(formula, self.basis, Changes({}, self.basis), LEVEL_PAY, 0, service, 0)
 
     def size(self, benefit, age=60, service=20):
         pension = self._on_level_pay(self.benefits.index(benefit), service)
@@ -68,6 +98,7 @@ class Rules:
         start = max(age, start) if isinstance(start, int) else age
         years = min(20, benefit.get("for_years", 20), benefit.get("ends_at_age", NEVER) - start)
         years = max(years, 0) if is_pension(benefit) else 1
+        years = 1 if "pay_credit" in self.formula(benefit) else years
         return round(benefit.get("share", 1) * pension * years, 6)
 
     def is_open(self, benefit, age, service):
@@ -124,7 +155,7 @@ class Rules:
             share = share_after_reduction(benefit, self.sex, start, service)
             return self.size(benefit, age, service) * share
 
-        paid_in = self.tier["member_contribution"] * LEVEL_PAY[0] * service
+        paid_in = self.tier.get("member_contribution", 0) * LEVEL_PAY[0] * service
         return not benefits or sum(map(reduced_size, benefits)) <= paid_in / 10
 
     def pensions(self):

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from itertools import pairwise
 
 from pymort import MortXML
 
@@ -114,7 +115,14 @@ def death_rate(table, sex, age, year):
     if rate is None:
         rate = death_rate(table["fill_from"], sex, age, year)
     if rate < 1:
-        rate = min(rate * table.get("multiplier", 1), 1)
+        points = sorted(
+            (int(at), each) for at, each in table.get("multiplier_by_age", {0: 1}).items()
+        )
+        by_age = points[0][1] + sum(
+            (second - first) * min(max((age - low) / (high - low), 0), 1)
+            for (low, first), (high, second) in pairwise(points)
+        )
+        rate = min(rate * table.get("multiplier", 1) * by_age, 1)
     if rate < 1 and "improvement" in table:
         rate = min(rate * _improvement(table["improvement"], age, table["base_year"], year), 1)
     return max(rate, table.get("minimum", 0))

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -67,9 +68,10 @@ def test_a_change_rebuilds_only_what_depends_on_it(built, key, value, rebuilt):
 
 def outcome(stages):
     """Two years of a rough path, which every stage but the economy has a part in."""
-    series, rule = rough_paths(1, 2, paths=1), stages.interest_rule
+    series, rule = rough_paths(1, 2, paths=1), replace(stages.interest_rule, follows_yield=None)
+    series |= dict.fromkeys(("long_yield", "short_yield"), np.full((2, 1), 0.06))
     model = stages.liability_model(2, rule.rates_reached(None, 2), "as_assumed")
-    liabilities = LiabilityPaths(model, rule, series, detail=False)
+    liabilities = LiabilityPaths(model, rule, series, False, returns=series["fund_return"])
     funds = roll_forward(stages.policy, stages.opening(2), liabilities, series["fund_return"])
     return np.array(list(core_measures(liabilities, funds).values()))
 

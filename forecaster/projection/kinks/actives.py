@@ -1,21 +1,23 @@
 """What kinks add to the active members' results."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
-from forecaster.projection.active_weights import Result
-from forecaster.projection.kinks.fit import Batch, fit, on_pilot_paths
+from forecaster.projection.active_weights import ActiveWeights, Result
+from forecaster.projection.kinks.fit import MOST_IN_FULL, Batch, fit, on_pilot_paths
 from forecaster.projection.kinks.kinked import Kinked
-from forecaster.projection.kinks.pilot_paths import pilot_paths
+from forecaster.projection.kinks.pilot_paths import PilotPaths, pilot_paths
 from forecaster.projection.kinks.points import Cells
 from forecaster.projection.kinks.precision import Precision
 from forecaster.projection.kinks.remainders import Remainders
 from forecaster.projection.kinks.sample import Candidates, sample
 from forecaster.valuation.weighted_sums import WeightedSum
+
+_LEAST_LEEWAY, _LARGE = 0.1, 0.3
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class ActiveSample:
         self, benefits: list[Kinked], sizes: dict[Result, Array], precision: Precision
     ) -> None:
         self._precision, self._dates = precision, len(next(iter(sizes.values())))
+        self._is_yearly = all(map(_is_yearly, benefits))
         pairs = [
             (kinked, is_career)
             for kinked in benefits
@@ -81,7 +84,7 @@ class ActiveSample:
             and any((item.span == "career") == is_career for _, item in kinked.sums)
         ]
         candidates = [_candidates(*pair, sizes) for pair in pairs]
-        picks = sample(candidates, precision.sampling_error, precision.budget)
+        picks = sample(candidates, precision)
         self._sampled = {
             (kinked.amounts, is_career): _Sampled(
                 kinked,
@@ -103,10 +106,15 @@ class ActiveSample:
             if sampled := self._sampled.get((item.amounts, item.span == "career")):
                 sampled.add(result, item)
 
-    def fitted(self, sizes: dict[Result, Array]) -> ActiveRemainders:
+    def fitted(
+        self, sizes: dict[Result, Array], weights: dict[Result, ActiveWeights]
+    ) -> ActiveRemainders:
         moved = {result for sampled in self._sampled.values() for _, result in sampled.weights}
         sizes = {result: size for result, size in sizes.items() if result in moved}
         pilots, fits = pilot_paths(self._dates, self._precision.pilot_paths), []
+        tangents = np.array(
+            [_tangent(weights[result], size, pilots) for result, size in sizes.items()]
+        )
         rows = {item: item.counted() for item in self._sampled.values()}
         values = [on_pilot_paths(item.cells, rows[item], pilots) for item in rows]
         for date, remainders in enumerate(zip(*values, strict=True)):
@@ -116,10 +124,43 @@ class ActiveSample:
                 for item, found in pairs
                 if found.size
             ]
-            if batches and (found := fit(batches, self._precision)).features:
+            if not batches:
+                continue
+            _tighten(batches, tangents[:, date], pilots, date)
+            if (found := fit(batches, self._for_size(batches))).features:
                 in_dollars = np.array([[size[date]] for size in sizes.values()]) * found.to_totals
                 fits.append((date, found.features, in_dollars @ found.coefficients))
         return ActiveRemainders(list(sizes), Remainders(fits))
+
+    def _for_size(self, batches: list[Batch]) -> Precision:
+        """A remainder as large as the result itself is held closer. Under unit credit it is a small
+        difference of large amounts, which no few members can stand for.
+        """
+        precision, size = self._precision, np.abs(sum(b.totals() for b in batches)).max()
+        if self._is_yearly and size > _LARGE / 10:
+            return replace(precision, few_points=MOST_IN_FULL)
+        return (
+            replace(precision, tolerance=0.6 * precision.tolerance) if size > _LARGE else precision
+        )
+
+
+def _is_yearly(kinked: Kinked) -> bool:
+    return all(item.span in ("this_year", "next_year") for _, item in kinked.sums)
+
+
+def _tangent(weights: ActiveWeights, size: Array, pilots: PilotPaths) -> Array:
+    """A result on the pilot paths, but for its remainder, as a share of its size. [dates, paths]"""
+    assumed = weights.evaluate(Indexes(np.ones((len(size), 1)), np.ones((len(size), 1))))
+    return np.asarray(1 + (weights.evaluate(pilots.indexes) - assumed) / size[:, None])
+
+
+def _tighten(batches: list[Batch], tangents: Array, pilots: PilotPaths, date: int) -> None:
+    """On a path where kinks leave a result far smaller than is usual, allow it less error."""
+    results = tangents + sum(batch.totals() for batch in batches) * pilots.leeway[date]
+    smallness = np.abs(results).min(axis=0) / pilots.usual_size[date]
+    if (scale := 1 / np.clip(1.25 * smallness, _LEAST_LEEWAY, 1)).max() > 1:
+        for batch in batches:
+            batch.remainders[:] *= scale.astype(np.float32)
 
 
 def _candidates(kinked: Kinked, is_career: bool, sizes: dict[Result, Array]) -> Candidates:
@@ -147,6 +188,8 @@ def _candidates(kinked: Kinked, is_career: bool, sizes: dict[Result, Array]) -> 
     entry_date = careers.entry_date[member]
     last_date = entry_date + (careers.years if is_career else year)
     counted = np.maximum(np.minimum(last_date, dates - 1) - np.maximum(entry_date, 1) + 1, 1)
+    if _is_yearly(kinked):
+        counted = np.minimum(counted, 2)
     cost = counted * kinked.cost(year)
     when = entry_date if is_career else np.minimum(last_date, dates + 5)
     position = np.rint(4 * bends.position(moves))

@@ -1,6 +1,6 @@
 """What kinks add to the pensions and refunds of those who leave during the forecast."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,7 +80,10 @@ def exit_remainders(
     dates, benefits = len(sizes.payments), [kinked for kinked in benefits if kinked.benefits]
     candidates = [_candidates(kinked, role, sizes) for kinked in benefits]
     least, most = precision.budget
-    picks = sample(candidates, precision.sampling_error, (least / 2, most))
+    # Many years' fits add up in each later payment, so each is held closer.
+    precision = replace(precision, budget=(least / 2, most), tolerance=0.6 * precision.tolerance)
+    # Leavers are sampled date by date, so their errors are spread over all the dates.
+    picks = sample(candidates, replace(precision, unsafe_error=4 * precision.unsafe_error))
     sampled = [
         _Sampled(kinked, role, cells, counts, sizes)
         for kinked, (cells, counts) in zip(benefits, picks, strict=True)

@@ -15,7 +15,7 @@ from forecaster.projection.kinks.sample import stratified
 
 _CHUNK = 512  # points at a time, to stay in cache
 _CANDIDATES = 250
-_MOST_IN_FULL = 1024
+MOST_IN_FULL = 8192
 _LARGEST_SHARE = 0.05  # of a result that one point is expected to stand for
 _JUMP_RIDGE = 0.1  # a jump must be borne out by several pilot paths before it counts in full
 
@@ -109,7 +109,7 @@ def fit(batches: list[Batch], precision: Precision) -> Fit:
         return Fit([], np.zeros((0, 0)), left, series)
     importance = np.concatenate([batch.importance() for batch in batches], dtype=float)
     jumps = np.concatenate([batch.jumps() for batch in batches])
-    order = np.lexsort((-importance, jumps < precision.tolerance))[:_MOST_IN_FULL]
+    order = np.lexsort((-importance, jumps < precision.tolerance))[:MOST_IN_FULL]
     count = (
         len(order)
         if len(jumps) <= precision.few_points

@@ -15,6 +15,7 @@ _WIDEST_PLAUSIBLE = (1.5, 2.0)  # in the logs of wages and prices; past it, erro
 @dataclass(frozen=True)
 class PilotPaths:
     indexes: Indexes  # in single precision, which is ample for a remainder and twice as quick
+    usual_size: Array  # [dates, paths]: of a result, as a multiple of that on the assumed path
     leeway: Array  # [dates, paths]: the error allowed, as a multiple of that on the assumed path
 
 
@@ -35,5 +36,7 @@ def pilot_paths(dates: int, count: int) -> PilotPaths:
     wages, prices = np.exp(logs)
     wildness = np.maximum((np.abs(logs).T / _WIDEST_PLAUSIBLE).T.max(axis=0), 1) ** 2
     # Results fall with wages, but only part of each rises with them.
-    leeway = np.minimum(wages, np.sqrt(wages)) * wildness
-    return PilotPaths(Indexes(wages.astype(np.float32), prices.astype(np.float32)), leeway)
+    size = np.minimum(wages, np.sqrt(wages))
+    return PilotPaths(
+        Indexes(wages.astype(np.float32), prices.astype(np.float32)), size, size * wildness
+    )

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.projection.kinks.precision import Precision
 
 _SEED = 1979
+_LARGEST_SAMPLE = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -37,22 +39,21 @@ def stratified(importance: Array, step: float) -> tuple[Array, Array]:
     return picks, np.maximum(hits[picks], 1) / chance[picks]
 
 
-def sample(
-    candidates: list[Candidates], error: float, budget: tuple[float, float]
-) -> list[tuple[Array, Array]]:
+def sample(candidates: list[Candidates], precision: Precision) -> list[tuple[Array, Array]]:
     """For each benefit, some of its cells and how many each stands for.
 
         chance = importance / (step x the root of cost), but at most 1
         variance = the sum of importance^2 x (1 / chance - 1)
 
-    The step is the longest that meets `error`, within the least and the most to spend.
+    The step is the longest that meets the sampling error, within the budget. Where a kink is a
+    large part of the result, as a dollar maximum that pay outgrows, the budget gives way.
     """
     if not candidates:
         return []
     importance = np.concatenate([item.importance for item in candidates])
     cost = np.concatenate([item.cost for item in candidates])
     priority = importance / np.sqrt(cost)
-    step = _step(priority, importance**2, cost, error, budget)
+    step = _step(priority, importance**2, cost, precision)
     picks, multipliers = stratified(priority, step)
     ends = np.cumsum([len(item.cells) for item in candidates])
     cells = np.concatenate([item.cells for item in candidates])[picks]
@@ -60,10 +61,8 @@ def sample(
     return list(zip(np.split(cells, cuts), np.split(multipliers, cuts), strict=True))
 
 
-def _step(
-    priority: Array, squares: Array, cost: Array, error: float, budget: tuple[float, float]
-) -> float:
-    least, most = budget
+def _step(priority: Array, squares: Array, cost: Array, precision: Precision) -> float:
+    least, most = precision.budget
     if cost.sum() <= least:
         return float(priority.min(initial=1))
     # Cells of nearly the same priority are counted together.
@@ -74,5 +73,11 @@ def _step(
     )
     spent = chance @ np.bincount(band, cost)
     variance = (1 / chance - 1) @ np.bincount(band, squares)
-    is_enough = (spent >= most) | ((spent >= least) & (variance <= error**2))
+    is_enough = (spent >= least) & (variance <= precision.sampling_error**2)
+    is_enough |= (spent >= most) & (variance <= precision.unsafe_error**2)
+    is_enough |= spent >= _LARGEST_SAMPLE
+    if most < (needed := spent[is_enough.argmax()]) and cost.sum() < min(
+        3 * needed, _LARGEST_SAMPLE
+    ):
+        return float(priority.min())  # it costs little more to take them all, and they fit better
     return float(steps[is_enough.argmax()])

@@ -1,0 +1,165 @@
+"""A pension of 1, taken apart into pieces that each have one rule for rises and one date to start.
+
+Every COLA that starts late or changes its kind, and every DROP, is a sum of such pieces. So the
+valuation and the fast engine need to know only the plain rules of `benefits.cola`.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from forecaster.arrays import Array
+from forecaster.basis.assumptions import Basis
+from forecaster.basis.interest import PAYMENT_TIMES
+from forecaster.basis.rate_tables import DeathRates
+from forecaster.benefits.cola import LEVEL, RiseRule, assumed_rise, is_the_same_on_every_path
+from forecaster.benefits.forms import Annuitants
+from forecaster.study.cola import Cola, OneOff
+from forecaster.study.tier_options import Drop
+from forecaster.valuation.annuities import Annuities, Payments, expected_payments, lump_sum
+
+
+class Piece(NamedTuple):
+    annuities: Annuities
+    needed: Array  # [annuitants]: those who have it
+
+
+class _Stretch(NamedTuple):
+    """The payments between two dates, which rise by one rule. Arrays are [annuitants]."""
+
+    rule: RiseRule
+    start: Array
+    end: Array | None
+    needed: Array
+    sign: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Pension:
+    """For some annuitants. It keeps their expected payments, which all its pieces share."""
+
+    annuitants: Annuitants
+    tables: tuple[DeathRates, DeathRates]
+    exit_time: float
+    basis: Basis
+    in_pay: bool = False  # it began before date 0, so any delay in its COLA is over
+    drop: Drop | None = None
+    drop_ends: Array | None = None  # [annuitants], in half years from date 0
+    _payments: dict[object, list[Payments]] = field(default_factory=dict)
+
+    def pieces(self, cola: Cola, rule: RiseRule) -> Iterator[Piece]:
+        """`cola` says when rises start and change, and `rule` how large they are."""
+        for stretch in self._stretches(cola, rule):
+            if stretch.needed.any():
+                for annuities in self._annuities(stretch, cola.one_off):
+                    yield Piece(annuities, stretch.needed)
+
+    def _stretches(self, cola: Cola, rule: RiseRule) -> Iterator[_Stretch]:
+        """With rises from date r, and compound ones from date q, a pension at t is
+
+            1                                        before r
+            1 + S[t] - S[r]                          before q
+            S[q] - S[r] + C[t] / C[q]                from q on
+
+        S is the simple index and C the compound. The last line is simple from r, less simple from
+        q, plus compound from q.
+        """
+        people = self.annuitants
+        start = people.starts // 2
+        everyone, year_before_birth = np.ones(len(start), dtype=bool), people.date - people.age - 1
+        if rule.is_nil:
+            yield _Stretch(LEVEL, start, None, everyone)
+            return
+        rises_from = start + (0 if self.in_pay else cola.delay_years or 0)
+        if cola.starts_at_age is not None:
+            rises_from = np.maximum(rises_from, year_before_birth + cola.starts_at_age)
+        if self.drop is not None and self.drop_ends is not None and not self.drop.cola:
+            rises_from = np.maximum(rises_from, self.drop_ends // 2)
+        yield _Stretch(LEVEL, start, rises_from, rises_from > start)
+        if cola.simple_until_age is not None:
+            switch = np.maximum(rises_from, year_before_birth + cola.simple_until_age)
+            simple = replace(rule, compound=False)
+            yield _Stretch(simple, rises_from, None, switch > rises_from)
+            yield _Stretch(simple, switch, None, switch > rises_from, sign=-1)
+            rises_from = switch
+        yield _Stretch(rule, rises_from, None, everyone)
+
+    def _annuities(self, stretch: _Stretch, one_off: tuple[OneOff, ...]) -> Iterator[Annuities]:
+        def paid(*ends: Array | None) -> list[Payments]:
+            parts = self._until([end for end in ends if end is not None], one_off)
+            if (stretch.start != self.annuitants.starts // 2).any():
+                parts = [part.from_date(stretch.start) for part in parts]
+            return parts if stretch.sign == 1 else [part.times(-1) for part in parts]
+
+        def annuities(parts: list[Payments], rule: RiseRule) -> Annuities:
+            rise = assumed_rise(rule, self.basis.inflation)
+            return Annuities(parts, self.annuitants.date, stretch.start, rule, rise)
+
+        rule, end = stretch.rule, None if stretch.end is None else 2 * stretch.end
+        if self.drop is None or self.drop_ends is None:
+            yield annuities(paid(end), rule)
+            return
+        # What would have been paid in the DROP goes into the account instead.
+        withheld = annuities(paid(end, self.drop_ends), rule)
+        afterwards = [*paid(end), *(part.times(-1) for part in withheld.parts)]
+        paid_out = np.maximum(self.drop_ends, 2 * stretch.start)
+        credits = _credits(withheld, self.drop, paid_out)
+        if is_the_same_on_every_path(rule):
+            rise, years = withheld.assumed_rise, np.arange(len(credits))
+            levels = (1 + rise) ** years if rule.compound else 1 + rise * years
+            account = levels @ credits / levels[paid_out // 2 - stretch.start]
+            yield annuities([*afterwards, lump_sum(paid_out, account)], rule)
+            return
+        yield annuities(afterwards, rule)
+        for rises, amounts in enumerate(credits):
+            if amounts.any():
+                limited = replace(rule, most_rises=rises) if rises else LEVEL
+                yield annuities([lump_sum(paid_out, amounts)], limited)
+
+    def _until(self, ends: list[Array], one_off: tuple[OneOff, ...]) -> list[Payments]:
+        """The expected payments before all of these half years."""
+        people = self.annuitants
+        until = np.minimum.reduce([people.ends, *ends])
+        if (key := (until.tobytes(), one_off)) not in self._payments:
+            if one_off:
+                parts = [self._with_one_off(part, one_off) for part in self._until(ends, ())]
+            else:
+                terms = (self.tables, self.exit_time, self.basis.timing.benefits)
+                parts = expected_payments(replace(people, ends=until), *terms)
+            self._payments[key] = parts
+        return self._payments[key]
+
+    def _with_one_off(self, part: Payments, one_off: tuple[OneOff, ...]) -> Payments:
+        """Each is for the pensions that began before its date, and is known in advance."""
+        began = np.where(self.in_pay, -1, self.annuitants.starts // 2)
+
+        def factors(date: Array) -> tuple[Array, Array]:
+            """For the rises up to each date, and for the checks at it."""
+            rises, checks = np.ones((2, *date.shape))
+            for item in one_off:
+                when = item.year - self.basis.first_day.year
+                rises *= 1 + (item.rise or 0) * (date >= when)
+                checks += (item.check or 0) * (date == when)
+            return rises, checks
+
+        later = np.multiply(*factors(part.first_date + np.arange(part.later.shape[1])[:, None]))
+        missed = factors(began)[0]
+        first = np.where(part.begins > began, np.multiply(*factors(part.begins)) / missed, 1)
+        return replace(
+            part, first=part.first * first, scale=part.scale / missed, later=part.later * later
+        )
+
+
+def _credits(withheld: Annuities, drop: Drop, paid_out: Array) -> Array:
+    """What each year of a DROP adds to the payout, before any COLA. [year, annuitants]
+
+    credit[k] = share x the sum over payment times of P[k] x (1 + c)^(the time until the payout)
+    """
+    start, times = withheld.start_date, np.array(PAYMENT_TIMES)[:, None]
+    found = []
+    for year in range(int((paid_out // 2 - start).max()) + 1):
+        growth = (1 + drop.interest) ** (paid_out / 2 - start - year - times)
+        found.append((withheld.payments(start + year) * growth).sum(axis=0))
+    return np.asarray(drop.share_credited * np.array(found))
