@@ -10,6 +10,13 @@ from scenarios.settings import fraction
 Factor = Annotated[float, fraction(lambda size: size > 40, 0, 40)]
 
 
+def refuse_stray_terms(form: str, certain_years: int | None, survivor_share: float | None) -> None:
+    if (form == "certain_and_life") != (certain_years is not None):
+        raise ValueError('certain_years goes with form = "certain_and_life", which needs it')
+    if (form == "joint_and_survivor") != (survivor_share is not None):
+        raise ValueError('survivor_share goes with form = "joint_and_survivor", which needs it')
+
+
 class PaymentForm(Model):
     """A form that some members elect."""
 
@@ -29,10 +36,7 @@ class PaymentForm(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.form == "certain_and_life") != (self.certain_years is not None):
-            raise ValueError('certain_years goes with form = "certain_and_life", which needs it')
-        if (self.form == "joint_and_survivor") != (self.survivor_share is not None):
-            raise ValueError('survivor_share goes with form = "joint_and_survivor", which needs it')
+        refuse_stray_terms(self.form, self.certain_years, self.survivor_share)
         if self.form != "lump_sum" and max((self.factor or {0: 1}).values()) > 2:
             raise ValueError('an option factor is a share of the pension, like "88%"')
         return self

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from forecaster.study.assumptions import Demographics
 from forecaster.study.cola import NO_COLA, Cola
 from forecaster.study.formula import Formula
-from forecaster.study.payment_forms import PaymentForms
+from forecaster.study.payment_forms import PaymentForms, refuse_stray_terms
 from forecaster.study.tables import Rates
 from forecaster.study.tier_options import Amendment, DefinedContribution, Drop, MemberPays
 from forecaster.study.values import (
@@ -115,10 +115,7 @@ class Benefit(Model):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.form == "certain_and_life") != (self.certain_years is not None):
-            raise ValueError('certain_years goes with form = "certain_and_life", which needs it')
-        if (self.form == "joint_and_survivor") != (self.survivor_share is not None):
-            raise ValueError('survivor_share goes with form = "joint_and_survivor", which needs it')
+        refuse_stray_terms(self.form, self.certain_years, self.survivor_share)
         ends = self.ends_at_age is not None or self.for_years is not None
         if self.form == "temporary" and not ends:
             raise ValueError("a temporary pension needs ends_at_age or for_years")
