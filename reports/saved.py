@@ -112,6 +112,11 @@ class Saved:
         today = self.valuation
         return today.employer_contribution + today.pay_as_you_go + today.defined_contribution
 
+    @property
+    def the_fund(self) -> str:
+        """That runs dry. Where there are several, any one of them may."""
+        return "one of the funds" if self.valuation.funds else "the fund"
+
     def has(self, measure: str) -> bool:
         """Some measures are only in plans that have such things."""
         return any(len(self.fan(measure, name)) for name in self.alternatives)

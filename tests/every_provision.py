@@ -71,7 +71,7 @@ def _forms(draw, benefit, tier):
         "survivor_share": 0.75,
         "factor": draw.pick(0.85, BY_AGE),
     }
-    cash = {"form": "lump_sum"} | ({} if is_account else {"factor": 2.5})
+    cash = {"form": "lump_sum"} | ({} if is_account and draw.chance(0.5) else {"factor": 2.5})
     second, third = draw.sample([certain, cash] if on_spouse else [certain, joint, cash], 2)
     benefit["forms"] = [
         {"form": "life", "share": 0.5},
@@ -88,9 +88,15 @@ def _cola_terms(draw, cola):
     limit = draw.pick(13_000, {"amount": 18_000, "indexed_to": "prices"})
     terms = draw.some(0.25, by_exit=by_exit, delay_years=2, starts_at_age=66, one_off=one_off)
     terms |= draw.some(0.2, prorated_before="2021-07-01", on_first=limit)
+    is_fixed = "rate" in cola and not (cola | terms).keys() & {
+        "paid_if",
+        "assumed",
+        "by_exit",
+        "compound",
+    }
     if "cap" in cola and draw.chance(0.7):
         return terms | {"bank": True}
-    return terms | (draw.some(0.4, simple_until_age=68) if cola.get("compound", True) else {})
+    return terms | (draw.some(0.7, simple_until_age=68) if is_fixed else {})
 
 
 def _drop(draw):
@@ -124,7 +130,7 @@ def _in_census(draw, study, name):
         terms = {
             "drop_balance": 40_000,
             "drop_years_left": draw.pick(0, 0.5, 1, 2.5),
-            "drop_pay": 7e4,
+            "drop_pay": 9e4,
         }
         inactives["rows"].append(first | terms | {"status": "drop", "age": 61})
         if draw.chance(0.5):
@@ -194,6 +200,8 @@ def _avoid_refusals(study, tier):
     for cola in (holder["cola"] for holder in (tier, *benefits) if "cola" in holder):
         if follows or has_own_cost or method == "unit_credit":
             cola.pop("on_first", None)
+        if "one_off" in cola:
+            tier.get("drop", {}).pop("cola", None)
         if "funds" in study:
             cola.pop("paid_if", None)
     if follows:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from forecaster.arrays import Array
 from forecaster.projection.cases import one_path
-from forecaster.projection.fund_paths import roll_forward
+from forecaster.projection.fund_paths import FundPaths, roll_forward
 from forecaster.projection.interest_rates import assumed_economy
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import core_measures
@@ -19,11 +20,17 @@ _HORIZONS = (50, 80)  # after the forecast's own, whose plan is at hand
 
 
 def first_fully_funded(path: Block) -> int | None:
-    """The date. A plan whose last member dies with the fund empty was never funded."""
-    is_covered = path["unfunded_liability"] <= 1e-9 * path["accrued_liability"]
-    has_fund = (path["market_assets"] > 0) | (path["accrued_liability"][0] <= 0)
-    dates = np.flatnonzero(is_covered & has_fund)
+    """The date by which every fund has been fully funded."""
+    dates = np.flatnonzero(path["has_been_funded"])
     return int(dates[0]) if len(dates) else None
+
+
+def _has_been_funded(liabilities: LiabilityPaths, fund: FundPaths) -> Array:
+    """A fund that is empty when its last member dies was never funded."""
+    liability = liabilities.accrued_liability
+    is_covered = fund.measures["unfunded_liability"] <= 1e-9 * liability
+    has_fund = (fund.measures["market_assets"] > 0) | (liability[0] <= 0)
+    return np.asarray(np.logical_or.accumulate(is_covered & has_fund))
 
 
 @dataclass
@@ -42,6 +49,8 @@ class AsAssumed:
             _, returns = assumed_economy(stages.basis, stages.interest_rule, years)
             funds = roll_forward(stages.policy, stages.opening(), liabilities, returns)
             found = core_measures(liabilities, funds) | {"valuation_rate": liabilities.interest}
+            each = map(_has_been_funded, liabilities.funds, funds.funds or [funds])
+            found["has_been_funded"] = np.all(list(each), axis=0)
             found["pension_payroll"] = liabilities.on_pay.get("pension_payroll", found["payroll"])
             self._years, self._measures = years, one_path(found, 0)
         return self._measures

@@ -159,7 +159,7 @@ def stress_tables(
     found, single = {}, []
     for case in cases:
         measures = first_paths(first.measures(case), size)
-        found[case.name] = outcomes(measures, limits)
+        found[case.name] = outcomes(measures, limits, case.policy)
         summaries |= measure_summaries(case.name, measures, list(_STRESS_MEASURES))
         single.append(_path_table(case.name, "", case.as_assumed))
     paths = pd.concat(single, ignore_index=True).drop(columns=["kind", "path"])

@@ -6,7 +6,7 @@ import pandas as pd
 
 from forecaster.funding.amortisation import amortisation_payment, schedule_for
 from forecaster.funding.contributions import Payer, deposits
-from forecaster.funding.determined_contribution import Determination, after_members_share
+from forecaster.funding.determined_contribution import Determination
 from forecaster.funding.opening import Opening, Position
 from forecaster.study.funding import Base
 
@@ -29,14 +29,12 @@ class FirstYear(NamedTuple):
 def first_year(position: Position, opening: Opening) -> FirstYear:
     policy, totals, market = position.policy, position.totals, opening.market_value
     determination, costs = Determination(policy, opening, 1), position.costs(market)
-    due, shared = after_members_share(determination.due(0, costs), costs)
-    employer, member = Payer(policy, opening).paid(0, due, shared)
-    later = 0.0
+    due, later = determination.due(0, costs), 0.0
+    employer, member = Payer(policy, opening).paid(0, due, costs)
     if policy.lag is not None and policy.lag.years > 0 and totals.payroll > 0:
-        later = after_members_share(determination.rate_set_for_later(costs) * costs.payroll, costs)[
-            0
-        ][0]
-    flows = (costs.expenses[0], member[0], due[0], employer[0] + deposits(policy, 0)[0], later)
+        later = determination.rate_set_for_later(costs)[0] * totals.payroll
+    paid = employer[0] + deposits(policy, 0)[0]
+    flows = (costs.expenses[0], member[0], due.employer[0], paid, later)
     owed = (totals.accrued_liability, totals.normal_cost, totals.payroll)
     return FirstYear(*map(float, (*owed, market, position.actuarial_assets(market)[0], *flows)))
 

@@ -17,7 +17,7 @@ from forecaster.analysis.first_block import (
 from forecaster.analysis.low_risk import low_risk_yield, model_at_yields, obligation_on_paths
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
 from forecaster.analysis.simulation import Simulation, simulate
-from forecaster.checks import describe_members, warn_of_calibration
+from forecaster.checks import describe_members, warn_of_calibration, warn_of_what_is_left
 from forecaster.progress import announce
 from forecaster.projection.cases import Case, first_paths
 from forecaster.projection.workers import Workers
@@ -43,6 +43,7 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
     variations, stressed, stages = cases.alternatives(), cases.stresses(), cases.stages
     for variation in variations:
         describe_members(variation.stages, cases.years)
+        warn_of_what_is_left(stages, variation.stages, variation.name)
         if variation.stages.calibration != stages.calibration:
             warn_of_calibration(variation.stages, variation.name)
     today, size = value_today(stages), min(cases.paths, BLOCK_PATHS)

@@ -10,6 +10,8 @@ import pandas as pd
 from forecaster.arrays import Array, ratio
 from forecaster.basis.interest import discount
 from forecaster.errors import InputError
+from forecaster.funding.policy import FundingPolicy
+from forecaster.study.assumptions import FlowTiming
 from forecaster.study.risks import Limit
 from forecaster.study.study import BASE, Study, origin
 from scenarios.paths import Block
@@ -31,7 +33,14 @@ class Thresholds:
     rate_above: tuple[float, ...]
     rate_rise: float
     worst_share: float
-    discounts: Array  # of each year's contributions, and lastly of the closing balances
+    interest: float
+    years: int
+
+    def discounts(self, timing: FlowTiming) -> Array:
+        """Of each year's payments, and lastly of the closing balances."""
+        found = (1 + self.interest) ** -np.arange(self.years + 1.0)
+        found[:-1] *= discount(self.interest, timing)
+        return np.asarray(found)
 
 
 def thresholds(study: Study, first_rate: float) -> Thresholds:
@@ -44,8 +53,6 @@ def thresholds(study: Study, first_rate: float) -> Thresholds:
         place = f"{origin(study).label}: risks.fully_funded_by"
         raise InputError(f"{place}: is outside the forecast, {first_year} to {first_year + years}")
     usual = () if np.isnan(first_rate) else (ceil(20 * (first_rate + 0.1) - _ROUNDING) / 20,)
-    discounts = (1 + study.assumptions.interest) ** -np.arange(years + 1.0)
-    discounts[:-1] *= discount(study.assumptions.interest, study.timing.of_employer)
     return Thresholds(
         first_year,
         risks.funded_basis,
@@ -54,7 +61,8 @@ def thresholds(study: Study, first_rate: float) -> Thresholds:
         risks.employer_rate_above or usual,
         risks.employer_rate_rise,
         risks.worst_share,
-        discounts,
+        study.assumptions.interest,
+        years,
     )
 
 
@@ -73,17 +81,16 @@ def breaches(limit: Limit, measures: Block, funded_basis: str) -> Array:
     return np.asarray(crosses.any(axis=0))
 
 
-def outcomes(measures: Block, limits: Thresholds) -> Outcomes:
+def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outcomes:
     """The employer's rate counts benefits that it pays directly, and leaves out deposits."""
     funded, rate = measures[_FUNDED_RATIOS[limits.funded_basis]], measures["recurring_cost_rate"]
     cost, prices = measures["employer_cost"][:-1], measures["price_index"]
     lowest_before = rate[:-1].copy()
     for back in range(1, _RISE_YEARS):
         np.fmin(lowest_before[back:], rate[: -1 - back], out=lowest_before[back:])
-    present_cost, present_pay = (
-        limits.discounts[:-1] @ cost,
-        limits.discounts[:-1] @ measures["payroll"][:-1],
-    )
+    discounts = limits.discounts(policy.employer_timing)
+    present_cost = discounts[:-1] @ cost
+    present_pay = limits.discounts(policy.timing)[:-1] @ measures["payroll"][:-1]
     unfunded = measures["unfunded_liability"][-1]
     still_owed = np.maximum(measures["accrued_liability"][-1] - measures["market_assets"][-1], 0)
     found = {
@@ -100,7 +107,7 @@ def outcomes(measures: Block, limits: Thresholds) -> Outcomes:
         "final_unfunded_nominal": unfunded.copy(),
         "final_unfunded_real": unfunded / prices[-1],
         "final_unfunded_share_of_pay": ratio(unfunded, measures["payroll"][-1]),
-        "total_cost": present_cost + limits.discounts[-1] * still_owed,
+        "total_cost": present_cost + discounts[-1] * still_owed,
     }
     found["employer_rate_rises"] += found["employer_rate_rises"] != NEVER
     found |= {f"funded_below {x}": first_date(funded < x - _ROUNDING) for x in limits.funded_below}
@@ -190,7 +197,7 @@ def _with_basis(table: pd.DataFrame, limits: Thresholds) -> pd.DataFrame:
 
 def risks_by_year(by_case: dict[str, Outcomes], limits: Thresholds) -> pd.DataFrame:
     """The chance that each event has happened by each date."""
-    dates, parts = np.arange(len(limits.discounts)), []
+    dates, parts = np.arange(limits.years + 1), []
     for name, found in by_case.items():
         for event, level, first in _events(found, limits):
             chance = np.cumsum(np.bincount(first, minlength=NEVER + 1))[dates] / len(first)

@@ -169,11 +169,13 @@ class Trial:
     def judge(self, case: Case) -> dict[str, float]:
         case = replace(case, economy=self._swapped) if self._swapped else case
         blocks = [first_paths(run.measures(case), size) for run, size in self._runs]
-        return _judged(blocks, self.settings, self.limits)
+        return _judged(case, blocks, self.settings, self.limits)
 
 
-def _judged(blocks: list[Block], settings: Optimise, limits: Thresholds) -> dict[str, float]:
-    found = [outcomes(block, limits) for block in blocks]
+def _judged(
+    case: Case, blocks: list[Block], settings: Optimise, limits: Thresholds
+) -> dict[str, float]:
+    found = [outcomes(block, limits, case.policy) for block in blocks]
     name, worst_is_low = _RISKS[settings.risk]
     scores = {
         "cost": np.concatenate([part["total_cost"] for part in found]),

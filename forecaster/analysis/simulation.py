@@ -84,7 +84,7 @@ def _run_batch(
         seen: dict[str, list[tuple[str, Array]]] = defaultdict(list)
         for case in simulation.cases:
             measures = run.measures(case)
-            found = outcomes(measures, limits)
+            found = outcomes(measures, limits, case.policy)
             batch.outcomes[case.name].append({name: row[:size] for name, row in found.items()})
             deflator = 1 / measures["price_index"][:, :size]
             for name in CORE:

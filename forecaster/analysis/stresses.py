@@ -69,7 +69,7 @@ def drivers(case: Case, block: Block, limits: Thresholds) -> pd.DataFrame:
         key = on & ({"inflation", "rates"} if len(case.model.rates.values) > 1 else {"inflation"})
         if key not in liabilities or liabilities[key].reacts or case.model.credits:
             liabilities[key] = case.liabilities(mixed, detail=False)
-        found = outcomes(case.measures(liabilities[key], mixed, detail=False), limits)
+        found = outcomes(case.measures(liabilities[key], mixed, detail=False), limits, case.policy)
         spreads[on] = np.array([np.ptp(np.quantile(found[name], (0.05, 0.95))) for name in names])
     orders, rows = list(permutations(DRIVERS)), []
     for driver in DRIVERS:

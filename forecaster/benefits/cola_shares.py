@@ -56,7 +56,7 @@ def _by_when_earned(
             before = share_earned_before(formula, earnings.careers, exit_time, time).take(cells)
             yield cola, before - so_far
             assert change.cola is not None
-            cola, so_far = change.cola, before
+            cola, so_far = change.cola.model_copy(update={"one_off": cola.one_off}), before
     yield cola, 1 - so_far
 
 

@@ -8,6 +8,7 @@ from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
 from forecaster.checks.sense import queries
 from forecaster.membership.calibration import described
 from forecaster.stages.stages import Stages
+from forecaster.study.fingerprints import fingerprint
 from forecaster.study.study import Study, origin
 
 _SPARE = re.compile(r"\.sources\.\w+$|assumptions\.\w+\[\d+\]$")
@@ -53,6 +54,12 @@ def describe_members(stages: Stages, years: int = 0) -> None:
             "No census was used. A stand-in membership was built to match the totals of "
             f"{stages.study.name}."
         )
+    study = stages.study
+    if study.published and study.summary is None and study.members.hired == "during_year":
+        reading.note(
+            "The published normal cost is matched for the census alone. Today's normal cost and "
+            "payroll also hold those who are hired during the year."
+        )
     if band := stages.plan(years).pay_band:
         reading.note(
             f"Members of the same sex, age and service whose pay is within {band:.0%} are "
@@ -68,3 +75,23 @@ def warn_of_calibration(stages: Stages, alternative: str | None = None) -> None:
                 f"To match the published figures{whose}, {name} are multiplied by {factor:.2f}."
                 " That is far from 1, so the plan's rules or members may be described wrongly."
             )
+
+
+def warn_of_what_is_left(base: Stages, changed: Stages, name: str) -> None:
+    """An alternative may reach less of the plan than it seems to."""
+    study, other, rows = base.study, changed.study, changed.members.inactives
+    for tier in (changed.tiers[at].name for at in rows["tier"][rows["cola_rate"].notna()].unique()):
+        if tier in study.tiers and study.tiers[tier].colas != other.tiers[tier].colas:
+            base.reading.warn(
+                f'The alternative "{name}" changes the COLA of tier {tier}, but those with a '
+                "cola_rate in the census keep that rate."
+            )
+    if (
+        other.funds
+        and fingerprint(other.funds) == fingerprint(study.funds)
+        and other.funding.contribution != study.funding.contribution
+    ):
+        base.reading.warn(
+            f'The alternative "{name}" changes funding.contribution, which is for the main fund '
+            "alone."
+        )

@@ -7,11 +7,13 @@ import pandas as pd
 
 from forecaster.basis.census import STATUSES
 from forecaster.basis.tiers import TierBasis
+from forecaster.benefits.accounts import interest_credit
 from forecaster.benefits.accrual import AmendedFormula
 from forecaster.benefits.eligibility import is_eligible, may_retire
 from forecaster.checks.idle_provisions import ActivesByTier, statuses_in
 from forecaster.funding.contributions import statutory_rate
 from forecaster.stages.stages import Stages
+from forecaster.study.formula import InterestCredit
 from forecaster.study.in_pay import colas_for, main_pensions
 from forecaster.study.keys import keys_set
 from forecaster.study.plan import Cola
@@ -24,6 +26,7 @@ _TOO_YOUNG_TO_RETIRE = 45
 
 def doubts(stages: Stages, careers: ActivesByTier) -> Iterator[str]:
     yield from _assumed_colas(stages.study)
+    yield from _assumed_credits(stages.study)
     yield from _years_just_ended(stages.study)
     yield from _not_paid_in_the_forecast(stages.study)
     for position, tier in enumerate(stages.tiers):
@@ -51,6 +54,14 @@ def _assumed_colas(study: Study) -> Iterator[str]:
                     f"{key}.assumed is {cola.assumed:.2%}, which this COLA can never pay, so the "
                     f"liability is too {'low' if is_below else 'high'}."
                 )
+
+
+def _assumed_credits(study: Study) -> Iterator[str]:
+    for key, credit in keys_set(study.tiers, "tiers"):
+        if isinstance(credit, InterestCredit) and credit.assumed is not None:
+            least, most = interest_credit(credit, np.array([-9, 9]))
+            if not least <= credit.assumed <= most:
+                yield f"{key}.assumed is {credit.assumed:.2%}, which this rule can never credit."
 
 
 def _years_just_ended(study: Study) -> Iterator[str]:

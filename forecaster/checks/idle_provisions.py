@@ -287,7 +287,9 @@ def _census_columns(stages: Stages) -> Idle:
     given = rows[rows["original_benefit"].notna()]
     kinds = set(zip(given["tier"], given["status"], strict=True))
     colas = [colas_for(stages.tiers[tier].rules, STATUSES[status])[0] for tier, status in kinds]
-    if colas and all(cola.compound and not cola.simple_until_age for cola in colas):
+    if colas and all(
+        cola.compound and not (cola.simple_until_age or cola.on_first) for cola in colas
+    ):
         yield "The census's original_benefit", "these members have no simple COLA"
     if rows["spouse_age"].notna().any() and not (rows["survivor_share"] > 0).any():
         yield "The census's spouse_age", "no row has a survivor_share"

@@ -12,6 +12,7 @@ from forecaster.analysis import current_valuation
 from forecaster.analysis.current_valuation import Valuation, value_today
 from forecaster.analysis.risks import thresholds
 from forecaster.analysis.search import Space
+from forecaster.checks import warn_of_what_is_left
 from forecaster.cli.terminal import Settings, StudyFile, paragraph, show, study_from, warn
 from forecaster.errors import Problems
 from forecaster.inputs.alternatives import alternatives
@@ -105,7 +106,10 @@ def _check_cases(stages: Stages, problems: Problems) -> None:
     cases = Cases(stages)
     value_today(stages)
     announce("Checking the alternatives and stresses")
-    for step in (cases.alternatives, cases.stresses, lambda: thresholds(study, 0)):
+    with problems.collect():
+        for variation in cases.alternatives():
+            warn_of_what_is_left(stages, variation.stages, variation.name)
+    for step in (cases.stresses, lambda: thresholds(study, 0)):
         with problems.collect():
             step()
     if study.optimise is not None:

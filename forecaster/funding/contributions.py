@@ -7,6 +7,7 @@ import numpy as np
 from forecaster.arrays import Array, ratio
 from forecaster.funding.opening import Opening
 from forecaster.funding.policy import Costs, FundingPolicy
+from forecaster.funding.set_in_advance import Due, at_fixed_rate
 from forecaster.study.funding import Contribution
 
 
@@ -22,12 +23,13 @@ class Payer:
     def _policy_at(self, date: int) -> Contribution | None:
         return self._opening.set_under if date < len(self._opening.already_set) else self._policy
 
-    def paid(self, date: int, determined: Array, costs: Costs) -> tuple[Array, Array]:
+    def paid(self, date: int, determined: Due, costs: Costs) -> tuple[Array, Array]:
         """What the employer pays before any deposit, and what members pay.
 
         Cost sharing comes first, then any statutory rate, the limits, and `share_paid`.
         """
-        due, payroll, member = determined, costs.payroll, costs.member_contribution
+        due, payroll = determined.employer, costs.payroll
+        member = costs.member_contribution + determined.added_for_members
         if (policy := self._policy_at(date)) is not None:
             if (sharing := policy.member_share) is not None:
                 added = sharing.share * (due - sharing.above * payroll)
@@ -35,7 +37,7 @@ class Payer:
                 added = np.clip(added, least, sharing.most_added * payroll)
                 due, member = due - added, member + added
             if (statutory := statutory_rate(policy, self._first_year + date)) is not None:
-                due = _at_statutory_rate(statutory, costs)
+                due = at_fixed_rate(statutory, costs)
             due = self._limited(policy, due, payroll)
         if self._policy is None and policy is None:
             return due, member
@@ -54,16 +56,6 @@ class Payer:
         if policy.maximum_rate is not None:
             limited = np.minimum(limited, policy.maximum_rate * payroll)
         return due if limited is due else np.where(payroll > 0, limited, due)
-
-
-def _at_statutory_rate(rate: float, costs: Costs) -> Array:
-    """Pay that bears only amortisation is charged the rate less the employer's normal cost rate."""
-    due = rate * costs.pension_payroll
-    if costs.amortisation_payroll is costs.pension_payroll:
-        return due
-    for_amortisation = rate - ratio(costs.employer_normal_cost, costs.pension_payroll, otherwise=0)
-    others = costs.amortisation_payroll - costs.pension_payroll
-    return np.asarray(due + np.clip(for_amortisation, 0, rate) * others)
 
 
 def statutory_rate(policy: Contribution, year: int) -> float | None:

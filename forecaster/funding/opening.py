@@ -1,35 +1,18 @@
 """Where every path starts: the fund, and the contributions that are already set."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from forecaster.arrays import Array, ratio
+from forecaster.arrays import Array
 from forecaster.funding.amortisation import Layers
 from forecaster.funding.policy import Costs, FundingPolicy
+from forecaster.funding.set_in_advance import Determined, SetInAdvance, StatedRate, kept_under
 from forecaster.funding.smoothing import Smoother
 from forecaster.study.funding import Contribution, Source
 from forecaster.valuation.direct import Totals
 from forecaster.valuation.other_pay import SHARES_OF_PAY
-
-
-@dataclass(frozen=True)
-class SetInAdvance:
-    """One year's contribution, as an earlier valuation determined it."""
-
-    cost_rate: Array
-    amortisation: Array
-    payroll: Array | None  # that the amortisation is spread over; None keeps it in dollars
-
-    @staticmethod
-    def by(costs: Costs, amortisation: Array, payroll: Array, is_open: bool) -> "SetInAdvance":
-        cost_rate = ratio(costs.employer_normal_cost, costs.payroll, 0)
-        return SetInAdvance(cost_rate, amortisation, payroll if is_open else None)
-
-    def due(self, payroll: Array) -> Array:
-        """(cost rate + amortisation / the payroll it was set on) x payroll, and at least 0."""
-        scale = 1 if self.payroll is None else ratio(payroll, self.payroll * (payroll > 0), 1)
-        return np.asarray(np.maximum(self.cost_rate * payroll + self.amortisation * scale, 0))
 
 
 @dataclass(frozen=True)
@@ -40,9 +23,16 @@ class Opening:
     set_under: Contribution | None = None  # the policy that turned those into rates
     other_funds: tuple["Opening", ...] = ()  # the fields above are then the main fund's
 
+    @property
+    def shares_total(self) -> bool:
+        """Whether members bear a share of the total in the contributions that are already set."""
+        sharing = (c.costs.sharing_payroll for c in self.already_set if isinstance(c, Determined))
+        return any(payroll is not None and payroll.any() for payroll in sharing)
+
     def shares_cost(self, policy: Contribution | None) -> bool:
         """Whether members' contributions ever move with the employer's."""
-        return any(rules and rules.member_share for rules in (self.set_under, policy))
+        by_policy = any(rules and rules.member_share for rules in (self.set_under, policy))
+        return by_policy or self.shares_total
 
 
 @dataclass(frozen=True)
@@ -83,7 +73,9 @@ def opening_under(changed: Position, base: Position, source: Source) -> Opening:
     if not (theirs.already_set and keeps_rates):
         return opening
     later = opening.already_set[len(theirs.already_set) :]
-    return replace(opening, already_set=theirs.already_set + later, set_under=theirs.set_under)
+    keep = partial(kept_under, base.costs(market_value), changed.costs(market_value))
+    kept = tuple(map(keep, theirs.already_set))
+    return replace(opening, already_set=kept + later, set_under=theirs.set_under)
 
 
 def _market_value(policy: FundingPolicy, liability: float) -> float:
@@ -96,8 +88,9 @@ def _with_lag(opening: Opening, today: Position) -> Opening:
     policy, paid_under = today.policy, today.policy.contribution
     if policy.lag is None or not policy.lag.years:
         return opening
+    already_set: list[SetInAdvance]
     if (stated := policy.rates_already_set) is not None:
-        already_set = [SetInAdvance(np.array([rate]), np.zeros(1), None) for rate in stated]
+        already_set = [StatedRate(rate) for rate in stated]
         if paid_under is not None:  # a stated rate has already been through any sharing or limit
             paid_under = Contribution.model_construct(
                 statutory_rate=paid_under.statutory_rate,
@@ -109,7 +102,7 @@ def _with_lag(opening: Opening, today: Position) -> Opening:
         amortisation = layers.pay(costs.interest)
         growth = 1 if policy.is_open else 1 + policy.payment_growth
         already_set = [
-            SetInAdvance.by(costs, amortisation * growth**year, costs.payroll, policy.is_open)
+            Determined.by(costs, amortisation * growth**year, 1.0, policy.is_open)
             for year in range(policy.lag.years)
         ]
     return replace(opening, already_set=tuple(already_set), set_under=paid_under)

@@ -38,7 +38,6 @@ _ALIASES = {
     "survivor_share": (
         "survivor survivor_percent survivor_pct survivor_percentage continuance js_percent j_s"
     ),
-    "refund_balance": "accumulated_contributions contribution_balance",
     "certain_years": "years_certain remaining_certain_years",
     "duration": "select_year years_since_selection policy_year",
     "date": "observation_date month_end end_of_month as_of_date time_period period",

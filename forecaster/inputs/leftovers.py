@@ -6,6 +6,7 @@ from typing import Any
 from forecaster.study.values import Declared
 
 _COLA_RULE = ("rate", "inflation_share", "floor", "cap")
+_CREDIT_RULE = ("follows", "plus", "floor", "share", "cap")
 _SOURCES = ("file", "rows", "rate", "at_age", "table", "blend", "male", "scale")
 _ADJUSTMENTS = (
     "multiplier",
@@ -34,6 +35,8 @@ def settle_leftovers(old: Any, new: Any, stated: list[Any], key: str = "") -> It
     named = {name for changes in stated for name in changes}
     if key.endswith(".cola"):
         yield from _cola(old, new, named, key)
+    elif key.endswith(".interest_credit"):
+        yield from _interest_credit(old, new, named, key)
     elif not key.endswith("columns") and _differ(old, new, _SOURCES):
         yield from _table(new, named, key)
     for name in named & old.keys() & new.keys():
@@ -67,6 +70,15 @@ def _cola(old: Declared, new: Declared, named: set[str], key: str) -> Iterator[s
             )
     elif _differ(old, new, ("paid_if",)):
         yield f"{key}.assumed is kept, so the new paid_if does not move today's liability."
+
+
+def _interest_credit(old: Declared, new: Declared, named: set[str], key: str) -> Iterator[str]:
+    if "assumed" in new and "assumed" not in named and _differ(old, new, _CREDIT_RULE):
+        del new["assumed"]
+        yield (
+            f"{key}.assumed was an estimate for the old rule, so it is not kept. Valuations assume "
+            "the new rule on the interest assumption; set assumed to change that."
+        )
 
 
 def _table(new: Declared, named: set[str], key: str) -> Iterator[str]:

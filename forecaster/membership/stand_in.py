@@ -31,10 +31,17 @@ _NO_TIER = "tiers: in summary mode, give one tier, or hire dates for each"
 
 
 def stand_in(
-    summary: Summary, published: Published, provisions: Provisions, costing: Costing
+    summary: Summary,
+    published: Published,
+    provisions: Provisions,
+    costing: Costing,
+    hires_during_year: bool,
 ) -> tuple[Membership, Calibration]:
+    """The totals are for the coming year, so they hold any who are hired during it."""
+    provisions = replace(provisions, other_payroll=0.0)
+    hiring = Recruitment(during_year=hires_during_year)
     members = _workforce(summary, provisions)
-    plan = build_plan(members, provisions, Recruitment())
+    plan = build_plan(members, provisions, hiring)
     scale = summary.payroll / totals_today(cost_plan(plan, costing, Calibration())).payroll
     entrants = members.entrants.assign(pay=members.entrants["pay"] * scale)
     members = replace(
@@ -42,7 +49,7 @@ def stand_in(
         actives=members.actives.assign(pay=members.actives["pay"] * scale),
         entrants=entrants if summary.open else entrants.iloc[:0],
     )
-    found = response(build_plan(members, provisions, Recruitment()), costing)
+    found = response(build_plan(members, provisions, hiring), costing)
     benefits = normal_cost_factor(published, found.uncalibrated)
     if benefits is None:
         raise PlanError("published.normal_cost: summary mode needs it, or normal_cost_rate")

@@ -7,7 +7,7 @@ import numpy as np
 from forecaster.arrays import Array, ratio
 from forecaster.funding import fund
 from forecaster.funding.contributions import Payer, deposits
-from forecaster.funding.determined_contribution import Determination, after_members_share
+from forecaster.funding.determined_contribution import Determination
 from forecaster.funding.opening import Opening
 from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
@@ -97,7 +97,7 @@ def _of_one_fund(
     one_off = deposits(policy, years)
     out = {name: np.empty((dates, paths)) for name in _FILLED}
     out["pay_as_you_go"] = np.zeros((dates, paths))
-    shares_total = "sharing_payroll" in liabilities.on_pay
+    shares_total = "sharing_payroll" in liabilities.on_pay or opening.shares_total
     shares_cost = shares_total or opening.shares_cost(policy.contribution)
     by_members = liabilities.member_contribution
     scheduled = by_members.copy() if shares_total else by_members
@@ -120,14 +120,16 @@ def _of_one_fund(
         )
         due = determination.due(date, costs, change[date] if date and change is not None else None)
         if shares_total:
-            due, costs = after_members_share(due, costs)
-            scheduled[date] = costs.member_contribution
+            scheduled[date] += due.added_for_members
         employer, member = payer.paid(date, due, costs)
         if stress is not None and stress.share_paid is not None:
             employer = employer * stress.share_paid
         if one_off[date]:
             employer = employer + one_off[date]
-        out["determined_contribution"][date], out["employer_contribution"][date] = due, employer
+        out["determined_contribution"][date], out["employer_contribution"][date] = (
+            due.employer,
+            employer,
+        )
         if shares_cost:
             out["member_contribution"][date] = member
         others = member - costs.expenses

@@ -234,7 +234,8 @@ class Stages:
     def _stand_in(self) -> tuple[Membership, Calibration]:
         summary, published = self.study.summary, self.study.published
         assert summary is not None and published is not None
-        terms = (summary, published, self.provisions, self.costing)
+        during_year = self.study.members.hired == "during_year" and summary.open
+        terms = (summary, published, self.provisions, self.costing, during_year)
         return self._get(self._store.members, stand_in, *terms)
 
     # The plan and its liabilities
@@ -296,6 +297,15 @@ class Stages:
 
     def opening(self, years: int = 0) -> Opening:
         before = self._base.positions(years) if self._base else {}
+        owed = {name: p.totals.accrued_liability for name, p in self.positions(years).items()}
+        has_moved = before.keys() - owed.keys() or any(
+            owed[name] for name in owed.keys() - before.keys()
+        )
+        if self._base and self._base.policy.lag and self._base.policy.lag.years and has_moved:
+            raise InputError(
+                f"{self.reading.place('funds')}: an alternative cannot move today's members into a "
+                "new fund, or remove a fund, where funding.lag has already set each fund's rates"
+            )
         is_benefit_change = self._base and _rules(self.study) != _rules(self._base.study)
         source: Source = "benefit_changes" if is_benefit_change else "assumption_changes"
         main, *others = (

@@ -90,7 +90,7 @@ class Cola(Rise):
     delay_years: Years | None = Field(None, description="A new pension misses this many rises.")
     starts_at_age: Age | None = Field(None, description="There is no rise below this age.")
     simple_until_age: Age | None = Field(
-        None, description="Rises are simple below this age, and compound from it."
+        None, description="A fixed rate is simple below this age, and compounds from it."
     )
     on_first: Dollars | None = Field(
         None, description="Only this much of the first yearly pension rises."
@@ -126,8 +126,14 @@ class Cola(Rise):
                 raise ValueError(f"by_exit[{number}]: {error}") from None
         if self.bank and self.cap is None:
             raise ValueError("a bank holds inflation above the cap, so it needs a cap")
-        if self.simple_until_age is not None and (self.bank or not self.compound):
-            raise ValueError("simple_until_age cannot go with a bank, or with compound = false")
+        rises: list[Cola] = [self, *map(self.for_exit, self.by_exit)]
+        is_fixed = all(r.rate is not None and r.assumed in (None, r.rate) for r in rises)
+        if self.simple_until_age is not None and (
+            self.paid_if or not is_fixed or not self.compound
+        ):
+            raise ValueError(
+                "simple_until_age needs a fixed rate, with no assumed, paid_if or compound = false"
+            )
         return self
 
 

@@ -31,15 +31,15 @@ def _hangs_on_the_fund(study: Study) -> bool:
 def _accounts(tier: Tier, study: Study) -> Iterator[str]:
     for number, benefit in enumerate(tier.benefits, 1):
         formula, key = tier.formula_of(benefit), f"benefits[{number}]"
-        forms: list[str] = [option.form for option in benefit.forms or [benefit]]
+        are_cash = [option.form == "lump_sum" and not option.factor for option in benefit.forms]
         is_account = formula.kind == "cash_balance"
         other = benefit.normal_cost_formula
         if other is not None and "cash_balance" in (formula.kind, other.kind):
             yield f"{key}.normal_cost_formula: cannot go with a cash_balance formula"
-        if not is_account and any(o.form == "lump_sum" and not o.factor for o in benefit.forms):
+        if not is_account and any(are_cash):
             yield f"{key}.forms: a lump_sum needs a factor, which is its years of pension"
         converts = formula.annuity_factor or formula.annuity_interest is not None
-        if is_account and set(forms) != {"lump_sum"} and not converts:
+        if is_account and not all(are_cash or [benefit.form == "lump_sum"]) and not converts:
             yield f"{key}: to pay an account as a pension, give annuity_factor or annuity_interest"
         if not formula.follows_economy:
             continue
@@ -66,6 +66,10 @@ def _colas(tier: Tier, study: Study) -> Iterator[str]:
             yield "cola.on_first: cannot go with the unit_credit method"
         if any(benefit.normal_cost_formula for benefit in tier.benefits):
             yield "cola.on_first: cannot go with a normal_cost_formula"
+    if any(change.cola and change.cola.one_off for change in tier.changes):
+        yield "changes: a one_off is for the whole pension, so it goes in the tier's own cola"
+    if tier.drop and not tier.drop.cola and any(cola.one_off for cola in tier.colas):
+        yield "drop.cola: cannot be false where a COLA has a one_off"
     for year in {item.year for cola in tier.colas for item in cola.one_off}:
         if year < study.first_year:
             yield f"cola.one_off: {year} is before the forecast, which starts in {study.first_year}"

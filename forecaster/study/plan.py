@@ -172,7 +172,8 @@ class Tier(Model):
     fund: str | None = Field(None, description="One of `funds`, if not the plan's main fund.")
     member_contribution: Rate = Field(0.0, description="Share of pensionable pay.")
     member_pays: MemberPays | None = Field(
-        None, description="A share of the cost. `member_contribution` then only sets refunds."
+        None,
+        description="A share of the cost. `member_contribution` is then for refunds and a DROP.",
     )
     pay_limit: Dollars | None = Field(
         None,

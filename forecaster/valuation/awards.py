@@ -90,7 +90,8 @@ class _Leavers:
         """For leavers of whom this share is married. Those hired after a freeze have none."""
         rules, found, leaves = self.tier.rules, [], self.leaves
         if (frozen_at := freeze_time(rules, self.cohort.earnings.basis.first_day)) is not None:
-            leaves = leaves & (self.careers.entry_date < frozen_at)[:, None]
+            has_account = self.cohort.earnings.balances.get("account_balance", np.zeros(1)) > 0
+            leaves = leaves & ((self.careers.entry_date < frozen_at) | has_account)[:, None]
         for number, benefit in enumerate(rules.benefits):
             has_payee = married > 0 or benefit.paid_on not in ("spouse", "joint")
             if not (self.decrement.cause.endswith(benefit.on) and has_payee):

@@ -49,6 +49,7 @@ class OtherPay:
 
     basis: Basis
     pay: Array  # [rows]: for the coming year
+    count: Array  # [rows]
     years_left: Array  # [rows]
     tier: Tier | None = None  # of those in a DROP
 
@@ -66,20 +67,25 @@ class OtherPay:
     def flows(self, dates: Array) -> dict[str, Array]:
         """In the year from each date, as assumed."""
         growth = (1 + self.basis.wage_growth) ** dates
-        pay = np.clip(self.years_left - dates[:, None], 0, 1) @ self.pay * growth
+        yearly, years = growth[:, None] * self.pay, np.clip(self.years_left - dates[:, None], 0, 1)
+        pay = (yearly * years) @ self.count
         found = {name: share * pay for name, share in self.shares.items()}
         found["member_contribution"] = 0 * pay
         if self.tier and self.tier.drop and self.tier.drop.member_contributes:
-            found["member_contribution"] = pay * member_rates(
-                self.tier, self.basis.first_day, dates
-            )
+            if limit := self.tier.pay_limit:
+                most = limit.amount * (1 + self.basis.growth_of(limit.indexed_to)) ** dates
+                yearly = np.minimum(yearly, most[:, None])
+            rates = member_rates(self.tier, self.basis.first_day, dates)
+            found["member_contribution"] = (yearly * years) @ self.count * rates
         return found
 
 
 def other_pay(
     inactives: pd.DataFrame, outside: float, tiers: tuple[TierBasis, ...], basis: Basis
 ) -> list[OtherPay]:
-    found = [OtherPay(basis, np.array([outside]), np.array([np.inf]))] if outside else []
+    found = (
+        [OtherPay(basis, np.array([outside]), np.ones(1), np.array([np.inf]))] if outside else []
+    )
     for position, rows in inactives[inactives["status"] == STATUSES.index("drop")].groupby("tier"):
         tier = tiers[int(str(position))]
         if tier.rules.drop is not None and tier.rules.drop.counts_pay:
@@ -88,6 +94,6 @@ def other_pay(
                     f"{tier.key}.drop: contributions go on in the DROP, so the census must give "
                     "drop_pay for each member who is in it"
                 )
-            pay, left = rows["drop_pay"] * rows["count"], rows["drop_years_left"]
-            found.append(OtherPay(basis, pay.to_numpy(), left.to_numpy(), tier.rules))
+            pay, count, left = rows[["drop_pay", "count", "drop_years_left"]].to_numpy().T
+            found.append(OtherPay(basis, pay, count, left, tier.rules))
     return found

@@ -16,6 +16,7 @@ from forecaster.benefits.forms import annuitants_for
 from forecaster.benefits.pay import indexed_dollars
 from forecaster.study.assumptions import PaymentTiming
 from forecaster.study.formula import Formula
+from forecaster.study.payment_forms import PaymentForm
 from forecaster.study.plan import Benefit
 from forecaster.study.values import Dollars
 from forecaster.valuation.annuities import Annuities, expected_payments, payments_on_death
@@ -29,8 +30,8 @@ from forecaster.valuation.service_table import Cohort
 def exit_benefits(cohort: Cohort) -> list[ExitBenefit]:
     found = []
     for award in awards(cohort):
-        for elected, married in _in_each_form(award, cohort):
-            found += _Payout(elected, cohort, married).benefits()
+        for elected, option in _in_each_form(award, cohort):
+            found += _Payout(elected, cohort, option).benefits()
     return found
 
 
@@ -40,10 +41,9 @@ def _start_age(award: Award) -> Array:
     return np.asarray(age + starts / 2 - date)
 
 
-def _in_each_form(award: Award, cohort: Cohort) -> Iterator[tuple[Award, float]]:
-    """With the share of each that has a survivor."""
+def _in_each_form(award: Award, cohort: Cohort) -> Iterator[tuple[Award, PaymentForm | None]]:
     if not award.rules.forms:
-        yield award, award.married
+        yield award, None
     for step, option in enumerate(award.rules.forms, 1):
         terms = {
             name: getattr(option, name) for name in ("form", "certain_years", "survivor_share")
@@ -59,14 +59,17 @@ def _in_each_form(award: Award, cohort: Cohort) -> Iterator[tuple[Award, float]]
             )
         yield (
             replace(award, rules=rules, portion=portion, taken_by=award.taken_by * option.share),
-            1,
+            option,
         )
 
 
 class _Payout:
     """One award in one form."""
 
-    def __init__(self, award: Award, cohort: Cohort, married: float) -> None:
+    def __init__(self, award: Award, cohort: Cohort, option: PaymentForm | None) -> None:
+        married = award.married if option is None else 1
+        # A lump sum with a factor is so many years of the pension, and not the account itself.
+        self._is_account = award.rules.form == "lump_sum" and not (option and option.factor)
         self._award, self._cohort, self._tier = award, cohort, cohort.tier
         self._time, self._basis = award.decrement.time, cohort.earnings.basis
         rules, lives = award.rules, cohort.tier.mortality
@@ -149,7 +152,7 @@ class _Payout:
         assert credit is not None
         rate = assumed_credit(credit) if credit.after_exit is None else credit.after_exit
         growth = (1 + rate) ** (self._people.starts / 2 - self._people.date - self._time)
-        if award.rules.form == "lump_sum":
+        if self._is_account:
             return np.asarray(growth)
         if formula.annuity_factor is not None:
             key = f"{self._tier.key}: annuity_factor"

@@ -125,19 +125,34 @@ class _Rows:
             payout = lump_sum((2 * left).astype(int), (1 + drop.interest) ** left)
             found.append(self._level([payout], self._rows["drop_balance"].to_numpy()))
         cola = colas_for(self._tier.rules, self._status)[0]
-        rising = self._part_that_rises(cola)
-        parts = [(rule, rising * weights) for rule, weights in self._rules(cola)]
-        for rule, amounts in [*parts, (LEVEL, self._rows["benefit"].to_numpy() - rising)]:
-            for annuities, needed in pension.pieces(cola, rule) if amounts.any() else ():
+        base, gained, level = self._by_how_it_rises(cola)
+        parts = [(cola, LEVEL, level)]
+        for rule, weights in self._rules(cola):
+            parts.append((cola, rule, base * weights))
+            if (age := cola.simple_until_age) is not None:
+                keys = {
+                    "simple_until_age": None,
+                    "starts_at_age": max(age, cola.starts_at_age or 0),
+                }
+                parts.append((cola.model_copy(update=keys), rule, gained * weights))
+        for terms, rule, amounts in parts:
+            for annuities, needed in pension.pieces(terms, rule) if amounts.any() else ():
                 found.append(self._group(annuities, amounts * needed[self._annuitant]))
         return found or [self._group(next(pension.pieces(cola, LEVEL)).annuities, 0.0)]
 
-    def _part_that_rises(self, cola: Cola) -> Array:
-        """Simple rises are shares of the first pension alone."""
-        rows = self._rows
-        is_simple = (not cola.compound) | (rows["age"] + 1 < (cola.simple_until_age or 0))
-        rising = rows["original_benefit"].where(is_simple).fillna(rows["benefit"]).to_numpy()
-        return np.asarray(np.minimum(rising, cola.on_first.amount if cola.on_first else np.inf))
+    def _by_how_it_rises(self, cola: Cola) -> tuple[Array, Array, Array]:
+        """The parts of each pension that rise now, that rise once that compounds, and the rest.
+
+        Rises are on the first pension, up to any limit, and if compound also on the rises so far.
+        """
+        now = self._rows["benefit"].to_numpy()
+        first = self._rows["original_benefit"].fillna(self._rows["benefit"]).to_numpy()
+        base = np.minimum(first, cola.on_first.amount if cola.on_first else np.inf)
+        if not cola.compound:
+            return base, 0 * now, now - base
+        if cola.simple_until_age is not None:
+            return base, now - first, first - base
+        return now - (first - base), 0 * now, first - base
 
     def _rules(self, cola: Cola) -> Iterator[tuple[RiseRule, Array]]:
         """A row's own `cola_rate` replaces the size of its tier's rise."""

@@ -33,7 +33,7 @@ class _Stretch(NamedTuple):
     start: Array
     end: Array | None
     needed: Array
-    sign: int = 1
+    scale: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +60,10 @@ class Pension:
         """With rises from date r, and compound ones from date q, a pension at t is
 
             1                                        before r
-            1 + S[t] - S[r]                          before q
-            S[q] - S[r] + C[t] / C[q]                from q on
+            1 + g (t - r)                            before q
+            (1 + g (q - r)) x (1 + g)^(t - q)        from q on
 
-        S is the simple index and C the compound. The last line is simple from r, less simple from
-        q, plus compound from q.
+        Here g is the rise, which is a fixed rate wherever there is such a date q.
         """
         people = self.annuitants
         start = people.starts // 2
@@ -80,18 +79,18 @@ class Pension:
         yield _Stretch(LEVEL, start, rises_from, rises_from > start)
         if cola.simple_until_age is not None:
             switch = np.maximum(rises_from, year_before_birth + cola.simple_until_age)
-            simple = replace(rule, compound=False)
-            yield _Stretch(simple, rises_from, None, switch > rises_from)
-            yield _Stretch(simple, switch, None, switch > rises_from, sign=-1)
-            rises_from = switch
-        yield _Stretch(rule, rises_from, None, everyone)
+            yield _Stretch(replace(rule, compound=False), rises_from, switch, switch > rises_from)
+            so_far = 1 + assumed_rise(rule, self.basis.inflation) * (switch - rises_from)
+            yield _Stretch(rule, switch, None, everyone, so_far)
+        else:
+            yield _Stretch(rule, rises_from, None, everyone)
 
     def _annuities(self, stretch: _Stretch, one_off: tuple[OneOff, ...]) -> Iterator[Annuities]:
         def paid(*ends: Array | None) -> list[Payments]:
             parts = self._until([end for end in ends if end is not None], one_off)
             if (stretch.start != self.annuitants.starts // 2).any():
                 parts = [part.from_date(stretch.start) for part in parts]
-            return parts if stretch.sign == 1 else [part.times(-1) for part in parts]
+            return parts if stretch.scale is None else [part.times(stretch.scale) for part in parts]
 
         def annuities(parts: list[Payments], rule: RiseRule) -> Annuities:
             rise = assumed_rise(rule, self.basis.inflation)

@@ -42,7 +42,8 @@ def _standing(saved: Saved) -> str:
         )
     text += f"; the funding method calls for {money(due)}." if money(due) != money(paid) else "."
     if direct := today.pay_as_you_go:
-        text += f" The fund runs dry, so the employer also pays {money(direct)} of benefits."
+        text += f" {saved.the_fund.capitalize()} runs dry, so the employer also pays"
+        text += f" {money(direct)} of benefits."
     return text
 
 
@@ -69,7 +70,7 @@ def _cost(saved: Saved) -> str:
     if (direct := saved.fan("pay_as_you_go")["p50"]).any():
         when = year if direct[year] else direct[direct > 0].index[-1]
         empty = "empty" if saved.is_one_path else "probably empty"
-        text += f" In {when} the fund is {empty}, and the employer's cost includes"
+        text += f" In {when} {saved.the_fund} is {empty}, and the employer's cost includes"
         text += f" {money(direct[when])} of benefits."
     if is_known(funded):
         subject = (
@@ -94,7 +95,9 @@ def _danger(saved: Saved) -> str:
         text = f"On this path the funded ratio {saved.basis} is {share(lowest['value'])} at its"
         text += " lowest. "
         text += (
-            f"The fund runs dry in {dry_year:.0f}. {then}" if dry else "The fund does not run dry."
+            f"{saved.the_fund.capitalize()} runs dry in {dry_year:.0f}. {then}"
+            if dry
+            else "The fund does not run dry."
         )
         return f"{text} One path cannot show how likely any outcome is."
     worst = f"In the worst {stated(lowest['threshold'])} of futures"
@@ -118,7 +121,7 @@ def _danger(saved: Saved) -> str:
         text += f"No simulated future falls below {line}. "
     if dry:
         return (
-            f"{text}The chance that the fund runs dry is {chance(dry)}, on average in"
+            f"{text}The chance that {saved.the_fund} runs dry is {chance(dry)}, on average in"
             f" {dry_year:.0f}. {then}"
         )
     return f"{text}In none does the fund run dry by {saved.last_year}."

@@ -122,7 +122,7 @@ class Career:
 
     def _is_due(self, benefit, cause, service):
         age = self.entry_age + service
-        if -self.today >= self.rules.changes.frozen_at:
+        if -self.today >= self.rules.changes.frozen_at and not self.member.account_balance:
             return False
         return covers(benefit["on"], cause) and self.rules.is_open(benefit, age, service)
 

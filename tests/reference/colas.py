@@ -18,8 +18,21 @@ def cola_for_exit(cola, age, service):
     return cola
 
 
-def levels(basis, cola, age, start, rising=1.0, scale=1.0, in_pay=False, no_rise_until=-math.inf):
-    """`age` is that at date 0, and `rising` is the part of the pension that gets the rises."""
+def levels(
+    basis,
+    cola,
+    age,
+    start,
+    rising=1.0,
+    gained=0.0,
+    scale=1.0,
+    in_pay=False,
+    no_rise_until=-math.inf,
+):
+    """`age` is that at date 0, and `rising` is the part of the pension that gets the rises.
+
+    `gained` is the part that came from earlier rises, which only compound ones are on.
+    """
     rise, first_year = scale * basis.assumed_cola(cola), math.floor(start)
     missed = 0 if in_pay else cola.get("delay_years", 0)
 
@@ -36,7 +49,8 @@ def levels(basis, cola, age, start, rising=1.0, scale=1.0, in_pay=False, no_rise
         return simple, compound * (1 + rise)
 
     def level(year):
-        found = 1 + rising * (sum(added(year)) - 1)
+        simple, compound = added(year)
+        found = 1 - rising - gained + (rising * (1 + simple) + gained) * compound
         for item in listed(cola.get("one_off")):
             date = item["year"] - basis.year
             if in_pay or date > first_year:

@@ -42,14 +42,18 @@ def _amortisation(study, unfunded):
     return older + _payment(study, new_base, schedule)
 
 
+def _at_rate(rate, totals, normal_cost):
+    own = totals["pension_payroll"]
+    on_others = min(max(rate - (normal_cost / own if own else 0), 0), rate)
+    return rate * own + on_others * (totals["amortisation_payroll"] - own)
+
+
 def _paid(policy, due, totals, normal_cost, year):
     payroll, statutory = totals["payroll"], policy.get("statutory_rate")
     for start, scheduled in sorted(policy.get("statutory_schedule", {}).items()):
         statutory = scheduled if int(start) <= year else statutory
     if statutory is not None:
-        own = totals["pension_payroll"]
-        on_others = min(max(statutory - (normal_cost / own if own else 0), 0), statutory)
-        due = statutory * own + on_others * (totals["amortisation_payroll"] - own)
+        due = _at_rate(statutory, totals, normal_cost)
     rate = due / payroll if payroll else 0
     if "current_rate" in policy:
         rate = min(rate, policy["current_rate"] + policy.get("maximum_rise", math.inf))
@@ -73,13 +77,9 @@ def first_year(study, totals):
         rest = determined - (totals["normal_cost"] - members) * later
         moved = rest * totals["sharing_payroll"] / totals["amortisation_payroll"]
         moved = min(max(moved, -members * later), determined)
-        members, determined, normal_cost = (
-            members + moved / later,
-            determined - moved,
-            normal_cost - moved,
-        )
+        members, determined = members + moved / later, determined - moved
     if "rates_already_set" in funding.get("lag", {}):
-        determined = funding["lag"]["rates_already_set"][0] * payroll
+        determined = _at_rate(funding["lag"]["rates_already_set"][0], totals, normal_cost)
         kept = ("statutory_rate", "statutory_schedule", "share_paid", "deposits")
         policy = {key: policy[key] for key in kept if key in policy}
     due = determined

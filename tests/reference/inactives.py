@@ -58,8 +58,7 @@ def _level(rules, person, start, no_rise_until):
     cola, age = rules.cola_after_leaving(FAMILIES[person["status"]]), person["age"]
     if "cola_rate" in person:
         cola = cola | {"assumed": person["cola_rate"]}
-    is_simple = not cola.get("compound", True) or age + 1 < cola.get("simple_until_age", 0)
-    rising = person["original_benefit" if is_simple else "benefit"]
-    rising = min(rising, rules.basis.dollars(cola.get("on_first", rising), 0)) / person["benefit"]
+    first, now = person["original_benefit"], person["benefit"]
+    rising = min(first, rules.basis.dollars(cola.get("on_first", first), 0)) / now
     in_pay = person["status"] != "deferred"
-    return levels(rules.basis, cola, age, start, rising, 1, in_pay, no_rise_until)
+    return levels(rules.basis, cola, age, start, rising, 1 - first / now, 1, in_pay, no_rise_until)

@@ -24,7 +24,7 @@ class Payout:
             terms = benefit | {key: option[key] for key in option.keys() - {"share", "factor"}}
             paid = reduced * benefit.get("share", 1)
             paid *= formulas.factor_at(option.get("factor", 1), start_age)
-            paid *= self._from_account(terms, age, start_age)
+            paid *= self._from_account(terms, age, start_age, "factor" in option)
             case = (terms, service, start_age - self.member.age, paid, is_drop)
             married = single = self._value(*case, terms.get("survivor_share"))
             if life_of(benefit) in ("spouse", "joint"):
@@ -36,7 +36,7 @@ class Payout:
                     found[has_spouse][part] += option["share"] * paid * value
         return found
 
-    def _from_account(self, benefit, age, start_age):
+    def _from_account(self, benefit, age, start_age, has_factor):
         formula = self.rules.formula(benefit)
         if formula["kind"] != "cash_balance":
             return 1.0
@@ -44,7 +44,7 @@ class Payout:
         rate = self.basis.assumed_credit(credit)
         rate = credit.get("after_exit", rate) if isinstance(credit, dict) else rate
         growth = (1 + rate) ** (start_age - age)
-        if not is_pension(benefit):
+        if not is_pension(benefit) and not has_factor:
             return growth
         if "annuity_factor" in formula:
             return growth / formulas.factor_at(formula["annuity_factor"], start_age)
@@ -93,7 +93,7 @@ class Payout:
             if "prorated_before" in cola:
                 before = max(self.basis.time_of(cola["prorated_before"]) + today, 0)
                 scale = min(before / service, 1) if service else float(before > 0)
-            terms = (self.member.age, start, rising, scale, False, no_rise_until)
+            terms = (self.member.age, start, rising, 0, scale, False, no_rise_until)
             parts.append((share, levels(self.basis, cola, *terms)))
         if len(parts) == 1:
             return parts[0][1]
@@ -108,7 +108,7 @@ class Payout:
             ):
                 before = self._earned_before(benefit, service, time)
                 yield cola, before - so_far
-                cola, so_far = change["cola"], before
+                cola, so_far = change["cola"] | {"one_off": cola.get("one_off")}, before
         yield cola, 1 - so_far
 
     def _earned_before(self, benefit, service, time):

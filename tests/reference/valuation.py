@@ -53,7 +53,8 @@ def _value_inactive(rules, person):
         drop, pay = rules.tier["drop"], person["drop_pay"] * min(person["drop_years_left"], 1)
         found |= _on_pay(rules, pay * drop.get("employer_contributes", False))
         rate = rules.changes.member_rate(0) * drop.get("member_contributes", False)
-        found["member_contribution"] = rate * pay
+        most = rules.basis.dollars(rules.tier.get("pay_limit", person["drop_pay"]), 0)
+        found["member_contribution"] = rate * pay * min(most / person["drop_pay"], 1)
     return found
 
 

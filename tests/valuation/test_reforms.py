@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import forecaster
+from forecaster import examples
 from tests.support import SMALL, given, one_member, project, small, table
 
 IMMORTAL = {"assumptions.mortality": table("age rate", ("0-109", 0), (110, 1))}
@@ -192,3 +193,122 @@ FREEZE = {"tiers.all.changes": {"effective": "2030-01-01", "freeze": "hard"}}
 def test_what_cannot_be_valued_is_refused_with_its_cause(keys, words):
     with pytest.raises(forecaster.InputError, match=words):
         forecaster.value(small(keys))
+
+
+def as_assumed(keys, change):
+    """The study's own path, and an alternative's."""
+    results = forecaster.run(small(keys | {"alternatives.changed": change}), paths=2, years=4)
+    paths = results.tables["single_paths"].query("kind == 'as assumed'").set_index("alternative")
+    return results, paths.loc["base"].reset_index(), paths.loc["changed"].reset_index()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"members": {"other_payroll": 2e6}},
+        {"tiers": {"all": {"member_pays": {"share": 0.5, "of": "total"}}}},
+    ],
+)
+def test_an_alternative_keeps_the_employers_dollars_that_a_lag_has_set(change):
+    _, base, changed = as_assumed({"funding.lag": 2}, change)
+    assert changed["employer_contribution"][0] == pytest.approx(base["employer_contribution"][0])
+
+
+def test_a_new_fund_gets_its_normal_cost_through_a_lag():
+    tier = {"like": "all", "hired_from": "2026-06-01", "fund": "new"}
+    change = {
+        "tiers": {"all": {"hired_before": "2026-06-01"}, "new": tier},
+        "funds": {"new": {"assets": {"market_value": 0}}},
+    }
+    keys = {"funding.lag": 2, "members.inactives.tier": "all"}
+    assert as_assumed(keys, change)[2]["funded_ratio.new"][2:4].tolist() == pytest.approx([1, 1])
+    change["tiers"]["all"]["hired_before"] = tier["hired_from"] = "2015-01-01"
+    with pytest.raises(forecaster.InputError, match="already set"):
+        as_assumed(keys, change)
+
+
+def test_paying_later_with_interest_costs_the_same_today():
+    keys = given(4)
+    study = small(keys | {"alternatives.late.timing.employer_contributions": "end"})
+    costs = forecaster.run(study).risks.query("measure == 'total_cost' and statistic == 'mean'")
+    assert costs["value"].iloc[1] == pytest.approx(costs["value"].iloc[0], rel=1e-12)
+
+
+def test_a_surplus_in_one_fund_does_not_end_anothers_funding_period():
+    keys = FUND | {
+        "funds.new.assets.funded_ratio": "900%",
+        "funding.contribution.statutory_rate": 0,
+    }
+    assert forecaster.value(small(keys | {"assets.funded_ratio": 0.9})).never_funded
+
+
+def test_a_cola_that_does_not_reach_the_census_draws_a_warning():
+    keys = {"members.inactives": SMALL["members"]["inactives"].assign(cola_rate=0.02)}
+    results, _, _ = as_assumed(keys, {"tiers": {"all": {"cola": {"cap": 0.01}}}})
+    assert any("keep that rate" in text for text in results.summary["warnings"])
+
+
+def test_a_summarys_payroll_is_that_of_its_own_members_in_the_coming_year():
+    keys = {"members": {"hired": "during_year", "other_payroll": 6e7}}
+    study = forecaster.load(examples.folder("summary"), keys)
+    today = forecaster.value(study)
+    assert today.pension_payroll == pytest.approx(study.summary.payroll)
+    assert today.payroll == pytest.approx(study.summary.payroll + 6e7)
+
+
+def test_a_lump_sums_factor_is_years_of_pension_for_an_account_too():
+    account = {"kind": "cash_balance", "pay_credit": 0, "interest_credit": 0, "annuity_factor": 10}
+    forms = [{"form": "life", "share": 0.5}, {"form": "lump_sum", "share": 0.5, "factor": 8}]
+    keys = {
+        "members.actives": table("age service pay sex account_balance", (65, 9, 5e4, "M", 1e5)),
+        "tiers.all.formula": account,
+        "tiers.all.benefits": [{"on": "retirement", "forms": forms}],
+    }
+    assert paid(keys)[:2] == pytest.approx([5_000 + 40_000, 5_000])
+
+
+def test_an_assumed_credit_goes_with_the_rule_that_it_was_for():
+    credit = {"follows": "fund_return", "assumed": 0.065}
+    study = small({"tiers.all.formula": FOLLOWING | {"interest_credit": credit}})
+    capped = forecaster.load(study, {"tiers.all.formula.interest_credit.cap": 0.045})
+    fixed = small({"tiers.all.formula": FOLLOWING | {"interest_credit": 0.045}})
+    assert forecaster.value(capped).accrued_liability == pytest.approx(
+        forecaster.value(fixed).accrued_liability
+    )
+
+
+@pytest.mark.parametrize(
+    ("cola", "age", "now", "expected"),
+    [
+        ({"simple_until_age": 60}, 58, 11_500, [11_800, 12_154, 12_518.62]),
+        ({"simple_until_age": 60}, 59, 11_800, [12_154, 12_518.62, 12_894.18]),
+        ({"on_first": 4_000}, 70, 11_000, [11_150, 11_304.50, 11_463.64]),
+    ],
+)
+def test_a_pensioner_goes_on_as_an_earlier_valuation_would_have_had_it(cola, age, now, expected):
+    row = table("status age benefit original_benefit sex", ("retired", age, now, 10_000, "F"))
+    keys = {
+        "members.actives": None,
+        "members.inactives": row,
+        "tiers.all.cola": {"rate": 0.03} | cola,
+    }
+    assert paid(keys)[1:4] == pytest.approx(expected, abs=0.01)
+
+
+def test_a_one_off_rise_is_for_the_whole_pension_after_a_change_of_cola():
+    keys = {
+        "tiers.all.cola": {"rate": 0, "one_off": {"year": 2029, "rise": 0.1}},
+        "tiers.all.changes": {"effective": "2021-01-01", "cola": {"rate": 0}},
+    }
+    found = paid(keys)
+    assert found[3] == pytest.approx(1.1 * found[2])
+
+
+def test_a_freeze_keeps_the_account_of_one_whose_service_rounds_to_none():
+    keys = {
+        "members.actives": table("age service pay sex account_balance", (63, 0.4, 5e4, "M", 2e3)),
+        "tiers.all.formula": {"kind": "cash_balance", "pay_credit": 0.1, "interest_credit": 0.05},
+        "tiers.all.benefits": [{"on": "retirement", "form": "lump_sum"}],
+        "tiers.all.changes": {"effective": "2026-01-01", "freeze": "soft"},
+    }
+    assert paid(keys)[2] == pytest.approx(2e3 * 1.05**2)
