@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/forecaster demo
 
 test: .venv/installed-dev .venv/browser
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
