@@ -209,7 +209,7 @@ def test_a_negative_in_brackets(tmp_path):
     (file := tmp_path / "bases.csv").write_text(
         'Description,Balance,Years\nGain,"($1,500.00)",5\nLoss,(500),3\n'
     )
-    assert [base.balance for base in data({"funding.bases_table": str(file)}).bases] == [
+    assert [base.balance for base in data({"funding.bases_table": str(file)}).policy.bases] == [
         -1500,
         -500,
     ]

@@ -12,7 +12,7 @@ from forecaster.projection.kinks.fit import MOST_IN_FULL, Batch, fit, on_pilot_p
 from forecaster.projection.kinks.kinked import Kinked
 from forecaster.projection.kinks.pilot_paths import PilotPaths, pilot_paths
 from forecaster.projection.kinks.points import Cells
-from forecaster.projection.kinks.precision import Precision
+from forecaster.projection.kinks.precision import FINE, Precision
 from forecaster.projection.kinks.remainders import Remainders
 from forecaster.projection.kinks.sample import Candidates, sample
 from forecaster.valuation.weighted_sums import WeightedSum
@@ -84,7 +84,8 @@ class ActiveSample:
             and any((item.span == "career") == is_career for _, item in kinked.sums)
         ]
         candidates = [_candidates(*pair, sizes) for pair in pairs]
-        picks = sample(candidates, precision)
+        # Under unit credit each cell counts at only two dates, so many more can be afforded.
+        picks = sample(candidates, FINE if self._is_yearly else precision)
         self._sampled = {
             (kinked.amounts, is_career): _Sampled(
                 kinked,
@@ -145,7 +146,8 @@ class ActiveSample:
 
 
 def _is_yearly(kinked: Kinked) -> bool:
-    return all(item.span in ("this_year", "next_year") for _, item in kinked.sums)
+    spans = {item.span for result, item in kinked.sums if result.name != "on_joining"}
+    return spans <= {"this_year", "next_year"}
 
 
 def _tangent(weights: ActiveWeights, size: Array, pilots: PilotPaths) -> Array:
