@@ -50,6 +50,7 @@ class Chart:
     limits: tuple[float, float] | None = None  # of the value axis, where a tail is cut off
     alternative: str | None = None  # None where it is the same for all
     basis: str | None = None
+    known_until: int | None = None  # the years before it are over
 
     def shown_for(self, alternative: str, basis: str) -> bool:
         return self.alternative in (None, alternative) and self.basis in (None, basis)

@@ -20,6 +20,7 @@ from reports.numbers import Unit, money_scale, text
 
 _NAVY, _INK, _GREY, _RULE = "#14375a", "#22282e", "#5b6670", "#e3e7eb"
 _OUTER, _INNER, _RUST, _TEAL = "#dbe7f2", "#a9c6e0", "#b8500f", "#00785a"
+_KNOWN = "#f0ebe0"
 # Darkened from Okabe and Ito's colours for colour blindness; each also has its own dashes.
 _LINES = (
     (_NAVY, "-"),
@@ -114,7 +115,7 @@ class Easel:
             self._drawing = draw(chart)
             return self._drawing
         axes = self._drawing.figure.axes[0]
-        for artist in (*axes.lines, *axes.collections, *axes.texts):
+        for artist in (*axes.lines, *axes.collections, *axes.texts, *axes.patches):
             artist.remove()
         axes.relim()
         axes.set_autoscale_on(True)
@@ -178,6 +179,10 @@ def _over_time(axes: Axes, chart: Chart) -> None:
         values = data[name].to_numpy()
         axes.plot(years, values, color=colour, linestyle=dashes, linewidth=width)
         labels += [(value, _short(name, 18), colour) for value in values[~np.isnan(values)][-1:]]
+    if chart.known_until is not None:
+        axes.axvspan(years[0], chart.known_until, color=_KNOWN, linewidth=0, zorder=0)
+        place = axes.get_xaxis_transform()
+        axes.text(years[0], 0.02, " Known", transform=place, color=_GREY, size=_LABEL_SIZE)
     if chart.reference is not None:
         axes.axhline(chart.reference, color=_GREY, linewidth=0.7)
     low, high = chart.limits or (

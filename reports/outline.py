@@ -1,6 +1,8 @@
 """The report's sections, in order."""
 
-from reports.content import Report
+from dataclasses import replace
+
+from reports.content import Chart, Report, Section
 from reports.numbers import Number, is_known, stated
 from reports.phrases import label, long_date
 from reports.saved import Saved
@@ -15,7 +17,9 @@ from reports.sections.glossary import glossary
 from reports.sections.maturity_and_disclosures import maturity
 from reports.sections.methods_and_checks import methods_and_checks
 from reports.sections.outlook import outlook
+from reports.sections.published_figures import published_figures
 from reports.sections.risks_over_time import risks
+from reports.sections.since_the_valuation import since_the_valuation
 from reports.sections.stress_tests import stresses
 from reports.sections.todays_valuation import valuation
 from reports.sections.what_drives_the_risk import drivers
@@ -23,6 +27,8 @@ from reports.sections.what_inflation_does import inflation
 
 _SECTIONS = (
     valuation,
+    published_figures,
+    since_the_valuation,
     each_fund,
     outlook,
     risks,
@@ -69,6 +75,14 @@ def _headlines(saved: Saved) -> list[tuple[str, Number]]:
     return [(text, number) for text, number in found if is_known(number.value)]
 
 
+def _shaded(section: Section, saved: Saved) -> Section:
+    if not saved.record.known_years:
+        return section
+    until = saved.first_unknown_year
+    blocks = [replace(b, known_until=until) if isinstance(b, Chart) else b for b in section.blocks]
+    return replace(section, blocks=blocks)
+
+
 def outline(saved: Saved) -> Report:
     record, cover = saved.record, saved.record.study.report
     futures = "one economic path" if saved.is_one_path else f"{record.paths:,} economic futures"
@@ -82,5 +96,5 @@ def outline(saved: Saved) -> Report:
         answers=answers(saved),
         cautions=cautions(saved),
         alternatives={name: label(name) for name in saved.alternatives},
-        sections=[section for build in _SECTIONS if (section := build(saved))],
+        sections=[_shaded(section, saved) for build in _SECTIONS if (section := build(saved))],
     )

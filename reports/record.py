@@ -162,6 +162,34 @@ class Search(Part):
     any_within_limits: bool
 
 
+class KnownYearRecord(Part):
+    year: int
+    fund_return: float
+    inflation: float
+    wage_growth: float
+    employer_contribution: float
+    member_contribution: float
+    market_value: float  # at its end
+    funded_ratio: Figure  # at its end, at market value
+    stated: list[str]  # those that the study gives; the rest are worked out or as assumed
+
+
+class PublishedFigure(Part):
+    name: Literal["accrued_liability", "inactive_liability", "normal_cost"]
+    published: float
+    ours: float  # before any factor
+
+
+class ProjectedYear(Part):
+    """A row of the actuary's projection."""
+
+    year: int
+    payroll: float
+    benefit_payments: float
+    normal_cost: Figure
+    accrued_liability: Figure
+
+
 class Logo(Part):
     kind: Literal["png", "jpeg"]
     data: str  # in base 64
@@ -251,3 +279,6 @@ class RunRecord(Files):
     warnings: list[str]
     logo: Logo | None
     search: Search | None
+    known_years: list[KnownYearRecord] = []
+    published: list[PublishedFigure] = []
+    published_projection: list[ProjectedYear] = []

@@ -78,6 +78,11 @@ class Saved:
         return self.first_year + self.record.years
 
     @property
+    def first_unknown_year(self) -> int:
+        """The paths are one until this year starts."""
+        return self.first_year + len(self.record.known_years)
+
+    @property
     def valuation(self) -> ValuationRecord:
         return self.record.valuation
 

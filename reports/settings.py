@@ -21,6 +21,7 @@ _PLAIN = (
     "average_service",
     "actives",
     "pensioners",
+    "deferred_members",
 )
 _LARGEST_RATE = 20
 _SHORTHANDS = ("rate", "file", "amount", "scale", "table")

@@ -40,6 +40,7 @@ def valuation():
 def in_summary_mode():
     theirs, full = published(), forecaster.load(STUDY)
     keys = {
+        "name": "Texas TRS",
         "valuation_date": full.valuation_date,
         "published": {
             "accrued_liability": theirs["aal_total"],
@@ -56,6 +57,7 @@ def in_summary_mode():
             "average_age": theirs["avg_age"],
             "average_service": theirs["avg_service"],
             "female_share": 0.8,
+            "payment_growth": None,
         },
         "assumptions": {
             "interest": 0.07,

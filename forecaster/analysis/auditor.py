@@ -1,5 +1,7 @@
 """Which of a run's cases, paths and dates are audited."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from forecaster.analysis.simulation import Simulation
@@ -37,8 +39,10 @@ class Auditor:
             numbers, dates = self._extremes, {(years + 2) // 3, years}
             if case is self._simulation.cases[0]:
                 numbers, dates = [*numbers, 0], {1, (years + 1) // 2, years}
-            paths = self._paths(case, list(dict.fromkeys(numbers)))
-            self._found[kind] = audit(case, stages.costed_plan(years), paths, sorted(dates))
+            # A published projection only scales the members' results, so those are what is audited.
+            own = replace(case, model=replace(case.model, guide=None))
+            paths = self._paths(own, list(dict.fromkeys(numbers)))
+            self._found[kind] = audit(own, stages.costed_plan(years), paths, sorted(dates))
 
     def _paths(self, case: Case, numbers: list[int]) -> list[AuditedPath]:
         """They are run again as one small block, as no path depends on the others."""

@@ -109,6 +109,8 @@ def value_today(stages: Stages) -> Valuation:
     positions, opening, totals = stages.positions(), stages.opening(), stages.totals()
     warn_about(stages)
     table, future_pay = breakdown(stages.costed_plan(CENSUS_ONLY))
+    if stages.fitted_guide is not None:
+        table["normal_cost"] *= stages.fitted_guide.guide.normal_cost[0]
     liability, payroll = totals.accrued_liability, totals.payroll
     benefits = float(table["present_value_of_benefits"].sum())
     each = map(first_year, positions.values(), (opening, *opening.other_funds))

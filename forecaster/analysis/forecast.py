@@ -20,9 +20,11 @@ from forecaster.analysis.simulation import Simulation, simulate
 from forecaster.checks import describe_members, warn_of_calibration, warn_of_what_is_left
 from forecaster.progress import announce
 from forecaster.projection.cases import Case, first_paths
+from forecaster.projection.known_economy import KnownEconomy
 from forecaster.projection.workers import Workers
 from forecaster.stages.ahead import building_ahead
 from forecaster.stages.cases import Cases, Variation
+from forecaster.stages.known_years import as_stated
 from forecaster.stages.stages import Stages
 from reports.record import Audit
 from scenarios.paths import BLOCK_PATHS, Draws
@@ -48,7 +50,8 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
             warn_of_calibration(variation.stages, variation.name)
     today, size = value_today(stages), min(cases.paths, BLOCK_PATHS)
     draws = Draws(cases.seed, 0, cases.years)
-    economy = first_paths(stages.economy.block(draws, stages.economy.series()), size)
+    source = KnownEconomy(stages.economy, as_stated(cases.study))
+    economy = first_paths(source.block(draws, source.series()), size)
     paid = today._as_assumed.todays_members.paid[:, :, 0]
     low_risk = low_risk_yield(cases.study.risks.low_risk_rate, stages.economy, economy, paid)
     at_yields = model_at_yields(stages, low_risk)
@@ -75,6 +78,8 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
             found["low_risk_obligation"] = obligation_on_paths(
                 at_yields, low_risk, economy, found["fund_return"][:-1]
             )
+            if base.model.guide is not None:
+                found["low_risk_obligation"] *= base.liabilities(economy, False).liability_factor
             summaries |= measure_summaries(base.name, found, ["low_risk_obligation"])
     tables = {
         "percentiles": percentile_table(

@@ -23,22 +23,22 @@ def reverse_tests(case: Case, limits: tuple[Limit, ...], basis: str) -> pd.DataF
 
     It is 0 where the limit is breached anyway, and missing where even a total loss is not enough.
     """
-    years, rows = case.model.years, []
+    years, first, rows = case.model.years, len(case.opening.known), []
     block, assumed = assumed_economy(case.model.basis, case.interest, years, _DEPTHS + 1)
     for limit in limits:
         for kind, lasts in (("one_year", 1), ("lasting", years)):
-            low, high = 0.0, 1 + assumed[0, 0]
+            low, high = 0.0, 1 + assumed[first, 0]
             for _ in range(2):
                 depths = np.linspace(low, high, _DEPTHS + 1)
                 returns = assumed.copy()
-                returns[:lasts] -= depths
+                returns[first : first + lasts] -= depths
                 found = np.flatnonzero(breaches(limit, case.on(block, False, returns), basis))
                 if not len(found):
                     high = np.nan
                     break
                 low, high = depths[max(found[0] - 1, 0)], depths[found[0]]
             measure, level = next((k, v) for k, v in limit if v is not None)
-            rows.append((measure, level, kind, high, assumed[0, 0] - high))
+            rows.append((measure, level, kind, high, assumed[first, 0] - high))
     return pd.DataFrame(rows, columns=["measure", "limit", "kind", "shortfall", "fund_return"])
 
 

@@ -5,6 +5,7 @@ import re
 from forecaster.checks.doubts import doubts
 from forecaster.checks.idle_keys import idle_in_every_case
 from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
+from forecaster.checks.published_figures import describe_published
 from forecaster.checks.sense import queries
 from forecaster.membership.calibration import described
 from forecaster.stages.stages import Stages
@@ -20,6 +21,7 @@ def warn_about(stages: Stages) -> None:
     reading, actives = stages.reading, actives_by_tier(stages)
     describe_members(stages)
     warn_of_calibration(stages)
+    describe_published(stages)
     idle = idle_in_every_case(stages.study) | dict(idle_provisions(stages, actives))
     has_actives = any(actives.values())
     for key, reason in idle.items():

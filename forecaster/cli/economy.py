@@ -26,9 +26,11 @@ from forecaster.inputs.overrides import merged, nested, parse_setting
 from forecaster.inputs.reading import Reading, own_files
 from forecaster.inputs.study_file import explain
 from forecaster.progress import shown
+from forecaster.projection.known_economy import KnownEconomy
 from forecaster.results.run import sized
 from forecaster.results.tables import export
 from forecaster.stages.cases import paths_to_run
+from forecaster.stages.known_years import as_stated
 from forecaster.stages.stages import Stages
 from forecaster.study.economy import History
 from forecaster.study.study import origin
@@ -50,7 +52,9 @@ def scenarios(
     economy = stages.economy
     size = (paths_to_run(stages), study.projection.years, study.projection.seed)
     with shown("Writing the paths"):
-        export(tables(economy, *size), out, own_files(origin(study)))
+        export(
+            tables(KnownEconomy(economy, as_stated(study)), *size), out, own_files(origin(study))
+        )
         diagnosis = diagnose(economy, *size)
     warn(stages.reading.warnings)
     print(f"Wrote {size[0]:,} path(s) of {size[1]} years to {out}")

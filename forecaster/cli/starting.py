@@ -7,8 +7,11 @@ import typer
 
 from forecaster import examples
 from forecaster.cli.running import run_one
-from forecaster.cli.terminal import Jobs, Out, Paths, Settings, study_from
+from forecaster.cli.terminal import Jobs, Out, Paths, Settings, paragraph, study_from
+from forecaster.database.drafting import draft_study
+from forecaster.database.records import read_database
 from forecaster.places import at_home
+from forecaster.progress import announce, shown
 from forecaster.projection.workers import Workers
 from forecaster.results.run import sized
 from forecaster.study.schema import schema_text
@@ -36,14 +39,39 @@ def init(
     demo: Annotated[
         bool, typer.Option("--demo", help="The demo's study, with two tiers and more.")
     ] = False,
+    database: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A CSV file or workbook of the Public Plans Database."),
+    ] = None,
+    plan: Annotated[str | None, typer.Option(metavar="NAME", help="The plan in it.")] = None,
+    year: Annotated[int | None, typer.Option(help="Its fiscal year. No later one is read.")] = None,
 ) -> None:
     """Write a commented study to start from. It never overwrites."""
-    if summary and demo:
-        raise typer.BadParameter("choose --summary or --demo, not both")
+    if demo and (summary or database):
+        raise typer.BadParameter(
+            f"choose --{'summary' if summary else 'database'} or --demo, not both"
+        )
     folder = at_home(folder)
+    if database is not None and plan is not None and year is not None:
+        _from_database(folder, database, plan, year)
+        return
+    if (database, plan, year) != (None, None, None):
+        raise typer.BadParameter("--database, --plan and --year go together")
     names = examples.copy("summary" if summary else "demo" if demo else "starter", folder)
     print(f"Wrote {', '.join(names)} in {folder}. Its figures are invented; put in your own, then:")
     for command in ("check", "run"):
         print(f"  forecaster {command} {folder / 'study.toml'}")
     if not summary:
         print("If you have only a valuation report's totals, start with init --summary instead.")
+
+
+def _from_database(folder: Path, file: Path, plan: str, year: int) -> None:
+    with shown("Reading the database"):
+        records = read_database(file).records(plan, year)
+        announce("Fitting a stand-in membership")
+        draft = draft_study(records)
+    examples.write({"study.toml": draft.text().encode()}, folder)
+    study = folder / "study.toml"
+    print(f"Wrote {study}, for {records.name} in fiscal {year}.")
+    paragraph(f"These keys are guesses, and are marked so: {', '.join(draft.guesses())}.")
+    print(f"  forecaster run {study}")

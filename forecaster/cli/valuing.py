@@ -109,6 +109,10 @@ def _check_cases(stages: Stages, problems: Problems) -> None:
     with problems.collect():
         for variation in cases.alternatives():
             warn_of_what_is_left(stages, variation.stages, variation.name)
+    if any(year.market_value is not None for year in study.actual.values()):
+        with problems.collect():
+            for year, known in enumerate(cases.base.opening.known, study.first_year):
+                stages.reading.note(f"actual.{year}: the fund earned {known.fund_return:.2%}.")
     for step in (cases.stresses, lambda: thresholds(study, 0)):
         with problems.collect():
             step()

@@ -1,7 +1,6 @@
 """The studies behind `demo` and `init`. All their figures are invented."""
 
 import os
-import shutil
 from pathlib import Path
 
 from forecaster.errors import InputError
@@ -13,23 +12,21 @@ def folder(name: str) -> Path:
 
 
 def copy(name: str, destination: Path) -> list[str]:
-    """With the schema beside the study, and a first line that points editors at it."""
     files = sorted(folder(name).iterdir())
-    if taken := [file.name for file in files if os.path.lexists(destination / file.name)]:
+    return write({file.name: file.read_bytes() for file in files}, destination)
+
+
+def write(files: dict[str, bytes], destination: Path) -> list[str]:
+    """With the schema beside the study, and a first line that points editors at it."""
+    if taken := [name for name in files if os.path.lexists(destination / name)]:
         raise InputError(f"{destination}: already has {', '.join(taken)}; nothing was written")
     try:
         destination.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{destination}: cannot be made a folder ({error.strerror})") from None
-    for file in files:
-        shutil.copyfile(file, destination / file.name)
-    study, schema, names = (
-        destination / "study.toml",
-        destination / FILE_NAME,
-        [f.name for f in files],
-    )
-    study.write_bytes(f"#:schema ./{FILE_NAME}\n".encode() + study.read_bytes())
-    if not os.path.lexists(schema):
-        schema.write_text(schema_text(), encoding="utf-8")
-        names.append(FILE_NAME)
-    return names
+    files = files | {"study.toml": f"#:schema ./{FILE_NAME}\n".encode() + files["study.toml"]}
+    if not os.path.lexists(destination / FILE_NAME):
+        files[FILE_NAME] = schema_text().encode()
+    for name, content in files.items():
+        (destination / name).write_bytes(content)
+    return list(files)

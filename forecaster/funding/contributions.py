@@ -44,6 +44,11 @@ class Payer:
         self._last_rate = ratio(due, payroll)
         return due * (1 if self._policy is None else self._policy.share_paid), member
 
+    def note_paid(self, paid: Array, payroll: Array) -> None:
+        """Limits on the next year's change start from what was really paid."""
+        share = self._policy.share_paid if self._policy else 1
+        self._last_rate = ratio(paid, payroll * (share or 1))
+
     def _limited(self, policy: Contribution, due: Array, payroll: Array) -> Array:
         """Limits on the rate cannot apply where there is no payroll."""
         limited = due

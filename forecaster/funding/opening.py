@@ -7,6 +7,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.funding.amortisation import Layers
+from forecaster.funding.known_years import KnownYears
 from forecaster.funding.policy import Costs, FundingPolicy
 from forecaster.funding.set_in_advance import Determined, SetInAdvance, StatedRate, kept_under
 from forecaster.funding.smoothing import Smoother
@@ -22,6 +23,7 @@ class Opening:
     already_set: tuple[SetInAdvance, ...] = ()  # for the first years, under a lag
     set_under: Contribution | None = None  # the policy that turned those into rates
     other_funds: tuple["Opening", ...] = ()  # the fields above are then the main fund's
+    known: KnownYears = ()
 
     @property
     def shares_total(self) -> bool:

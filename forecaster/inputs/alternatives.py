@@ -13,6 +13,7 @@ _SHARED = (
     "format",
     "name",
     "valuation_date",
+    "actual",
     "projection",
     "alternatives",
     "stresses",

@@ -106,7 +106,9 @@ def merged(
             elif key in table:
                 del table[key]
             elif inherits == "no" or _kind_of(key, kind) is None:
-                raise InputError(f"{place}: {name}.{key}: is not set, so it cannot be removed")
+                raise InputError(
+                    f"{place}: {f'{name}.{key}'.lstrip('.')}: is not set, so it cannot be removed"
+                )
         else:
             inner = Study if name == "alternatives" else _kind_of(key, kind)
             was = None if isinstance(was := table.get(key), str) and was == REMOVE else was

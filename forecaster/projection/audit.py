@@ -94,6 +94,8 @@ def _return_errors(case: Case, path: AuditedPath) -> Array:
             w * (series[k][year] - fees.get(k, fees.get(ALL_CLASSES, 0)))
             for k, w in weights.items()
         )
+        if year < len(case.opening.known):
+            earned = case.opening.known[year].fund_return
         errors.append(abs(max(earned, -1) - reported))
     return np.array(errors)
 
@@ -125,11 +127,11 @@ class _Difference(NamedTuple):
 
 
 def _members_share_cost(case: Case) -> bool:
-    """What they pay then rests on the fund, and not on the valuation alone."""
+    """What they pay then rests on the fund or on known years, and not on the valuation alone."""
     policies = [case.policy, *(policy for _, policy in case.policy.other_funds)]
     funds = zip((case.opening, *case.opening.other_funds), policies, strict=True)
     by_policy = any(opening.shares_cost(policy.contribution) for opening, policy in funds)
-    return by_policy or "sharing_payroll" in case.model.shares_of_pay
+    return by_policy or bool(case.opening.known) or "sharing_payroll" in case.model.shares_of_pay
 
 
 def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]) -> CaseAudit:

@@ -1,5 +1,6 @@
 """A case is the study, an alternative or a stress, made ready to run on any block of paths."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
 from forecaster.projection.fund_paths import returns_in_advance, roll_forward
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
+from forecaster.projection.known_economy import KnownEconomy
 from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import core_measures, detailed_measures
@@ -33,10 +35,16 @@ class Case:
     opening: Opening
     stress: Stress | None = None
 
+    def block(self, draws: Draws, wanted: Collection[str]) -> Block:
+        return KnownEconomy(self.economy, self.opening.known).block(draws, wanted)
+
     def stressed(self, block: Block) -> Block:
+        """With the known years' inflation and wage growth, and then the stress's."""
         block = dict(block)
-        for name in ("inflation", "wage_growth") if self.stress else ():
-            if values := getattr(self.stress, name)[: len(block[name])]:
+        for name in ("inflation", "wage_growth"):
+            values = [getattr(year, name) for year in self.opening.known]
+            values += getattr(self.stress, name) if self.stress else ()
+            if values := values[: len(block[name])]:
                 block[name] = block[name].copy()
                 block[name][: len(values)] = np.array(values)[:, None]
         return block
@@ -50,7 +58,8 @@ class Case:
     ) -> LiabilityPaths:
         earned = None
         if self.model.follows_returns:
-            earned = returns_in_advance(self._earned(block, returns), self.stress, self.model.years)
+            terms = (self.opening.known, self.stress, self.model.years)
+            earned = returns_in_advance(self._earned(block, returns), *terms)
         return LiabilityPaths(self.model, self.interest, block, detail, returns=earned)
 
     def _earned(self, block: Block, returns: Array | None) -> Investments | Array:
@@ -69,7 +78,7 @@ class Case:
 
     @cached_property
     def as_assumed(self) -> Block:
-        """The path on which all assumptions are met, but for any stress. Each is [dates]."""
+        """All assumptions are met, but for known years and any stress. Each is [dates]."""
         block, returns = assumed_economy(self.model.basis, self.interest, self.model.years)
         return one_path(self.on(block, True, returns), 0)
 
@@ -91,7 +100,7 @@ class BlockRun:
             wanted = {
                 name for other in self._cases if other.economy == economy for name in other.series
             }
-            self._blocks[economy] = economy.block(
+            self._blocks[economy] = case.block(
                 self._draws, wanted if wanted and not self._detail else economy.series()
             )
         return self._blocks[economy]

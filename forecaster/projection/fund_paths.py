@@ -8,6 +8,7 @@ from forecaster.arrays import Array, ratio
 from forecaster.funding import fund
 from forecaster.funding.contributions import Payer, deposits
 from forecaster.funding.determined_contribution import Determination
+from forecaster.funding.known_years import KnownYears
 from forecaster.funding.opening import Opening
 from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
@@ -36,17 +37,22 @@ class FundPaths:
     funds: list["FundPaths"] = field(default_factory=list)  # where these are several funds' totals
 
 
-def stressed_return(stress: Stress | None, date: int, earned: Array) -> Array:
+def final_return(known: KnownYears, stress: Stress | None, date: int, earned: Array) -> Array:
+    """A stress starts in the first year that is not known."""
+    if date < len(known):
+        return np.full(earned.shape, known[date].fund_return)
     if stress is None:
         return earned
-    if date < len(stress.fund_return):
-        return np.full(earned.shape, stress.fund_return[date])
+    if date - len(known) < len(stress.fund_return):
+        return np.full(earned.shape, stress.fund_return[date - len(known)])
     if stress.fixed_return is not None:
         return np.full(earned.shape, stress.fixed_return)
     return earned + stress.return_shift
 
 
-def returns_in_advance(returns: Investments | Array, stress: Stress | None, years: int) -> Array:
+def returns_in_advance(
+    returns: Investments | Array, known: KnownYears, stress: Stress | None, years: int
+) -> Array:
     """The fund's returns, where they do not depend on how much is in it. [years, paths]"""
     found = []
     for date in range(years):
@@ -55,7 +61,7 @@ def returns_in_advance(returns: Investments | Array, stress: Stress | None, year
             if isinstance(returns, Investments)
             else returns[date]
         )
-        found.append(stressed_return(stress, date, earned))
+        found.append(final_return(known, stress, date, earned))
     return np.asarray(np.maximum(found, -1))
 
 
@@ -93,12 +99,12 @@ def _of_one_fund(
     stress: Stress | None,
 ) -> FundPaths:
     dates, paths = liabilities.payroll.shape
-    years, timing = dates - 1, policy.timing
+    years, timing, known = dates - 1, policy.timing, opening.known
     one_off = deposits(policy, years)
     out = {name: np.empty((dates, paths)) for name in _FILLED}
     out["pay_as_you_go"] = np.zeros((dates, paths))
     shares_total = "sharing_payroll" in liabilities.on_pay or opening.shares_total
-    shares_cost = shares_total or opening.shares_cost(policy.contribution)
+    shares_cost = shares_total or opening.shares_cost(policy.contribution) or bool(known)
     by_members = liabilities.member_contribution
     scheduled = by_members.copy() if shares_total else by_members
     out["member_contribution"] = by_members.copy() if shares_cost else by_members
@@ -122,10 +128,16 @@ def _of_one_fund(
         if shares_total:
             scheduled[date] += due.added_for_members
         employer, member = payer.paid(date, due, costs)
-        if stress is not None and stress.share_paid is not None:
+        if stress is not None and stress.share_paid is not None and date >= len(known):
             employer = employer * stress.share_paid
         if one_off[date]:
             employer = employer + one_off[date]
+        if date < len(known):
+            if (amount := known[date].employer_contribution) is not None:
+                employer = np.full(paths, amount)
+                payer.note_paid(np.maximum(employer - one_off[date], 0), costs.payroll)
+            if (amount := known[date].member_contribution) is not None:
+                member = np.full(paths, amount)
         out["determined_contribution"][date], out["employer_contribution"][date] = (
             due.employer,
             employer,
@@ -143,9 +155,9 @@ def _of_one_fund(
                 if returns.holds_book_bonds
                 else 0
             )
-            earned = stressed_return(stress, date, returns.fund_return(date, funded, invested))
+            earned = final_return(known, stress, date, returns.fund_return(date, funded, invested))
         else:
-            earned = stressed_return(stress, date, returns[date])
+            earned = final_return(known, stress, date, returns[date])
         earned = np.maximum(earned, -1, out=out["fund_return"][date])
         closing = fund.rolled(market, policy.inflow(employer, others, earned), paid, earned, timing)
         if closing.min() < 0:

@@ -16,6 +16,7 @@ from forecaster.basis.interest import Interest
 from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.cola import RiseRule
 from forecaster.projection.active_weights import ActiveWeights, Result
+from forecaster.projection.guide import Guide
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.kinks.actives import ActiveRemainders, ActiveSample
 from forecaster.projection.kinks.exits import Sizes, exit_remainders
@@ -53,6 +54,7 @@ class LiabilityModel:
     kinks: list[ActiveRemainders | LimitTables]
     runoff: Runoff
     other_funds: tuple["LiabilityModel", ...] = ()  # the fields above are then the main fund's
+    guide: Guide | None = None  # where the study follows a published projection
 
     @property
     def has_kinks(self) -> bool:

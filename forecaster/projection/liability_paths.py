@@ -9,16 +9,20 @@ from forecaster.basis.indexes import Indexes
 from forecaster.benefits.accounts import assumed_credit
 from forecaster.projection.active_weights import Result
 from forecaster.projection.credits import yearly_credits
+from forecaster.projection.guide import Guide, held
 from forecaster.projection.indexation import indexation
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import LiabilityModel
 from scenarios.paths import Block
 
 _DATES_AT_ONCE = 10  # small enough to stay in cache, and to skip pensions that have not begun
-_DOLLARS = (
-    *("payroll", "member_contribution", "normal_cost", "paid", "benefit_payments", "by_rate"),
+_ON_LIABILITY = (
     *("inactive_liability", "accrued_liability", "assumption_change", "entrant_liability"),
     *("cola_loss", "credit_loss", "transfers"),
+)
+_DOLLARS = (
+    *("payroll", "member_contribution", "normal_cost", "paid", "benefit_payments", "by_rate"),
+    *_ON_LIABILITY,
 )
 
 
@@ -88,10 +92,26 @@ class LiabilityPaths:
             self._value_pensions(
                 first, 1 if self.reacts else min(first + _DATES_AT_ONCE, len(dates))
             )
+        self.liability_factor: Array | float = 1.0
+        if model.guide is not None:
+            self._follow(model.guide)
         self.funds = [self]
         if model.other_funds:
             terms = (rule, block, detail, keep_by_rate, returns)
             self._add_up([copy(self), *(LiabilityPaths(m, *terms) for m in model.other_funds)])
+
+    def _follow(self, guide: Guide) -> None:
+        own = (self.accrued_liability, self.normal_cost, self.paid, self.interest)
+        self.liability_factor, on_payments = guide.on_paths(*own)
+        on_pay, on_cost = (held(f, len(self.payroll)) for f in (guide.payroll, guide.normal_cost))
+        factors = dict.fromkeys(_ON_LIABILITY, self.liability_factor)
+        factors |= {"paid": on_payments, "benefit_payments": on_payments}
+        factors |= {"payroll": on_pay, "member_contribution": on_pay, "normal_cost": on_cost}
+        for name, factor in factors.items():
+            if (values := getattr(self, name, None)) is not None:
+                setattr(self, name, values * factor)
+        self.member_contribution += self._members_normal_cost * (on_cost - on_pay)
+        self.on_pay = {name: values * on_pay for name, values in self.on_pay.items()}
 
     def _add_up(self, funds: list["LiabilityPaths"]) -> None:
         self.funds = funds
@@ -115,10 +135,12 @@ class LiabilityPaths:
             return np.stack(found, axis=1) if self.moves else found[0][:, None]
 
         self.normal_cost = model.rates.at(by_rate("normal_cost"), self._chooser)
+        self._members_normal_cost: Array | float = 0.0
         if Result("members_normal_cost", 0) in results:
-            self.member_contribution += model.rates.at(
+            self._members_normal_cost = model.rates.at(
                 by_rate("members_normal_cost"), self._chooser
             )
+            self.member_contribution += self._members_normal_cost
         self.by_rate = liability = by_rate("liability")  # whole only with keep_by_rate
         self._active_liability = model.rates.at(liability, self._chooser)
         self.assumption_change = self.credit_loss = None

@@ -62,7 +62,13 @@ DOLLARS = (
     "pension_payroll",
     "amortisation_payroll",
 )
-_OF_EACH_FUND = ("market_assets", "accrued_liability", "funded_ratio", "employer_contribution")
+_OF_EACH_FUND = (
+    "market_assets",
+    "accrued_liability",
+    "funded_ratio",
+    "employer_contribution",
+    "member_contribution",
+)
 
 
 def liability_measures(liabilities: LiabilityPaths) -> Block:

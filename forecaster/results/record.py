@@ -17,6 +17,7 @@ from forecaster.basis.census import STATUSES
 from forecaster.errors import InputError
 from forecaster.inputs.reading import Reading
 from forecaster.projection.cases import Case
+from forecaster.results.published import known_years, published_figures, published_projection
 from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
 from forecaster.study.study import BASE, origin
@@ -159,4 +160,7 @@ def record(
         warnings=reading.warnings,
         logo=logo,
         search=search,
+        known_years=known_years(study, simulation.cases[0]),
+        published=published_figures(stages),
+        published_projection=published_projection(stages),
     )

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from forecaster.errors import InputError, Problems, located
+from forecaster.funding.contributions import deposits
+from forecaster.funding.known_years import KnownYears
 from forecaster.funding.opening import Opening
 from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
 from forecaster.inputs.alternatives import alternatives
@@ -11,6 +13,7 @@ from forecaster.inputs.history import read_history
 from forecaster.progress import announce
 from forecaster.projection.cases import Case
 from forecaster.stages.ahead import Wanted
+from forecaster.stages.known_years import settled, with_known
 from forecaster.stages.stages import Stages
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, with_keys
@@ -70,8 +73,13 @@ class Variation:
     wanted: Wanted
     opening: Opening
     stress: Stress | None
+    cases: "Cases"
 
     def case(self) -> Case:
+        case = self.without_known_years()
+        return with_known(case, self.cases.known) if self.stages.study.actual else case
+
+    def without_known_years(self) -> Case:
         stages, model = self.stages, self.wanted.model()
         funding = (stages.policy, stages.study.portfolio, self.opening)
         return Case(
@@ -108,6 +116,26 @@ class Cases:
     def base(self) -> Case:
         return self._base.case()
 
+    @cached_property
+    def known(self) -> dict[str, KnownYears]:
+        with located(self.reading.label):
+            return settled(self._base.without_known_years(), self.study)
+
+    def _refuse_past_deposits(self, stages: Stages) -> None:
+        count = len(self.study.actual)
+        before, after = (
+            sum(
+                deposits(policy, count)[:count].sum()
+                for policy in (own, *dict(own.other_funds).values())
+            )
+            for own in (self.stages.policy, stages.policy)
+        )
+        if before != after:
+            raise InputError(
+                f"{stages.reading.place('funding.contribution.deposits')}: cannot change before "
+                f"{self.study.first_year + count}, as [actual] says that those years are over"
+            )
+
     def variation(self, name: str, stages: Stages, stress: Stress | None = None) -> Variation:
         stages.read_files()
         if paths_to_run(stages) < self.paths:
@@ -117,12 +145,15 @@ class Cases:
         with located(stages.reading.label):
             rates = stages.interest_rule.rates_reached(stages.economy, self.years)
         opening = stages.opening(self.years)
+        self._refuse_past_deposits(stages)
         if opening.already_set and stages.study is not self.study:
             self.reading.note(
                 "Alternatives and stresses keep the employer rates that were already set for the "
                 "years of funding.lag."
             )
-        return Variation(name, stages, _series(stages), Wanted(stages, rates), opening, stress)
+        return Variation(
+            name, stages, _series(stages), Wanted(stages, rates), opening, stress, self
+        )
 
     def alternatives(self) -> list[Variation]:
         """The base comes first."""

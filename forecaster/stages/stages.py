@@ -15,6 +15,7 @@ from forecaster.basis.assumptions import Basis, Growths
 from forecaster.basis.census import PAY_POOL, Membership
 from forecaster.basis.hiring import HireDates
 from forecaster.basis.interest import Interest
+from forecaster.basis.published_projection import PublishedProjection
 from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
 from forecaster.benefits.accounts import needs_interest
 from forecaster.errors import InputError, Problems, located
@@ -23,18 +24,25 @@ from forecaster.funding.policy import FundingPolicy
 from forecaster.inputs.bases import read_bases
 from forecaster.inputs.census import read_census
 from forecaster.inputs.economy import read_economy
+from forecaster.inputs.published_projection import read_projection
 from forecaster.inputs.reading import Reading, reading_for
 from forecaster.inputs.tiers import read_tier
 from forecaster.membership.calibration import calibrate
 from forecaster.membership.cohorts import Provisions, build_plan
 from forecaster.membership.entrants import Recruitment
 from forecaster.membership.pay_by_service import spread_by_merit
-from forecaster.membership.stand_in import in_tiers, stand_in
+from forecaster.membership.stand_in.fitting import stand_in
+from forecaster.membership.stand_in.growth import GROWTH_YEARS
+from forecaster.membership.stand_in.placing import in_tiers
+from forecaster.projection.guide_fitting import FittedGuide, fit_guide
 from forecaster.projection.interest_rates import InterestRule, Rates
 from forecaster.projection.liability_model import KinkTreatment, LiabilityModel, build_model
 from forecaster.stages.store import Inputs, Shelf, Stage, Store
+from forecaster.study.actual import continuing
 from forecaster.study.assumptions import Demographics
+from forecaster.study.fingerprints import fingerprint
 from forecaster.study.funding import MAIN_FUND, Base, Source
+from forecaster.study.published import Published
 from forecaster.study.study import Study, origin, with_keys
 from forecaster.study.values import LONGEST_PATH
 from forecaster.valuation.costing import cost_plan
@@ -81,7 +89,7 @@ class Stages:
     def read_files(self) -> None:
         """Read all that a valuation needs, so that every problem is reported at once."""
         problems = Problems()
-        for stage in ("tiers", "bases") if self.study.summary else ("tiers", "_census", "bases"):
+        for stage in ("tiers", *["_census"] * (not self.study.summary), "bases", "_projection"):
             with problems.collect():
                 getattr(self, stage)
         problems.raise_any()
@@ -189,11 +197,18 @@ class Stages:
         return found
 
     @cached_property
+    def _projection(self) -> PublishedProjection | None:
+        if self.study.published is None or (table := self.study.published.projection) is None:
+            return None
+        return self._store.small.get(read_projection, table, self.study.first_year, self.reading)
+
+    @cached_property
     def economy(self) -> Economy:
         # What a board assumes does not change the world, so the study's own assumptions centre it.
         assumed = (self._base or self).study.assumptions
         terms = (Growths(assumed.inflation, assumed.wage_growth), self.study.first_year)
-        return self._store.models.get(read_economy, self.study.economy, *terms, self.reading)
+        economy = continuing(self.study.economy, self.study.actual)
+        return self._store.models.get(read_economy, economy, *terms, self.reading)
 
     # Members
 
@@ -214,7 +229,7 @@ class Stages:
 
     @cached_property
     def calibration(self) -> Calibration:
-        if (published := self.study.published) is None:
+        if (published := self._published) is None:
             return Calibration()
         if self.study.summary is not None:
             return self._calibrated_on._stand_in()[1]
@@ -222,6 +237,36 @@ class Stages:
         return self._get(
             self._store.small, calibrate, source.plan(CENSUS_ONLY), source.costing, published
         )
+
+    @cached_property
+    def _published(self) -> Published | None:
+        """A projection's first row stands in for a normal cost that is not stated."""
+        published, table = self.study.published, self._projection
+        if published is None or table is None or not table.normal_cost[0] > 0:
+            return published
+        if published.normal_cost or published.normal_cost_rate:
+            return published
+        return published.model_copy(update={"normal_cost": float(table.normal_cost[0])})
+
+    @cached_property
+    def fitted_guide(self) -> FittedGuide | None:
+        """Like the calibration, it is fitted on the study's own rules."""
+        if (table := self._projection) is None or (published := self._published) is None:
+            return None
+        source = self._calibrated_on
+        if self._base and all(
+            fingerprint(getattr(self.study, name)) == fingerprint(getattr(self._base.study, name))
+            for name in ("summary", "published")
+        ):
+            return self._base.fitted_guide
+        rule = source.interest_rule
+        terms = (
+            source.costed_plan(table.years),
+            rule.rates_reached(None, table.years),
+            table.years,
+        )
+        model = self._store.models.get(build_model, *terms, "as_assumed", False)
+        return self._get(self._store.small, fit_guide, model, rule, table, published)
 
     @property
     def _calibrated_on(self) -> "Stages":
@@ -232,8 +277,11 @@ class Stages:
         return self._base.changing(totals)
 
     def _stand_in(self) -> tuple[Membership, Calibration]:
-        summary, published = self.study.summary, self.study.published
+        summary, published = self.study.summary, self._published
         assert summary is not None and published is not None
+        if self._projection is not None and summary.payment_growth is None:
+            growth = self._projection.payment_growth(GROWTH_YEARS)
+            summary = summary.model_copy(update={"payment_growth": growth})
         during_year = self.study.members.hired == "during_year" and summary.open
         terms = (summary, published, self.provisions, self.costing, during_year)
         return self._get(self._store.members, stand_in, *terms)
@@ -267,7 +315,14 @@ class Stages:
 
     def totals(self, years: int = 0) -> Totals:
         """Today's valuation. Later entrants add nothing to it, so any plan at hand will do."""
-        return sum(self._store.small.get(totals_by_fund, self.costed_plan(years)), Totals())
+        return sum(self._totals_by_fund(years), Totals())
+
+    def _totals_by_fund(self, years: int) -> list[Totals]:
+        totals, fitted = (
+            self._store.small.get(totals_by_fund, self.costed_plan(years)),
+            self.fitted_guide,
+        )
+        return totals if fitted is None else [fitted.guide.today(own) for own in totals]
 
     def liability_model(
         self,
@@ -278,7 +333,10 @@ class Stages:
         only_liability: bool = False,
     ) -> LiabilityModel:
         plan = self.costed_plan(years if entrants_until is None else entrants_until)
-        return self._store.models.get(build_model, plan, rates, years, kinks, only_liability)
+        model = self._store.models.get(build_model, plan, rates, years, kinks, only_liability)
+        if self.fitted_guide is None or only_liability:
+            return model
+        return self._store.models.get(_guided, model, self.fitted_guide)
 
     def expect_model(self, future: Future[LiabilityModel], *arguments: object) -> None:
         """Another process is building the model with these arguments."""
@@ -289,7 +347,7 @@ class Stages:
     def positions(self, years: int = 0) -> dict[str, Position]:
         """Of each fund, by name. The main one is first."""
         policies = {MAIN_FUND: self.policy} | dict(self.policy.other_funds)
-        totals = self._store.small.get(totals_by_fund, self.costed_plan(years))
+        totals = self._totals_by_fund(years)
         return {
             name: Position(policy, self.costing.interest.rate, own)
             for (name, policy), own in zip(policies.items(), totals, strict=True)
@@ -313,6 +371,10 @@ class Stages:
             for name, today in self.positions(years).items()
         )
         return replace(main, other_funds=tuple(others))
+
+
+def _guided(model: LiabilityModel, fitted: FittedGuide) -> LiabilityModel:
+    return replace(model, guide=fitted.guide)
 
 
 def _rules(study: Study) -> dict[str, str]:

@@ -15,6 +15,8 @@ def refused_pairs(study: Study) -> Iterator[str]:
         for check in (_accounts, _colas, _changes, _sharing):
             yield from (f"tiers.{name}.{problem}" for problem in check(tier, study))
     yield from _funds(study)
+    yield from _published(study)
+    yield from _actual(study)
     if study.members.hired == "during_year" and study.funding.average_group is not None:
         yield (
             "members.hired: cannot be during_year with funding.average_group, as those still to "
@@ -130,3 +132,38 @@ def _funds(study: Study) -> Iterator[str]:
         "funding.lag.rates_already_set": lag and lag.rates_already_set,
     }
     yield from (f"funds: cannot go with {what}" for what, is_given in rivals.items() if is_given)
+
+
+def _published(study: Study) -> Iterator[str]:
+    if (published := study.published) is None:
+        return
+    if study.summary is None:
+        for name in ("pensioner_liability", "duration"):
+            if getattr(published, name) is not None:
+                yield f"published.{name}: goes only with [summary], as it shapes stand-in members"
+    else:
+        for name in study.summary.actives_by_tier.keys() - study.tiers.keys():
+            advice = suggest(name, [*study.tiers])
+            yield f"summary.actives_by_tier.{name}: there is no such tier; {advice}"
+    rivals = {
+        "separate funds": study.funds,
+        "a COLA's paid_if": any(c.paid_if for tier in study.tiers.values() for c in tier.colas),
+        "assumptions.inactive_interest": study.assumptions.inactive_interest is not None,
+    }
+    for what, is_given in rivals.items() if published.projection else ():
+        if is_given:
+            yield f"published.projection: cannot go with {what}"
+
+
+def _actual(study: Study) -> Iterator[str]:
+    years, first = sorted(study.actual), study.first_year
+    if years != list(range(first, first + len(years))):
+        yield (
+            f"actual: needs each year in turn from {first}, the calendar year in which the "
+            f"forecast's first year starts; it has {', '.join(map(str, years))}"
+        )
+    elif len(years) >= study.projection.years:
+        yield f"projection.years: is {study.projection.years}, so every year is already known"
+    for year, known in study.actual.items() if study.funds else ():
+        for name in known.model_fields_set - {"fund_return", "inflation", "wage_growth"}:
+            yield f"actual.{year}.{name}: cannot go with separate funds"

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from forecaster.study.actual import ActualYear
 from forecaster.study.assumptions import Assumptions, Timing
 from forecaster.study.economy import Economy, Portfolio
 from forecaster.study.funding import Assets, Funding, SeparateFund
@@ -18,7 +19,7 @@ from forecaster.study.published import Published, Summary
 from forecaster.study.risks import Risks
 from forecaster.study.run import Projection, Report
 from forecaster.study.stresses import Stress
-from forecaster.study.values import Declared, Model
+from forecaster.study.values import CalendarYear, Declared, Model
 
 FORMAT = 1
 BASE = "base"
@@ -57,6 +58,9 @@ class Study(Model):
     funding: Funding = Field(Funding(), description="Cost method and contribution policy.")
     funds: dict[str, SeparateFund] = Field(
         {}, max_length=20, description="By name, for tiers that have a fund of their own."
+    )
+    actual: dict[CalendarYear, ActualYear] = Field(
+        {}, description="What has happened since, by the calendar year in which each year began."
     )
     economy: Economy | None = Field(None, description="Needed by everything but `value`.")
     portfolio: Portfolio = Field(Portfolio(), description="How the fund is invested.")

@@ -33,6 +33,7 @@ class Totals:
     amortisation_payroll: float = 0.0
     defined_contribution: float = 0.0
     sharing_payroll: float = 0.0
+    members_normal_cost: float = 0.0  # the part of their contribution that is a share of it
 
     @property
     def accrued_liability(self) -> float:
@@ -155,6 +156,7 @@ def _actives_and_leavers(
     return Totals(
         **{name: share * payroll for name, share in shares_of_pay(rules).items()},
         member_contribution=values.of(actives.stated_contribution).sum() + shared,
+        members_normal_cost=shared,
         normal_cost=normal_cost,
         active_liability=values.of(*costs.accrued_liability).sum(),
         inactive_liability=owed,

@@ -9,6 +9,12 @@ from reports.phrases import (
 )
 from reports.saved import Saved
 
+# From python -m validation.back_test; a test holds it to docs/validation.md.
+BACK_TEST = (
+    "In ten-year back-tests on public plans, given the real economy, such forecasts typically "
+    "missed the liability by 10%, benefit payments by 7% and the funded ratio by 8 points."
+)
+
 
 def answers(saved: Saved) -> list[tuple[str, str]]:
     return [
@@ -44,7 +50,18 @@ def _standing(saved: Saved) -> str:
     if direct := today.pay_as_you_go:
         text += f" {saved.the_fund.capitalize()} runs dry, so the employer also pays"
         text += f" {money(direct)} of benefits."
-    return text
+    return text + _since(saved)
+
+
+def _since(saved: Saved) -> str:
+    if not (known := saved.record.known_years):
+        return ""
+    returns = " and then ".join(rate(year.fund_return) for year in known)
+    text = f" Since then the fund has earned {returns}, so at the start of the year from"
+    text += f" {saved.first_unknown_year} it holds {money(known[-1].market_value)}"
+    if is_known(known[-1].funded_ratio):
+        text += f", and is about {share(known[-1].funded_ratio)} funded at market value"
+    return f"{text}. The forecast goes on from there."
 
 
 def _cost(saved: Saved) -> str:
@@ -212,7 +229,10 @@ def cautions(saved: Saved) -> list[str]:
     found, factors = [], saved.valuation.calibration
     if saved.record.study.summary:
         found.append(
-            "No census was used: the members are a stand-in, built to match published totals."
+            "No census was used: the members are a stand-in, built to match published totals. "
+            + BACK_TEST
+            + " Here they also follow the actuary's projection."
+            * bool(saved.record.published_projection)
         )
     if factors:
         shown = ", ".join(f"{factor:.2f}" for factor in factors.values())

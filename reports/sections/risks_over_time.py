@@ -62,7 +62,11 @@ def _reverse_tests(saved: Saved) -> Table:
         "The highest return that breaches the limit within the forecast, when all else is as"
         " assumed."
     )
-    headings = ["Limit", "Return in the first year alone", "Return in every year"]
+    headings = [
+        "Limit",
+        f"Return in {saved.first_unknown_year} alone",
+        "Return in every year from then",
+    ]
     return Table("What it would take to breach a limit", headings, list(rows.values()), note)
 
 

@@ -63,15 +63,6 @@ def valuation(saved: Saved) -> Section:
         blocks.append(
             Table("Amortisation bases", ["Base", "Balance", "Years left", "Next payment"], rows)
         )
-    if factors := today.calibration:
-        rows = [[name.capitalize(), Number(factor, "factor")] for name, factor in factors.items()]
-        note = (
-            "The study's own benefits are multiplied by these, to match the published liability and"
-            " normal cost."
-        )
-        blocks.append(
-            Table("Calibration to published figures", ["What is scaled", "Factor"], rows, note)
-        )
     members: list[list[Cell]] = [
         [
             group.tier,

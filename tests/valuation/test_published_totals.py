@@ -1,12 +1,15 @@
 """Calibration and summary mode."""
 
+import re
+
 import numpy as np
 import pytest
 
 import forecaster
 from forecaster import examples
-from tests.support import given, needs_shared, project, small
-from validation import public_plans
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
+from tests.support import given, project, small
 
 
 @pytest.mark.parametrize(
@@ -59,23 +62,83 @@ def test_a_stand_in_membership_reproduces_its_totals(inactive):
     assert inactive is None or valuation.inactive_liability == pytest.approx(inactive)
 
 
-@needs_shared
-@pytest.mark.parametrize("number", range(10))
-def test_public_plans_reproduce_their_inputs(number):
-    row = public_plans.plans().iloc[number]
-    if missing := public_plans.missing_keys(row):
-        with pytest.raises(forecaster.InputError, match=f"{missing[0]}: is missing"):
-            public_plans.study_of(row)
-    results = forecaster.run(public_plans.study_of(row, fill=True), paths=20, years=5)
-    today = results.valuation
-    ours = [today.accrued_liability, today.payroll, today.actuarial_assets, today.benefit_payments]
-    assert ours == pytest.approx(
-        [
-            *(1000 * row[["ActLiabilities_GASB", "payroll", "ActAssets_GASB"]]),
-            public_plans.payments(row),
-        ]
+def stand_in(keys):
+    valuation = forecaster.value(forecaster.load(examples.folder("summary"), keys))
+    members = valuation.members()
+    return valuation, dict(list(members.groupby("status")))
+
+
+def payments(keys):
+    study = forecaster.load(examples.folder("summary"), keys | {"projection.years": 6})
+    return Cases(Stages(study)).base.as_assumed["benefit_payments"]
+
+
+@pytest.mark.parametrize("growth", [0.045, 0.053])
+def test_payments_go_on_growing_as_they_have(growth):
+    paid = payments({"summary.payment_growth": growth})
+    assert (paid[5] / paid[0]) ** 0.2 - 1 == pytest.approx(growth, abs=3e-4)
+
+
+def test_a_growth_that_the_other_figures_leave_no_room_for_is_told():
+    today, _ = stand_in({"summary.payment_growth": 0.09})
+    paid = payments({"summary.payment_growth": 0.09})
+    told = re.search(r"is 9.0%. The stand-in's is ([\d.]+)%", " ".join(today._stages.reading.notes))
+    assert float(told[1]) / 100 == pytest.approx((paid[5] / paid[0]) ** 0.2 - 1, abs=5e-4)
+
+
+def test_more_new_pensioners_mean_more_payments():
+    slow, fast = (
+        payments({"summary.payment_growth": None, "summary.pensioner_growth": growth})
+        for growth in (0.01, 0.04)
     )
-    assert today.normal_cost_rate == pytest.approx(row["NormCostRate_tot"])
+    assert fast[0] == pytest.approx(slow[0])
+    assert fast[5] > 1.05 * slow[5]
+
+
+def test_last_years_figures_are_brought_up_to_date():
+    today, _ = stand_in({"summary.payroll_is": "last_year", "summary.payments_are": "last_year"})
+    assert [today.payroll, today.benefit_payments] == pytest.approx([185e6 * 1.0325, 55e6 * 1.055])
+
+
+def test_pensioners_and_deferred_members_are_as_stated():
+    keys = {"summary.pensioners_average_age": 72.5, "summary.deferred_members": 700}
+    keys |= {"published.inactive_liability": None, "published.pensioner_liability": 560e6}
+    today, rows = stand_in(keys)
+    retired = rows["retired"]
+    assert np.average(retired["age"], weights=retired["count"]) == pytest.approx(72.5)
+    assert retired["accrued_liability"].sum() == pytest.approx(560e6)
+    assert rows["deferred"]["count"].sum() == pytest.approx(700)
+    assert [today.accrued_liability, today.benefit_payments] == pytest.approx([1e9, 55e6])
+
+
+@pytest.mark.parametrize("duration", [11.3, 11.9])
+def test_the_published_duration_is_matched(duration):
+    keys = {"published.inactive_liability": None, "published.duration": duration, "risks": None}
+    keys |= {"summary.payment_growth": None}
+    results = forecaster.run(forecaster.load(examples.folder("summary"), keys), paths=1, years=1)
+    assert results.summary["disclosures"]["duration"] == pytest.approx(duration, abs=0.02)
+
+
+def test_a_duration_out_of_reach_is_warned_of():
+    today, _ = stand_in({"published.duration": 20})
+    assert any("published.duration is 20" in text for text in today.warnings)
+
+
+def test_each_tier_has_its_stated_number():
+    keys = {"tiers.all.hired_before": "2015-01-01", "tiers.new": {"like": "all"}}
+    keys |= {
+        "tiers.new.hired_from": "2015-01-01",
+        "summary.actives_by_tier": {"all": 950, "new": 1850},
+    }
+    actives = stand_in(keys)[1]["active"]
+    assert actives.groupby("tier")["count"].sum().tolist() == pytest.approx([950, 1850])
+    assert np.average(actives["service"], weights=actives["count"]) == pytest.approx(10.5)
+
+
+def test_with_no_normal_cost_one_factor_matches_the_liability():
+    today, _ = stand_in({"published.normal_cost_rate": None})
+    future, so_far, _ = today.calibration.values()
+    assert (future, today.accrued_liability) == pytest.approx((so_far, 1e9))
 
 
 def test_closing_a_stand_in_plan_does_not_undo_an_alternatives_other_changes():

@@ -6,6 +6,7 @@ import pytest
 from pydantic import BaseModel
 
 import forecaster
+from tests import every_published_figure as published
 from tests.every_key import SEEDS, draw_study, draw_summary_study, rows
 from tests.reference import valuation as reference
 
@@ -82,6 +83,8 @@ def used(value, place=()):
 
 def test_the_draws_use_every_key_and_every_choice():
     mappings = [draw_study(seed) for seed in SEEDS] + [draw_summary_study(n) for n in range(6)]
+    for draw in (published.draw_totals, published.with_known_years, published.with_projection):
+        mappings += map(draw, published.SEEDS)
     drawn = {entry for mapping in mappings for entry in used(forecaster.load(mapping))}
     assert sorted(set(offered(forecaster.Study, set())) - drawn) == []
 

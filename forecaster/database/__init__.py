@@ -1,0 +1,1 @@
+"""A study from the Public Plans Database. None of its data is shipped."""

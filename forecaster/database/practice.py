@@ -1,0 +1,183 @@
+"""A plan's economic assumptions, funding practice and asset mix, as the database shows them."""
+
+import numpy as np
+
+from forecaster.database.draft import Draft, percent
+from forecaster.database.figures import (
+    LOOK_BACK,
+    dollars,
+    employer_contribution,
+    latest,
+    recent,
+    trend,
+)
+from forecaster.database.records import Records
+from forecaster.database.totals import add, cost_method, payroll
+
+_USUAL_INFLATION, _USUAL_REAL_WAGES = 0.0275, 0.005
+_LEAST_WAGE_GROWTH = 0.03  # or the inflation assumption, if that is less
+_IN_FULL = 0.03  # an employer that is this near what was required is taken to pay it
+_CLASSES = {
+    "EQ": {"us_equity": 0.65, "international_equity": 0.35},
+    "FI": {"core_bonds": 1.0},
+    "RE": {"real_estate": 1.0},
+    "PE": {"private_equity": 1.0},
+    "HF": {"hedge_funds": 1.0},
+    "COMD": {"real_estate": 1.0},
+    "AltMisc": {"hedge_funds": 1.0},
+    "Cash": {"cash": 1.0},
+    "Other": {"hedge_funds": 1.0},
+}
+_USUAL_MIX = {"us_equity": 0.4, "international_equity": 0.2, "real_estate": 0.1, "core_bonds": 0.3}
+
+
+def add_assumptions(draft: Draft, records: Records) -> float:
+    """It returns the wage growth."""
+    column = "InvestmentReturnAssumption_GASB"
+    if (interest := latest(records, (column,), 0.02, 0.12)) is None:
+        raise records.error(column, f"has no rate from 0.02 to 0.12 for {records.name}")
+    add(draft, "assumptions.interest", interest, percent(interest.value))
+    if prices := latest(records, ("InflationAssumption_GASB",), 0.01, 0.06):
+        add(draft, "assumptions.inflation", prices, percent(prices.value))
+    else:
+        reason = "InflationAssumption_GASB has no usable figure"
+        draft.guess("assumptions.inflation", percent(_USUAL_INFLATION), reason)
+    return _add_wage_growth(draft, records, prices.value if prices else _USUAL_INFLATION)
+
+
+def _add_wage_growth(draft: Draft, records: Records, inflation: float) -> float:
+    """It centres the forecast's wages, and most plans' pay has grown more slowly than assumed."""
+
+    def average_pay(year: int) -> float | None:
+        pay, heads = dollars(records, "payroll", year), records.number("actives_tot", year)
+        return pay / heads if pay and heads else None
+
+    key = "assumptions.wage_growth"
+    stated = latest(records, ("WageInflation", "PayrollGrowthAssumption"), 0.015, 0.06)
+    growth = stated.value if stated else inflation + _USUAL_REAL_WAGES
+    seen, least = trend(records, average_pay, 2 * LOOK_BACK), min(inflation, _LEAST_WAGE_GROWTH)
+    if seen and max(seen[0], least) < growth - 1e-4:
+        said = (
+            f"{stated.source} is {percent(growth)}, but" if stated else "WageInflation is missing;"
+        )
+        growth = round(max(seen[0], least), 4)
+        reason = f"{said} payroll over actives_tot grew {seen[0]:.1%} a year {seen[1]}"
+        draft.guess(key, percent(growth), reason)
+    elif stated:
+        add(draft, key, stated, percent(growth))
+    else:
+        reason = f"inflation + {percent(_USUAL_REAL_WAGES)}, as WageInflation has no usable figure"
+        draft.guess(key, percent(growth), reason)
+    return growth
+
+
+def add_member_contribution(draft: Draft, records: Records) -> float:
+    key, paid = "tiers.all.member_contribution", records.number("contrib_EE_regular")
+    rate = None if paid is None else 1000 * paid / payroll(records).value
+    if (stated := latest(records, ("NormCostRate_EE",), 0, 0.25, 0)) and (
+        rate is None or abs(stated.value - rate) < 0.015
+    ):
+        add(draft, key, stated, percent(stated.value))
+        return stated.value
+    if rate is not None and 0 <= rate <= 0.25:
+        draft.figure(key, percent(round(rate, 4)), "contrib_EE_regular over the payroll")
+        return round(rate, 4)
+    draft.guess(key, "6%", "contrib_EE_regular has no usable figure")
+    return 0.06
+
+
+def add_funding(draft: Draft, records: Records, wage_growth: float) -> None:
+    method, words = cost_method(records), records.text("ActCostMeth_GASB")
+    if method in ("spread", "unknown"):
+        reason = (
+            f'ActCostMeth_GASB is "{words}", which is not offered' if words else "none is given"
+        )
+        draft.guess("funding.method", "entry_age_normal", reason)
+    else:
+        draft.figure("funding.method", method, "ActCostMeth_GASB")
+    if spent := records.number("expense_AdminExpenses"):
+        share = 1000 * abs(spent) / payroll(records).value
+        draft.figure(
+            "funding.expenses", percent(round(share, 4)), "expense_AdminExpenses over the payroll"
+        )
+        if share > 0.1:
+            draft.set_aside("funding.expenses", "it is out of proportion to the payroll")
+    _add_amortisation(draft, records, wage_growth)
+    _add_contribution(draft, records)
+
+
+def _add_amortisation(draft: Draft, records: Records, wage_growth: float) -> None:
+    key, words = "funding.amortisation", (records.text("FundingMeth_GASB") or "").lower()
+    if "open" in words:
+        draft.figure(f"{key}.style", "open", "FundingMeth_GASB")
+    else:
+        said = "shows a closed period" if "closed" in words or "fixed" in words else "does not say"
+        draft.guess(
+            f"{key}.style", "layered", f"FundingMeth_GASB {said}; later losses get their own"
+        )
+    pattern = "level_dollar" if "dollar" in words else "level_percent"
+    if "dollar" in words or "percent" in words:
+        draft.figure(f"{key}.pattern", pattern, "FundingMeth_GASB")
+    else:
+        draft.guess(f"{key}.pattern", pattern, "FundingMeth_GASB does not say")
+    if period := latest(records, ("UAALAmortPeriod_GASB",), 1, 50, 2):
+        add(draft, f"{key}.years", period, round(period.value))
+    else:
+        draft.guess(f"{key}.years", 25, "UAALAmortPeriod_GASB has no figure from 1 to 50")
+    growth = latest(records, ("PayrollGrowthAssumption",), 0, 0.06, 0)
+    growth = growth or latest(records, ("WageInflation",), 0.015, 0.06, 0)
+    if growth and pattern == "level_percent" and abs(growth.value - wage_growth) > 1e-6:
+        add(draft, f"{key}.growth", growth, percent(growth.value))
+
+
+def _add_contribution(draft: Draft, records: Records) -> None:
+    """An employer pays what is required, or a steady rate, or else a share of what is required."""
+
+    def rate_paid(year: int) -> float | None:
+        paid, pay = employer_contribution(records, year), dollars(records, "payroll", year)
+        return paid / pay if paid is not None and pay and paid < 3 * pay else None
+
+    key, rates = "funding.contribution", recent(records, rate_paid, 2)
+    shares = recent(records, lambda year: records.number("PercentReqContPaid", year), 2)
+    if not shares or abs((share := float(np.median(list(shares.values())))) - 1) <= _IN_FULL:
+        seen = "PercentReqContPaid " + ("was near 100%" if shares else "has no figure")
+        draft.heading.append(f"GUESS: the employer pays what the funding method asks, as {seen}.")
+        return
+    seen = f"PercentReqContPaid was about {share:.0%} from {min(shares)} to {max(shares)}"
+    is_steady = len(rates) > 1 and np.ptp(list(rates.values())) <= 0.15 * max(rates.values())
+    if records.year in rates and (is_steady or len(rates) == 1) and rates[records.year] > 0:
+        reason = f"contrib_tot less contrib_EE_regular, over the payroll, as {seen}"
+        draft.guess(f"{key}.statutory_rate", percent(round(rates[records.year], 4)), reason)
+    elif 0 <= share < 1:
+        draft.guess(f"{key}.share_paid", percent(round(share, 2)), seen)
+    else:
+        draft.heading.append(f"GUESS: the employer pays what the funding method asks; {seen}.")
+
+
+def add_portfolio(draft: Draft, records: Records) -> None:
+    draft.guess("economy.model", "cascade", "with its built-in returns for each class")
+    for year, kind in ((records.year - back, k) for back in range(3) for k in ("Trgt", "Actl")):
+        held = {name: records.number(f"{name}Total_{kind}", year) or 0 for name in _CLASSES}
+        if abs(sum(held.values()) - 1) > 0.05:
+            continue
+        weights: dict[str, float] = {}
+        sources: dict[str, list[str]] = {}
+        for name in (name for name in held if held[name] > 0):
+            for ours, part in _CLASSES[name].items():
+                weights[ours] = weights.get(ours, 0) + part * held[name]
+                column = f"{name}Total_{kind}" + f" of {year}" * (year != records.year)
+                sources.setdefault(ours, []).append(f"{part:.0%} of " * (part < 1) + column)
+        # Rounding the running total keeps the sum at exactly 100%.
+        steps = np.diff(np.rint(1000 * np.cumsum([0, *weights.values()]) / sum(weights.values())))
+        for (ours, columns), step in zip(sources.items(), steps, strict=True):
+            is_guess = (
+                len(columns) > 1 or " of " in columns[0] or columns[0][:2] in ("CO", "Al", "Ot")
+            )
+            say = draft.guess if is_guess or min(held.values()) < -0.02 else draft.figure
+            if step:
+                say(f"portfolio.weights.{ours}", percent(step / 1000), " + ".join(columns))
+        return
+    for ours, weight in _USUAL_MIX.items():
+        draft.guess(
+            f"portfolio.weights.{ours}", percent(weight), "EQTotal_Trgt and the like are missing"
+        )

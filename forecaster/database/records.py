@@ -1,0 +1,137 @@
+"""One plan's rows of the database, up to a fiscal year."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from difflib import get_close_matches
+from pathlib import Path
+
+import pandas as pd
+
+from forecaster.errors import InputError
+from forecaster.inputs.cells import Cells
+from forecaster.inputs.dates import parse_date
+from forecaster.inputs.files import read_cells, workbook_of
+from forecaster.inputs.numbers import parse_number
+from forecaster.inputs.reading import Reading
+from forecaster.study.tables import Table
+
+_MISSING = {"", ".", "na", "n/a", "nan", "null", "#n/a", "-"}
+_HEADER_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Records:
+    """Cells are read only when asked for, so a fault in another column or plan does no harm."""
+
+    label: str
+    name: str
+    year: int
+    rows: dict[int, tuple[int, dict[str, str]]]  # by fiscal year: its row in the file, and cells
+
+    def text(self, column: str, year: int | None = None) -> str | None:
+        _, cells = self.rows.get(year or self.year, (0, {}))
+        text = cells.get(column.lower(), "")
+        return None if text.lower() in _MISSING else text
+
+    def number(self, column: str, year: int | None = None) -> float | None:
+        if (text := self.text(column, year)) is None:
+            return None
+        try:
+            return parse_number(text, ".", True, True)[0]
+        except ValueError as error:
+            raise self.error(column, str(error), year) from None
+
+    def day(self, column: str, year: int | None = None) -> date | None:
+        if (text := self.text(column, year)) is None:
+            return None
+        try:
+            return parse_date(text, "month_first", date(self.year + 5, 1, 1))
+        except ValueError as error:
+            raise self.error(column, str(error), year) from None
+
+    def error(self, column: str, cause: str, year: int | None = None) -> InputError:
+        row = self.rows[year or self.year][0]
+        return InputError(f"{self.label}: row {row}, column {column}: {cause}")
+
+
+@dataclass(frozen=True)
+class Database:
+    label: str
+    table: pd.DataFrame  # text, under headings in lower case
+
+    def records(self, plan: str, year: int) -> Records:
+        """`plan` is a name or a ppd_id."""
+        rows = self._rows_of(plan)
+        years = pd.to_numeric(rows["fy"], errors="coerce")
+        if (is_bad := years.isna() | (years % 1 != 0)).any():
+            row = rows.index[is_bad][0]
+            raise InputError(f'{self.label}: row {row}, column fy: "{rows["fy"][row]}" is no year')
+        name = str(rows["planname"].iloc[0])
+        if not (years == year).any():
+            raise InputError(
+                f"{self.label}: has no row for {name} in {year}; its years run from "
+                f"{years.min():.0f} to {years.max():.0f}"
+            )
+        found: dict[int, tuple[int, dict[str, str]]] = {}
+        for row in rows.index[years <= year]:
+            cells, own_year = dict(rows.loc[row]), int(years[row])
+            if found.setdefault(own_year, (row, cells))[1] != cells:
+                raise InputError(
+                    f"{self.label}: rows {found[own_year][0]} and {row} are both for {name} in "
+                    f"{own_year}, and differ; keep one"
+                )
+        return Records(self.label, found[year][1]["planname"], year, found)
+
+    def _rows_of(self, plan: str) -> pd.DataFrame:
+        table, names = self.table, self.table["planname"]
+        by_plain = {_plain(name): name for name in names.unique() if name}
+        chosen = names.isin(
+            [name for name in names.unique() if name and _plain(name) == _plain(plan)]
+        )
+        if not chosen.any() and "ppd_id" in table and plan.strip().isdecimal():
+            chosen = pd.to_numeric(table["ppd_id"], errors="coerce") == int(plan)
+        if chosen.any():
+            return table[chosen]
+        words = set(_plain(plan).split())
+        near = [name for name in by_plain if words and words <= set(name.split())]
+        near += get_close_matches(_plain(plan), list(by_plain), 5, 0.6)
+        near += [name for name in by_plain if _plain(plan).split()[:1] == name.split()[:1]]
+        shown = ", ".join(f'"{by_plain[name]}"' for name in list(dict.fromkeys(near))[:6])
+        advice = f"did you mean {shown}?" if near else "give a name from its PlanName column"
+        raise InputError(f'{self.label}: has no plan "{plan}"; {advice}')
+
+
+def _plain(name: str) -> str:
+    return " ".join(
+        re.findall(r"\w+", re.sub("['\u2019]", "", name.casefold()).replace("&", " and "))
+    )
+
+
+def read_database(file: Path) -> Database:
+    """In a workbook, it is the first sheet that has the columns PlanName and fy."""
+    table, reading = Table(file=str(file)), Reading(Path.cwd(), "init")
+    if (book := workbook_of(table, "--database", reading)) is None:
+        sheets = iter([read_cells(table, "--database", reading)])
+    else:
+        sheets = (book.cells(name) for name in book.filled)
+    for cells in sheets:
+        if (found := _under_headings(cells)) is not None:
+            return Database(cells.label, found)
+    raise InputError(
+        f"{file}: has no columns PlanName and fy, so it is not the Public Plans Database's table "
+        "of plans"
+    )
+
+
+def _under_headings(cells: Cells) -> pd.DataFrame | None:
+    for position, row in enumerate(cells.text.head(_HEADER_ROWS).to_numpy().tolist()):
+        headings = [text.lower() for text in row]
+        if "planname" in headings and "fy" in headings:
+            if repeated := sorted({text for text in headings if text and headings.count(text) > 1}):
+                raise InputError(f"{cells.label}: has two columns named {repeated[0]}")
+            body = cells.text.iloc[position + 1 :]
+            if cells.typed is not None:
+                body = cells.typed.astype(object).where(cells.typed.notna(), "").map(str)
+            return body.set_axis(headings, axis=1)
+    return None

@@ -1,0 +1,95 @@
+"""The guide that makes the as-assumed path follow an actuary's projection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecaster.arrays import Array, ratio
+from forecaster.basis.published_projection import PublishedProjection
+from forecaster.errors import PlanError
+from forecaster.projection.guide import Guide, year_end_values
+from forecaster.projection.interest_rates import InterestRule, assumed_economy
+from forecaster.projection.liability_model import LiabilityModel
+from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.study.published import Published
+
+_KEY = "published.projection"
+_OTHER_UNIT = 2.0  # times: a first year that is this far out is for another plan, or not in dollars
+# The weights of a relative miss in the liability, of one in today's normal cost, and of a step in a
+# normal cost that is not given, against that of a miss in one that is.
+_LIABILITY, _TODAY, _STEP = 2.0, 100.0, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class FittedGuide:
+    guide: Guide
+    table: PublishedProjection
+    normal_cost: Array  # on the as-assumed path, by date
+    accrued_liability: Array
+
+
+def fit_guide(
+    model: LiabilityModel, rule: InterestRule, table: PublishedProjection, published: Published
+) -> FittedGuide:
+    own = LiabilityPaths(model, rule, assumed_economy(model.basis, rule, table.years)[0], False)
+    payroll = _factors("payroll", table.payroll, own.payroll[:, 0])
+    payments = _factors("benefit_payments", table.benefit_payments, own.benefit_payments[:, 0])
+    timing, usual = model.basis.timing.contributions, own.normal_cost[:, 0] * payroll
+    values = year_end_values(own.accrued_liability, own.normal_cost, own.paid, own.interest, timing)
+    opening, cost, paid = (part[:, 0] for part in values)
+    owed = own.accrued_liability[:, 0]
+    # The liability is `fixed + by_cost @ x`, where x scales each year's normal cost.
+    fixed, by_cost = owed.copy(), np.zeros((len(owed), len(owed)))
+    for date in range(table.years):
+        kept = ratio(owed[date + 1], opening[date] + cost[date] - paid[date], otherwise=0)
+        growth = 1 + own.interest[date, 0]
+        fixed[date + 1] = kept * (fixed[date] * growth - payments[date] * paid[date])
+        by_cost[date + 1] = kept * growth * by_cost[date]
+        by_cost[date + 1, date] = kept * payroll[date] * cost[date]
+    costs = table.normal_cost.copy()
+    if np.isnan(costs[0]):
+        costs[0] = published.normal_cost or usual[0]
+    scale = _normal_cost_scale(ratio(costs, usual), table.accrued_liability, fixed, by_cost)
+    liability = fixed + by_cost @ scale
+    if (is_spent := (liability <= 0) & (owed > 0)).any():
+        raise PlanError(
+            f"{_KEY}: its payments use up the liability in {is_spent.argmax()} years, at the "
+            "study's interest and normal cost; check that all are for the same members"
+        )
+    guide = Guide(payroll, payroll * scale, payments, ratio(liability, owed, otherwise=1), timing)
+    return FittedGuide(guide, table, usual * scale, liability)
+
+
+def _factors(name: str, given: Array, own: Array) -> Array:
+    dates = np.flatnonzero(~np.isnan(given))
+    if (is_lacking := (own[dates] <= 0) & (given[dates] > 0)).any():
+        raise PlanError(
+            f"{_KEY}: has {name} in year {dates[is_lacking][0]}, when the study's members have "
+            "none; if the projection has new members, so must the study"
+        )
+    factors = ratio(given[dates], own[dates], otherwise=1)
+    if not 1 / _OTHER_UNIT < factors[0] < _OTHER_UNIT:
+        raise PlanError(
+            f"{_KEY}: its first {name} is {given[0]:,.0f}, but the study's is {own[0]:,.0f}; if "
+            'the table is not in dollars, set amounts_in, like "thousands" or "millions"'
+        )
+    return np.asarray(np.interp(np.arange(len(given)), dates, factors))
+
+
+def _normal_cost_scale(wanted: Array, liability: Array, fixed: Array, by_cost: Array) -> Array:
+    """Least squares on the relative misses. Where no normal cost is given, x moves smoothly."""
+    dates = np.eye(len(wanted))
+    wanted = np.where(np.isnan(wanted) & (dates[0] == 1), 1, wanted)
+    has_cost, has_liability = ~np.isnan(wanted), ~np.isnan(liability)
+    weights = np.where(dates[0] == 1, _TODAY, 1)[has_cost] / np.maximum(wanted[has_cost], 0.01)
+    on_liability = _LIABILITY / liability[has_liability]
+    steps = _STEP * np.diff(dates, axis=0)[~(has_cost[1:] & has_cost[:-1])]
+    rows = [
+        dates[has_cost] * weights[:, None],
+        by_cost[has_liability] * on_liability[:, None],
+        steps,
+    ]
+    aims = [wanted[has_cost] * weights, (liability - fixed)[has_liability] * on_liability]
+    found = np.linalg.lstsq(np.vstack(rows), np.concatenate([*aims, np.zeros(len(steps))]))[0]
+    found[0] = wanted[0]
+    return np.asarray(found.clip(0))
