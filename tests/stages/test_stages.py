@@ -18,7 +18,8 @@ from forecaster.stages.stages import Stages
 from forecaster.stages.store import Shelf
 from forecaster.study.fingerprints import fingerprint
 from tests.changes import dotted, leaves, other_values, with_value
-from tests.every_key import SEEDS, draw_study, draw_summary_study
+from tests.every_key import SEEDS, draw_study
+from tests.every_published_figure import draw_totals, with_projection
 from tests.support import rough_paths, small, table
 
 BUILDERS = ("read_census", "read_economy", "build_plan", "cost_plan", "build_model")
@@ -80,7 +81,7 @@ def outcome(stages):
 def every_key():
     """Each key that the random studies use, once, with the first study that uses it."""
     found = {}
-    for study in [*map(draw_study, SEEDS), *map(draw_summary_study, range(2))]:
+    for study in [*map(draw_study, SEEDS), *map(draw_totals, range(2)), with_projection(1)]:
         for path, value in leaves(study):
             if path[0] not in ("alternatives", "stresses", "risks", "optimise", "report"):
                 key = re.sub(

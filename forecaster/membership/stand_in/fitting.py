@@ -103,7 +103,8 @@ class _Fitter:
 
     def signs(self, found: StandIn) -> Array:
         members, calibration = found
-        plan = build_plan(members, self._provisions, replace(self._hiring, last_date=GROWTH_YEARS))
+        hiring = replace(self._hiring, last_date=GROWTH_YEARS * self._summary.open)
+        plan = build_plan(members, self._provisions, hiring)
         costed = cost_plan(plan, self._costing, calibration)
         years = duration(costed) if self._published.duration else 0
         return np.array([payment_growth(costed), pensioner_growth(costed), years])
