@@ -1,6 +1,7 @@
 """Forecast a defined-benefit pension plan under thousands of economic futures."""
 
 from forecaster.analysis.current_valuation import Valuation, value
+from forecaster.analysis.solving import Solution, solve
 from forecaster.errors import AuditError, InputError
 from forecaster.inputs.study_file import load
 from forecaster.results.run import Results, optimise, run
@@ -10,10 +11,12 @@ __all__ = [
     "AuditError",
     "InputError",
     "Results",
+    "Solution",
     "Study",
     "Valuation",
     "load",
     "optimise",
     "run",
+    "solve",
     "value",
 ]

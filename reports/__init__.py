@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reports import keeping
-from reports.saved import REPORTS, Saved, read_results
+from reports.saved import SHORT_REPORT, Saved, read_results, report_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -16,19 +16,23 @@ __all__ = ["figures", "write_reports"]
 
 
 def write_reports(
-    folder: str | PathLike[str], progress: Callable[[str, int, int], None] | None = None
+    folder: str | PathLike[str],
+    progress: Callable[[str, int, int], None] | None = None,
+    short: bool = False,
 ) -> None:
     """Write report.html, report.pdf and results.xlsx in a results folder.
 
-    `progress` is told what is being done, how much of it is, and how much there is.
+    `progress` is told what is being done, how much of it is, and how much there is. With
+    `short`, or if the folder already has one, the short report is written too.
     """
     from reports.writing import render
 
     place = Path(os.path.expanduser(folder))  # noqa: PTH111
     saved, record = read_results(place), keeping.read_files(place)
-    keeping.set_aside_changed(place, REPORTS, record)
-    render(saved, place, progress or (lambda *_: None))
-    keeping.write_record(place, record or saved.record, REPORTS)
+    names = report_names(short, record)
+    keeping.set_aside_changed(place, names, record)
+    render(saved, place, progress or (lambda *_: None), SHORT_REPORT in names)
+    keeping.write_record(place, record or saved.record, names)
 
 
 def figures(results: Any, alternative: str = "base", real: bool = False) -> "dict[str, Figure]":

@@ -25,6 +25,9 @@ class Table:
     headings: list[str]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
+    is_ledger: bool = False  # a row for each year, with many columns
+    money_in: str = ""  # on the page, like "millions of dollars"; the workbook has dollars
+    only_in_workbook: bool = False
 
     def texts(self) -> list[list[str]]:
         return [[str(cell) for cell in row] for row in self.rows]
@@ -41,7 +44,7 @@ class Chart:
     """`title` states the finding. `data` has years, or names, down its index."""
 
     key: str
-    kind: Literal["fan", "lines", "bars", "ranges", "frontier"]
+    kind: Literal["fan", "lines", "bars", "ranges", "frontier", "curve"]
     title: str
     subject: str
     data: pd.DataFrame
@@ -61,7 +64,9 @@ class Chart:
             units[0] = "money"
         rows = [
             [
-                label if isinstance(label, str) else Number(label, "year"),
+                label
+                if isinstance(label, str)
+                else Number(label, "rate" if self.kind == "curve" else "year"),
                 *map(Number, values, units),
             ]
             for label, values in zip(self.data.index, self.data.to_numpy().tolist(), strict=True)
@@ -86,6 +91,7 @@ Block = str | Table | Chart | Terms
 class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
+    sheet: str | None = None  # its name in the workbook, if not its title
 
 
 @dataclass(frozen=True)

@@ -35,11 +35,12 @@ _SINGLES = {
     "A poor path": (_RUST, "-", 0.8),
     "A good path": (_TEAL, "-", 0.8),
 }
-_WIDTH, _HEIGHT, _LABEL_SIZE = 5.6, 2.7, 8.5
+_WIDTH, _HEIGHT, _LABEL_SIZE = 6.5, 2.35, 8
+_NOT_BY_YEAR = ("frontier", "curve")
 _STYLE: Any = {
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans"],
-    "font.size": 9,
+    "font.size": 8.5,
     "text.parse_math": False,
     "svg.fonttype": "none",
     "svg.hashsalt": "chart",
@@ -68,9 +69,9 @@ class Drawing:
 
 def draw(chart: Chart, titled: bool = False) -> Drawing:
     across = chart.kind in ("bars", "ranges")
-    height = (0.55 + 0.32 * len(chart.data) if across else _HEIGHT) + 0.7 * titled
-    left, right = (0.34, 0.93) if across else (0.1, 0.96 if chart.kind == "frontier" else 0.77)
-    bottom = 0.5 if chart.kind in ("frontier", "ranges") else 0.05 if across else 0.28
+    height = (0.5 + 0.28 * len(chart.data) if across else _HEIGHT) + 0.7 * titled
+    left, right = (0.3, 0.95) if across else (0.08, 0.98 if chart.kind in _NOT_BY_YEAR else 0.815)
+    bottom = 0.5 if chart.kind in (*_NOT_BY_YEAR, "ranges") else 0.05 if across else 0.28
     with matplotlib.rc_context(_STYLE):
         figure = Figure((_WIDTH, height))
         axes = figure.add_axes(
@@ -85,15 +86,15 @@ def draw(chart: Chart, titled: bool = False) -> Drawing:
         axes.tick_params(axis="y", length=0)
         axes.set_axisbelow(True)
         axes.set_title("", y=1)  # or each drawing would measure the axes to place a title
-        {"bars": _bars, "ranges": _ranges, "frontier": _frontier}.get(chart.kind, _over_time)(
-            axes, chart
-        )
+        {"bars": _bars, "ranges": _ranges, "frontier": _frontier, "curve": _curve}.get(
+            chart.kind, _over_time
+        )(axes, chart)
         if chart.kind in ("fan", "lines"):
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_label_coords(0, 0)  # they have no labels, so none need be placed
         if titled:
             figure.text(
-                0.01, 0.98, textwrap.fill(chart.title, 66), va="top", weight="bold", color=_NAVY
+                0.01, 0.98, textwrap.fill(chart.title, 78), va="top", weight="bold", color=_NAVY
             )
             figure.text(0.01, 1 - 0.5 / height, chart.subject, size=8, color=_GREY)
     return Drawing(figure, left, right)
@@ -143,7 +144,7 @@ def _scale(axis: Any, unit: Unit) -> str:
 def _value_axis(axes: Axes, unit: Unit) -> None:
     axes.grid(axis="y", color=_RULE, linewidth=0.6)
     axes.text(
-        -0.1,
+        -0.085,
         1.04,
         _scale(axes.yaxis, unit),
         transform=axes.transAxes,
@@ -178,7 +179,7 @@ def _over_time(axes: Axes, chart: Chart) -> None:
             colour, dashes, width = _SINGLES.get(str(name), (_NAVY, "-", 2.0))
         values = data[name].to_numpy()
         axes.plot(years, values, color=colour, linestyle=dashes, linewidth=width)
-        labels += [(value, _short(name, 18), colour) for value in values[~np.isnan(values)][-1:]]
+        labels += [(value, _short(name, 17), colour) for value in values[~np.isnan(values)][-1:]]
     if chart.known_until is not None:
         axes.axvspan(years[0], chart.known_until, color=_KNOWN, linewidth=0, zorder=0)
         place = axes.get_xaxis_transform()
@@ -207,7 +208,7 @@ def _label_ends(axes: Axes, labels: list[tuple[float, str, str]]) -> None:
         for y, name, colour in sorted(labels)
     ]
     ends = np.clip([(value - low) / (high - low) for value, _, _ in labels], 0, 1)
-    heights = np.array([0.066 * (1 + text.count("\n")) + 0.008 for _, text, _ in labels])
+    heights = np.array([0.072 * (1 + text.count("\n")) + 0.008 for _, text, _ in labels])
     shrink = min(1.1 / heights.sum(), 1)
     heights *= shrink
     places = ends.copy()
@@ -302,3 +303,18 @@ def _frontier(axes: Axes, chart: Chart) -> None:
             placed.append(point)
     _value_axis(axes, chart.unit)
     axes.set_xlabel(f"Mean cost, {_scale(axes.xaxis, 'money')}", color=_GREY)
+
+
+def _curve(axes: Axes, chart: Chart) -> None:
+    """The reference is today's rate."""
+    rates = chart.data.index.to_numpy()
+    axes.plot(
+        rates, chart.data.iloc[:, 0].to_numpy(), "o-", color=_NAVY, markersize=3, linewidth=1.7
+    )
+    axes.set(xlim=(rates[0], rates[-1] * 1.02), ylim=(-0.01, 1.02))
+    if chart.reference is not None and chart.reference <= rates[-1]:
+        axes.axvline(chart.reference, color=_RUST, linestyle="--", linewidth=1)
+        axes.text(chart.reference, 0.03, " Today's rate", color=_RUST, size=_LABEL_SIZE)
+    _value_axis(axes, chart.unit)
+    _scale(axes.xaxis, "rate")
+    axes.set_xlabel("Fixed employer rate, as a share of payroll", color=_GREY)

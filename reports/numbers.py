@@ -1,14 +1,19 @@
 """Numbers with no more digits than they deserve, in words and in a workbook."""
 
 from dataclasses import dataclass
+from datetime import date
 from math import isfinite
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 Unit = Literal[
     "money", "share", "rate", "fine_rate", "chance", "points", "count", "year", "times", "factor"
 ]
 MISSING = "\u2013"
 _MINUS = "\u2212"
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August", "September"),
+    *("October", "November", "December"),
+)
 _SCALES = ((1e12, " trillion"), (1e9, " billion"), (1e6, " million"))
 _FORMATS: dict[Unit, tuple[str, str]] = {
     "money": ("", '"$"#,##0;-"$"#,##0'),
@@ -60,8 +65,11 @@ class Number:
     value: Any
     unit: Unit
     signed: bool = False
+    scale: "Scale | None" = None  # where a table's note gives the unit
 
     def __str__(self) -> str:
+        if self.scale is not None and is_known(self.value):
+            return text(self.value / self.scale.size, self.scale.digits, self.signed)
         return text(self.value, self.unit, self.signed) + " points" * (
             self.unit == "points" and is_known(self.value)
         )
@@ -86,3 +94,33 @@ def chance(value: Any) -> str:
 def stated(value: float) -> str:
     """A rate that the user gave, as they gave it."""
     return f"{round(100 * value, 4):g}%"
+
+
+def long_date(day: date) -> str:
+    return f"{_MONTHS[day.month - 1]} {day.day}, {day.year}"
+
+
+def asset_name(key: str) -> str:
+    return {"us_equity": "US equity", "tips": "TIPS"}.get(key, key.replace("_", " "))
+
+
+class Scale(NamedTuple):
+    size: float
+    digits: Unit
+    words: str
+
+
+POINTS = Scale(1, "points", "points")
+
+
+def table_scale(largest: float) -> Scale:
+    """Dollars in which a table's largest figure has four to six digits."""
+    size, words = next(
+        (
+            item
+            for item in ((1e6, "millions of "), (1e3, "thousands of "))
+            if largest >= 50 * item[0]
+        ),
+        (1.0, ""),
+    )
+    return Scale(size, "times" if largest < 1e4 * size and words else "count", f"{words}dollars")

@@ -2,10 +2,11 @@
 
 from dataclasses import replace
 
-from reports.content import Chart, Report, Section
-from reports.numbers import Number, is_known, stated
-from reports.phrases import label, long_date
+from reports.content import Block, Chart, Report, Section, Table
+from reports.numbers import Number, is_known, long_date, stated
+from reports.phrases import label
 from reports.saved import Saved
+from reports.sections.affordability import affordability
 from reports.sections.alternatives import alternatives
 from reports.sections.assumptions_and_inputs import assumptions_and_inputs
 from reports.sections.each_fund import each_fund
@@ -14,36 +15,56 @@ from reports.sections.first_page import answers, cautions
 from reports.sections.frontier import frontier
 from reports.sections.gains_and_losses import gains_and_losses
 from reports.sections.glossary import glossary
+from reports.sections.levers import levers
 from reports.sections.maturity_and_disclosures import maturity
 from reports.sections.methods_and_checks import methods_and_checks
 from reports.sections.outlook import outlook
 from reports.sections.published_figures import published_figures
 from reports.sections.risks_over_time import risks
 from reports.sections.since_the_valuation import since_the_valuation
+from reports.sections.statutes import hawaii, pennsylvania
 from reports.sections.stress_tests import stresses
+from reports.sections.the_plan import the_plan, warnings
 from reports.sections.todays_valuation import valuation
 from reports.sections.what_drives_the_risk import drivers
 from reports.sections.what_inflation_does import inflation
+from reports.sections.year_by_year import year_by_year
 
 _SECTIONS = (
+    warnings,
     valuation,
+    each_fund,
     published_figures,
     since_the_valuation,
-    each_fund,
     outlook,
+    year_by_year,
     risks,
+    affordability,
     alternatives,
+    levers,
     stresses,
+    hawaii,
+    pennsylvania,
     frontier,
     drivers,
     gains_and_losses,
     maturity,
     economy,
     inflation,
+    the_plan,
     assumptions_and_inputs,
     methods_and_checks,
     glossary,
 )
+# The short version keeps these of the full report's charts and tables, by key or title.
+_FOR_THE_MEETING = {
+    "Warnings": None,
+    "The outlook": {"What may surprise", "funded_ratio", "employer_rate"},
+    "Year by year": {"If all assumptions are met"},
+    "Alternatives": {"What each alternative changes", "What the employer pays", "Chances"},
+    "What would help most": {"The usual moves, one at a time"},
+    "Stress tests": {"The stresses"},
+}
 
 
 def _headlines(saved: Saved) -> list[tuple[str, Number]]:
@@ -86,9 +107,10 @@ def _shaded(section: Section, saved: Saved) -> Section:
 def outline(saved: Saved) -> Report:
     record, cover = saved.record, saved.record.study.report
     futures = "one economic path" if saved.is_one_path else f"{record.paths:,} economic futures"
+    start = long_date(record.valuation_date)
     return Report(
         title=record.name,
-        subtitle=f"A forecast from {long_date(saved)} to {saved.last_year}, under {futures}",
+        subtitle=f"A forecast from {start} to {saved.last_year}, under {futures}",
         sponsor=cover.sponsor,
         note=cover.cover_note,
         logo=record.logo,
@@ -97,4 +119,33 @@ def outline(saved: Saved) -> Report:
         cautions=cautions(saved),
         alternatives={name: label(name) for name in saved.alternatives},
         sections=[_shaded(section, saved) for build in _SECTIONS if (section := build(saved))],
+    )
+
+
+def shortened(report: Report) -> Report:
+    """About four pages."""
+    sections = []
+    for section in (s for s in report.sections if s.title in _FOR_THE_MEETING):
+        wanted = _FOR_THE_MEETING[section.title]
+        if section.title == "The outlook" and not any(
+            c.key == "employer_rate" for c in report.charts()
+        ):
+            wanted = {"What may surprise", "funded_ratio", "employer_contribution"}
+        blocks = [block for block in section.blocks if wanted is None or _name(block) in wanted]
+        sections.append(replace(section, blocks=[*map(_every_fifth_year, blocks)]))
+    subtitle = f"{report.subtitle} (short version)"
+    return replace(report, subtitle=subtitle, sections=sections)
+
+
+def _name(block: Block) -> str:
+    return block.key if isinstance(block, Chart) else "" if isinstance(block, str) else block.title
+
+
+def _every_fifth_year(block: Block) -> Block:
+    if not (isinstance(block, Table) and block.is_ledger):
+        return block
+    last = len(block.rows) - 1
+    return replace(
+        block,
+        rows=[row for at, row in enumerate(block.rows) if at < 5 or at % 5 == 0 or at == last],
     )

@@ -10,11 +10,6 @@ from reports.saved import BASE, Saved
 _LOOK_AHEAD = 10
 
 
-def long_date(saved: Saved) -> str:
-    day = saved.record.valuation_date
-    return f"{day.day} {day:%B %Y}"
-
-
 def near_year(saved: Saved) -> int:
     return min(saved.first_year + _LOOK_AHEAD, saved.last_year)
 
@@ -62,3 +57,10 @@ def listed(values: Part, lines: tuple[tuple[str, str, Unit], ...]) -> list[list[
         for key, label, unit in lines
         if (value := getattr(values, key)) is not None
     ]
+
+
+def ranges_from(subject: str, first: str, last: str, year: int) -> str:
+    """Two figures that round alike are not compared."""
+    if first == last:
+        return f"{subject} in {year} is about what it is today, {first}"
+    return f"{subject} goes from {first} today to {last} in {year}"

@@ -190,6 +190,22 @@ class ProjectedYear(Part):
     accrued_liability: Figure
 
 
+class Explanation(Part):
+    """The steps from the as-assumed path's final funded ratio to the median's."""
+
+    assumed_return: float
+    median_return: float
+    median_inflation: float
+    median_wage_growth: float
+    at_median_return: Figure  # earned every year, with all else as assumed
+    with_prices_and_wages: Figure  # the median, once each path also has its own of these
+
+
+class Passage(Part):
+    heading: str
+    text: str
+
+
 class Logo(Part):
     kind: Literal["png", "jpeg"]
     data: str  # in base 64
@@ -282,3 +298,7 @@ class RunRecord(Files):
     known_years: list[KnownYearRecord] = []
     published: list[PublishedFigure] = []
     published_projection: list[ProjectedYear] = []
+    explanation: Explanation | None = None
+    plan_in_words: list[Passage] = []
+    alternatives_in_words: dict[str, str] = {}
+    statutes: dict[str, list[str]] = {}  # the stresses of each

@@ -13,16 +13,23 @@ from typing import Any, Protocol
 import pandas as pd
 
 from reports.migration import record_from_format_1, tables_from_format_1
-from reports.record import FORMAT, PRODUCT, RunRecord, ValuationRecord
+from reports.record import FORMAT, PRODUCT, Files, RunRecord, ValuationRecord
 
 BASE = "base"
 REPORTS = ("report.html", "report.pdf", "results.xlsx")
+SHORT_REPORT = "report_short.pdf"
 _TEXT_COLUMNS = ("alternative", "stress", "tier", "choice", "settings")
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 
 class ResultsError(ValueError):
     """A folder that does not hold whole results."""
+
+
+def report_names(short: bool, record: Files | None = None) -> tuple[str, ...]:
+    """A folder that has a short report keeps it up to date."""
+    has_one = record is not None and SHORT_REPORT in record.written
+    return (*REPORTS, SHORT_REPORT) if short or has_one else REPORTS
 
 
 def is_our_report(file: Path) -> bool:

@@ -46,7 +46,7 @@ def in_words(value: Any, key: str = "") -> str:
             words = in_words(item, key if key.endswith(("correlations", "deposits")) else name)
             if len(value) == 1 and name in _SHORTHANDS and key != "columns":
                 return words
-            parts.append(f"{name.replace('_', ' ')}: {f'({words})' if ': ' in words else words}")
+            parts.append(f"{key_in_words(str(name))}: {f'({words})' if ': ' in words else words}")
         return ", ".join(parts)
     if isinstance(value, list):
         return "; ".join(in_words(item, key) for item in value) or "none"
@@ -66,8 +66,11 @@ def flattened(value: Any, key: str = "") -> list[tuple[str, Any]]:
     return [(key, value)] if key else []
 
 
+def key_in_words(key: str) -> str:
+    return re.sub("(?<=amorti)s|(?<=optimi)s", "z", key.replace(".", " ").replace("_", " "))
+
+
 def changes(keys: StudyKeys) -> str:
     return "; ".join(
-        f"{key.replace('.', ' ').replace('_', ' ')}: {in_words(value, key)}"
-        for key, value in flattened(keys)
+        f"{key_in_words(key)}: {in_words(value, key)}" for key, value in flattened(keys)
     )

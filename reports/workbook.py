@@ -7,11 +7,12 @@ from typing import Any
 
 import xlsxwriter
 
-from reports.content import Cell, Chart, Report, Table
+from reports.content import Cell, Chart, Report, Table, Terms
 from reports.numbers import Number, cell_format, is_known
 from reports.record import PRODUCT
 
 _LONGEST_TEXT = 32_000  # a cell holds 32,767 characters
+_IN_WORDS = ("Warnings", "The plan")
 
 
 class _Sheet:
@@ -38,7 +39,7 @@ class _Sheet:
         self.line([table.title], "title")
         for caption in filter(None, (*captions, table.note)):
             self.line([caption], "note")
-        self.line(list(table.headings), "heading")
+        self.line([text.replace("\u00ad", "") for text in table.headings], "heading")
         for row in table.rows:
             self.line(list(row))
         self.row += 1
@@ -65,9 +66,13 @@ def write_workbook(report: Report, file: Path) -> None:
         )
         for section in report.sections:
             tables = [block for block in section.blocks if isinstance(block, Table)]
+            if section.title in _IN_WORDS:
+                terms = [b.items for b in section.blocks if isinstance(b, Terms)]
+                tables = [Table(section.title, ["Item", "Text"], items) for items in terms]
             if tables:
-                sheet = _Sheet(book, section.title.removeprefix("Appendix: ").capitalize(), formats)
-                if section.title.startswith("Appendix"):
+                name = section.sheet or section.title.removeprefix("Appendix: ").capitalize()
+                sheet = _Sheet(book, name, formats)
+                if section.title.startswith("Appendix") or section.title in _IN_WORDS:
                     sheet.sheet.set_column(1, 1, 100)
                 for table in tables:
                     sheet.table(table)

@@ -15,9 +15,9 @@ import typst
 
 from reports.content import Block, Chart, Report, Table, Terms
 from reports.drawing import Easel
-from reports.outline import outline
+from reports.outline import outline, shortened
 from reports.record import Logo
-from reports.saved import BASE, Saved
+from reports.saved import BASE, SHORT_REPORT, Saved
 from reports.workbook import write_workbook
 
 Document = dict[str, object]  # plain data for the templates
@@ -25,14 +25,21 @@ _TEMPLATES = resources.files("reports") / "templates"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def render(saved: Saved, folder: Path, progress: Callable[[str, int, int], None]) -> None:
+def render(
+    saved: Saved, folder: Path, progress: Callable[[str, int, int], None], short: bool = False
+) -> None:
     report, easel, drawn = outline(saved), Easel(), {}
     charts = list(report.charts())
     for done, chart in enumerate(charts):
         progress("Drawing the charts", done, len(charts))
         drawn[id(chart)] = _chart(chart, easel)
     progress("Writing the reports", 0, 0)
-    document = _document(report, drawn)
+    # The PDF's first page shows the funded ratio, where there is room for it.
+    first = {"first_chart": next((drawn[id(c)] for c in charts if c.key == "funded_ratio"), None)}
+    document = _document(report, drawn) | first | {"is_short": False}
+    if short:
+        brief = _document(shortened(report), drawn) | {"first_chart": None, "is_short": True}
+        _write_pdf(brief, report.logo, folder / SHORT_REPORT)
     _write_html(document, folder / "report.html")
     _write_pdf(document, report.logo, folder / "report.pdf")
     write_workbook(report, folder / "results.xlsx")
@@ -46,6 +53,8 @@ def _table(table: Table) -> Document:
         "rows": table.texts(),
         "numeric": table.numeric(),
         "note": table.note,
+        "units": f"In {table.money_in}" * bool(table.money_in),
+        "is_ledger": table.is_ledger,
     }
 
 
@@ -82,7 +91,14 @@ def _document(report: Report, drawn: dict[int, Document]) -> Document:
         "logo": report.logo and report.logo.model_dump(),
         "headlines": [(label, str(number)) for label, number in report.headlines],
         "sections": [
-            {"title": s.title, "blocks": [_block(block, drawn) for block in s.blocks]}
+            {
+                "title": s.title,
+                "blocks": [
+                    _block(block, drawn)
+                    for block in s.blocks
+                    if not (isinstance(block, Table) and block.only_in_workbook)
+                ],
+            }
             for s in report.sections
         ],
     }

@@ -8,6 +8,8 @@ import pandas as pd
 from forecaster.analysis import stresses
 from forecaster.analysis.current_valuation import Valuation
 from forecaster.analysis.disclosures import disclosures
+from forecaster.analysis.explanation import explanation
+from forecaster.analysis.interest_table import interest_table
 from forecaster.analysis.low_risk import LowRiskYield
 from forecaster.analysis.percentiles import Summary, summarise
 from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
@@ -16,12 +18,12 @@ from forecaster.benefits.cola import RiseRule
 from forecaster.progress import announce
 from forecaster.projection.audit import pension_levels
 from forecaster.projection.cases import BlockRun, Case, first_paths, one_path
-from forecaster.projection.measures import CORE
+from forecaster.projection.measures import SUMMARISED
 from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import colas_for
 from forecaster.study.plan import Tier
 from forecaster.study.risks import Limit
-from reports.record import Disclosures
+from reports.record import Disclosures, Explanation
 from scenarios.paths import BLOCK_PATHS, Block, as_table
 
 _SHOWN_PATHS = {"poor": 0.1, "middling": 0.5, "good": 0.9}
@@ -33,6 +35,7 @@ _STRESS_MEASURES = (
     "employer_cost_rate",
     "employer_cost",
     "unfunded_liability",
+    "share_of_revenue",
 )
 
 
@@ -42,6 +45,7 @@ class FirstBlockResults:
     tables: dict[str, pd.DataFrame]
     disclosures: Disclosures
     only_the_gap: str
+    explanation: Explanation | None
 
 
 def first_block_results(
@@ -61,11 +65,13 @@ def first_block_results(
     for other in simulation.cases:
         found = base if other is case else first_paths(run.measures(other), size)
         summaries |= measure_summaries(
-            other.name, found, [name for name in found if name not in CORE]
+            other.name, found, [name for name in found if name not in SUMMARISED]
         )
         single_paths.append(_path_table(other.name, "as assumed", other.as_assumed))
         single_paths += _shown_paths(other.name, found)
-        if other is not case and all(np.array_equal(found[k], base[k], True) for k in CORE):
+        if other is not case and all(
+            np.array_equal(found[k], base[k], True) for k in SUMMARISED if k in base
+        ):
             stages.reading.warn(
                 f'The alternative "{other.name}" changes no result on the first {size:,} path(s).'
             )
@@ -82,7 +88,10 @@ def first_block_results(
     }
     if risks.drivers and size > 1:
         tables["drivers"] = stresses.drivers(case, economy, limits)
-    return FirstBlockResults(summaries, tables, disclosed, only_the_gap)
+    if risks.statutes:
+        tables["interest_rates"] = interest_table(stages, low_risk.today if low_risk else None)
+    why = explanation(case, run, size, limits.funded_basis) if size > 1 else None
+    return FirstBlockResults(summaries, tables, disclosed, only_the_gap, why)
 
 
 def measure_summaries(case: str, measures: Block, names: list[str]) -> dict[Key, Summary]:
@@ -160,7 +169,9 @@ def stress_tables(
     for case in cases:
         measures = first_paths(first.measures(case), size)
         found[case.name] = outcomes(measures, limits, case.policy)
-        summaries |= measure_summaries(case.name, measures, list(_STRESS_MEASURES))
+        summaries |= measure_summaries(
+            case.name, measures, [k for k in _STRESS_MEASURES if k in measures]
+        )
         single.append(_path_table(case.name, "", case.as_assumed))
     paths = pd.concat(single, ignore_index=True).drop(columns=["kind", "path"])
     return {

@@ -30,7 +30,9 @@ def first_year(position: Position, opening: Opening) -> FirstYear:
     policy, totals, market = position.policy, position.totals, opening.market_value
     determination, costs = Determination(policy, opening, 1), position.costs(market)
     due, later = determination.due(0, costs), 0.0
-    employer, member = Payer(policy, opening).paid(0, due, costs)
+    employer, member = Payer(policy, opening).paid(
+        0, due, costs, policy.revenue and policy.revenue.first
+    )
     if policy.lag is not None and policy.lag.years > 0 and totals.payroll > 0:
         later = determination.rate_set_for_later(costs)[0] * totals.payroll
     paid = employer[0] + deposits(policy, 0)[0]

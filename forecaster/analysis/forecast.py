@@ -14,9 +14,11 @@ from forecaster.analysis.first_block import (
     percentile_table,
     stress_tables,
 )
+from forecaster.analysis.levers import contribution_curve, lever_table
 from forecaster.analysis.low_risk import low_risk_yield, model_at_yields, obligation_on_paths
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
 from forecaster.analysis.simulation import Simulation, simulate
+from forecaster.analysis.trials import Trials
 from forecaster.checks import describe_members, warn_of_calibration, warn_of_what_is_left
 from forecaster.progress import announce
 from forecaster.projection.cases import Case, first_paths
@@ -89,6 +91,11 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         "risks_by_year": risks_by_year(simulated.outcomes, limits),
     }
     tables |= detail.tables | more
+    if cases.study.risks.levers:
+        trials = Trials(cases)
+        tables["levers"] = lever_table(trials, limits)
+        if (curve := contribution_curve(trials, limits)) is not None:
+            tables["contribution_curve"] = curve
     return Forecast(simulation, today, limits, list(stresses), detail, auditor.findings(), tables)
 
 

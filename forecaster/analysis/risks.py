@@ -19,7 +19,7 @@ from scenarios.paths import Block
 NEVER = 127
 _ROUNDING = 1e-9  # a plan that is exactly on a line has not crossed it
 _RISE_YEARS = 5
-_FUNDED_RATIOS = {"actuarial": "funded_ratio", "market": "market_funded_ratio"}
+FUNDED_RATIOS = {"actuarial": "funded_ratio", "market": "market_funded_ratio"}
 _ON_ASSETS = ("fully_funded", "funded_below", "lowest_funded_ratio", "final_funded_ratio")
 Outcomes = dict[str, Array]  # each is [paths]
 
@@ -75,7 +75,7 @@ def first_date(happens: Array) -> Array:
 def breaches(limit: Limit, measures: Block, funded_basis: str) -> Array:
     """Whether each path ever crosses the limit."""
     if limit.funded_ratio is not None:
-        crosses = measures[_FUNDED_RATIOS[funded_basis]] < limit.funded_ratio - _ROUNDING
+        crosses = measures[FUNDED_RATIOS[funded_basis]] < limit.funded_ratio - _ROUNDING
     else:
         crosses = measures["recurring_cost_rate"] > (limit.employer_rate or 0) + _ROUNDING
     return np.asarray(crosses.any(axis=0))
@@ -83,7 +83,7 @@ def breaches(limit: Limit, measures: Block, funded_basis: str) -> Array:
 
 def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outcomes:
     """The employer's rate counts benefits that it pays directly, and leaves out deposits."""
-    funded, rate = measures[_FUNDED_RATIOS[limits.funded_basis]], measures["recurring_cost_rate"]
+    funded, rate = measures[FUNDED_RATIOS[limits.funded_basis]], measures["recurring_cost_rate"]
     cost, prices = measures["employer_cost"][:-1], measures["price_index"]
     lowest_before = rate[:-1].copy()
     for back in range(1, _RISE_YEARS):
@@ -109,6 +109,8 @@ def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outc
         "final_unfunded_share_of_pay": ratio(unfunded, measures["payroll"][-1]),
         "total_cost": present_cost + discounts[-1] * still_owed,
     }
+    if "share_of_revenue" in measures:
+        found["highest_share_of_revenue"] = measures["share_of_revenue"].max(axis=0)
     found["employer_rate_rises"] += found["employer_rate_rises"] != NEVER
     found |= {f"funded_below {x}": first_date(funded < x - _ROUNDING) for x in limits.funded_below}
     return found | {

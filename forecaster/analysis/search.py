@@ -19,9 +19,7 @@ from forecaster.analysis.risks import (
     thresholds,
 )
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import refuse_shared_keys
-from forecaster.inputs.overrides import nested
-from forecaster.inputs.study_file import varied
+from forecaster.inputs.alternatives import changed_study
 from forecaster.progress import announce
 from forecaster.projection.cases import BlockRun, Case, first_paths
 from forecaster.stages.cases import Cases, Variation
@@ -127,22 +125,8 @@ class Space:
         return self.variation(choice).case()
 
     def variation(self, choice: Choice) -> Variation:
-        study, changes = self.cases.study, Declared()
-        for key, value in self.keys(choice).items():
-            refuse_shared_keys(study, nested(key, value), "optimise.settings")
-            changes = _combined(changes, nested(key, value))
-        return self.cases.variation(
-            "choice", self.cases.stages.under(varied(study, changes, "optimise"))
-        )
-
-
-def _combined(first: Declared, second: Declared) -> Declared:
-    both = {
-        k
-        for k in first.keys() & second.keys()
-        if isinstance(first[k], dict) and isinstance(second[k], dict)
-    }
-    return first | second | {key: _combined(first[key], second[key]) for key in both}
+        study = changed_study(self.cases.study, self.keys(choice), "optimise.settings")
+        return self.cases.variation("choice", self.cases.stages.under(study))
 
 
 class Trial:

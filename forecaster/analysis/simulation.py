@@ -13,7 +13,7 @@ from forecaster.analysis.risks import Outcomes, Thresholds, outcomes
 from forecaster.arrays import Array
 from forecaster.progress import announce
 from forecaster.projection.cases import BlockRun, Case, first_paths
-from forecaster.projection.measures import CORE, DOLLARS
+from forecaster.projection.measures import DOLLARS, SUMMARISED
 from forecaster.projection.workers import Workers
 from scenarios.given import GivenPaths
 from scenarios.paths import BLOCK_PATHS, Block, Draws, as_table, block_sizes
@@ -87,7 +87,7 @@ def _run_batch(
             found = outcomes(measures, limits, case.policy)
             batch.outcomes[case.name].append({name: row[:size] for name, row in found.items()})
             deflator = 1 / measures["price_index"][:, :size]
-            for name in CORE:
+            for name in (name for name in SUMMARISED if name in measures):
                 seen[name].append((case.name, measures[name]))
                 owner = next(other for other, values in seen[name] if values is measures[name])
                 if owner != case.name:

@@ -18,7 +18,8 @@ from forecaster.study.study import Study
 
 _KEY = "published.projection"
 _FOLLOWED = 0.005
-_FAR_FROM_ONE = 0.25
+_FAR_FROM_ONE, _NOTICEABLE = 0.25, 0.15
+_WILD_RETURN = 0.4
 _SOON, _EVER = 0.1, 0.4  # changes in the normal cost rate, in five years and at all, that are odd
 _YEARS_OF_DURATION = 1
 
@@ -46,7 +47,11 @@ def _first_row(fitted: FittedGuide, study: Study) -> Iterator[str]:
     assert published is not None
     rate = published.normal_cost_rate
     pairs = {
-        "accrued_liability": (published.accrued_liability, "is not", _FOLLOWED),
+        "accrued_liability": (
+            published.accrued_liability,
+            "is scaled to that, and then",
+            _FOLLOWED,
+        ),
         "normal_cost": (published.normal_cost or (rate and rate * table.payroll[0]), "is", 0.05),
         "payroll": (
             table.payroll[0] / fitted.guide.payroll[0] if table.payroll[0] else 0,
@@ -76,7 +81,7 @@ def _rolling(fitted: FittedGuide, study: Study) -> Iterator[str]:
     advice = "Check the interest, the timing, and whether a column holds expenses."
     misses = {
         "normal cost": _worst(fitted.normal_cost, table.normal_cost),
-        "liability": _worst(fitted.accrued_liability, table.accrued_liability),
+        "liability": _worst(fitted.accrued_liability, fitted.liability_aimed_at),
     }
     said = [
         f"the {name} is {abs(miss):.1%} {'above' if miss > 0 else 'below'} the table's in "
@@ -99,6 +104,15 @@ def _rolling(fitted: FittedGuide, study: Study) -> Iterator[str]:
 
 
 def _shape(fitted: FittedGuide, study: Study) -> Iterator[str]:
+    guide, last = fitted.guide, fitted.table.years
+    change = guide.liability[-1] / guide.payments[-1] - 1
+    if last < study.projection.years and abs(change) > _NOTICEABLE:
+        yield (
+            f"After {study.first_year + last}, payments {'rise' if change > 0 else 'fall'} by "
+            f"{abs(change):.0%} against the members' own, as the payments in {_KEY} leave "
+            f"{'more' if change > 0 else 'less'} liability than its last year's would need. Check "
+            "the normal cost and the COLA, or end the forecast with the table."
+        )
     for name in ("payroll", "payments", "liability"):
         factors = getattr(fitted.guide, name)
         if abs(factors[date := int(np.abs(factors - 1).argmax())] - 1) > _FAR_FROM_ONE:
@@ -149,6 +163,11 @@ def _describe_actual(stages: Stages) -> None:
             )
     payroll = stages.totals().payroll
     for year, known in study.actual.items():
+        if abs(earned := known.fund_return or 0) > _WILD_RETURN:
+            reading.warn(
+                f"actual.{year}.fund_return is {earned:.0%}; if {earned:g} means {earned:g}%, "
+                f'write "{earned:g}%".'
+            )
         for name in ("employer_contribution", "member_contribution"):
             if 0 < (paid := getattr(known, name) or 0) < 0.002 * payroll:
                 reading.warn(

@@ -68,6 +68,7 @@ def _keys(study: Study) -> Iterator[str]:
             isinstance(value, float)
             and value > _USUAL_MOST.get(names[-1], np.inf)
             and not is_lump_sum
+            and names[0] != "actual"
         ):
             yield (
                 f"{key} is {value:.0%}, which is very high; for {value:g} of one percent, write "
@@ -94,7 +95,7 @@ def _fund(stages: Stages, liability: float) -> Iterator[str]:
         and 0 < owed < abs(liability - market) / 300
         and market < 0.95 * liability
     ):
-        yield "The amortisation bases are tiny beside the shortfall; are they in thousands?"
+        yield "The amortization bases are tiny beside the shortfall; are they in thousands?"
 
 
 def _middle(rows: pd.DataFrame, name: str) -> float:

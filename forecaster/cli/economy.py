@@ -101,7 +101,7 @@ def calibrate(
         print(f"Note: {note}", file=sys.stderr)
     warn(reading.warnings)
     print(
-        f"# Fitted to {table['year'].min()}-{table['year'].max()}. Remove a mean to centre on the"
+        f"# Fitted to {table['year'].min()}-{table['year'].max()}. Remove a mean to center on the"
         " study's assumption."
     )
     print(tomli_w.dumps({"economy": {"model": "cascade", **fit}}), end="")

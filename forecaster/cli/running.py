@@ -9,7 +9,17 @@ import pandas as pd
 import typer
 
 from forecaster.cli import terminal
-from forecaster.cli.terminal import Jobs, Out, Paths, Seed, Settings, StudyFile, Years
+from forecaster.cli.terminal import (
+    Jobs,
+    Levers,
+    Out,
+    Paths,
+    Seed,
+    Settings,
+    Short,
+    StudyFile,
+    Years,
+)
 from forecaster.errors import InputError
 from forecaster.places import at_home
 from forecaster.progress import announce, shown
@@ -19,7 +29,7 @@ from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
 from reports import keeping
-from reports.saved import REPORTS, Saved, read_results
+from reports.saved import SHORT_REPORT, Saved, read_results, report_names
 from reports.sections.first_page import answers
 
 _COMPARISON_START = "study,result,name,alternative,"
@@ -36,12 +46,15 @@ def run_one(
     report: bool = True,
     save_paths: PathFormat | None = None,
     searching: bool = False,
+    short: bool = False,
 ) -> Results:
     out = at_home(out)
-    folder.check_destination(out, (keeping.RECORD, "percentiles.csv", *(REPORTS if report else ())))
+    folder.check_destination(
+        out, (keeping.RECORD, "percentiles.csv", *(report_names(short) if report else ()))
+    )
     with shown("Reading the study", logged="always"):
         results = results_of(study, workers, searching)
-        results.save(out, paths=save_paths, report=report)
+        results.save(out, paths=save_paths, report=report, short=short)
     saved = Saved.of(results)
     terminal.warn(saved.record.warnings)
     print(f"{study.name}: {saved.record.paths:,} path(s) of {saved.record.years} years")
@@ -54,6 +67,8 @@ def run_one(
         f" {audit.tolerance:g}."
     )
     print(f"Report: {out / 'report.html'}" if report else f"Results: {out}")
+    if short:
+        print(f"Short report: {out / SHORT_REPORT}")
     return results
 
 
@@ -71,14 +86,20 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run the paths on this Dask cluster.")
     ] = None,
+    levers: Levers = False,
+    short: Short = False,
     settings: Settings = None,
 ) -> None:
     """The main job: the base case, alternatives and stresses, then the reports."""
 
     def one(file: Path, place: Path) -> Results:
-        study = sized(terminal.study_from(file, settings), paths, years, seed)
-        return run_one(study, place, Workers(jobs, scheduler), not no_report, save_paths)
+        study = sized(terminal.study_from(file, settings, levers), paths, years, seed)
+        return run_one(
+            study, place, Workers(jobs, scheduler), not no_report, save_paths, short=short
+        )
 
+    if short and no_report:
+        raise typer.BadParameter("choose --short or --no-report, not both")
     out = at_home(out)
     if len(files) == 1:
         one(files[0], out)
@@ -180,6 +201,7 @@ def optimise(
 
 def report(
     results: Annotated[Path, typer.Argument(metavar="DIR", help="A results folder.")],
+    short: Short = False,
 ) -> None:
     """Rebuild the reports from saved results."""
     from reports.writing import render
@@ -187,6 +209,7 @@ def report(
     results = at_home(results)
     saved = read_results(results)
     with shown("Writing the reports"), folder.staged(results, replaces_run=False) as stage:
-        render(saved, stage, announce)
-        keeping.write_record(stage, keeping.read_files(results) or saved.record, REPORTS)
+        names = report_names(short, record := keeping.read_files(results))
+        render(saved, stage, announce, SHORT_REPORT in names)
+        keeping.write_record(stage, record or saved.record, names)
     print(f"Report: {results / 'report.html'}")

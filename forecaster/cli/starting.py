@@ -7,7 +7,17 @@ import typer
 
 from forecaster import examples
 from forecaster.cli.running import run_one
-from forecaster.cli.terminal import Jobs, Out, Paths, Settings, paragraph, study_from
+from forecaster.cli.terminal import (
+    Jobs,
+    Levers,
+    Out,
+    Paths,
+    Settings,
+    Short,
+    paragraph,
+    study_from,
+    warn,
+)
 from forecaster.database.drafting import draft_study
 from forecaster.database.records import read_database
 from forecaster.places import at_home
@@ -18,12 +28,16 @@ from forecaster.study.schema import schema_text
 
 
 def demo(
-    out: Out = Path("results"), paths: Paths = None, jobs: Jobs = None, settings: Settings = None
+    out: Out = Path("results"),
+    paths: Paths = None,
+    jobs: Jobs = None,
+    levers: Levers = False,
+    short: Short = False,
+    settings: Settings = None,
 ) -> None:
     """Run the bundled example, an invented city's plan, and say where its report is."""
-    run_one(
-        sized(study_from(examples.folder("demo"), settings), paths, None, None), out, Workers(jobs)
-    )
+    study = sized(study_from(examples.folder("demo"), settings, levers), paths, None, None)
+    run_one(study, out, Workers(jobs), short=short)
 
 
 def schema() -> None:
@@ -72,6 +86,7 @@ def _from_database(folder: Path, file: Path, plan: str, year: int) -> None:
         draft = draft_study(records)
     examples.write({"study.toml": draft.text().encode()}, folder)
     study = folder / "study.toml"
+    warn(draft.warnings)
     print(f"Wrote {study}, for {records.name} in fiscal {year}.")
     paragraph(f"These keys are guesses, and are marked so: {', '.join(draft.guesses())}.")
     print(f"  forecaster run {study}")

@@ -30,8 +30,13 @@ Jobs = Annotated[
 ]
 
 
-def study_from(file: Path, settings: list[str] | None) -> Study:
-    return load(file, dict(map(parse_setting, settings or [])))
+Levers = Annotated[bool, typer.Option("--levers", help="Add a table of the usual moves.")]
+Short = Annotated[bool, typer.Option("--short", help="Also write a report of about four pages.")]
+
+
+def study_from(file: Path, settings: list[str] | None, levers: bool = False) -> Study:
+    keys = dict(map(parse_setting, settings or []))
+    return load(file, keys | ({"risks.levers": True} if levers else {}))
 
 
 def print_version(wanted: bool) -> None:

@@ -25,6 +25,7 @@ from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
 from forecaster.study.study import origin
 from forecaster.valuation.sample_life import SampleLife
+from reports.numbers import long_date
 
 _HEADLINES = (
     "present_value_of_benefits",
@@ -73,7 +74,7 @@ def check(file: StudyFile, settings: Settings = None) -> None:
         read_logo(study.report.logo, reading)
     warn(reading.warnings)
     problems.raise_any()
-    print(f"{study.name}, at {study.valuation_date}")
+    print(f"{study.name}, at {long_date(study.valuation_date)}")
     totals = pd.DataFrame([row.model_dump() for row in control_totals(stages)])
     formats = {"average_age": ".1f", "average_service": ".1f"}
     show(totals, formats, "Control totals, to tick against the source")
@@ -159,7 +160,7 @@ def value(
     elif life is not None:
         _show_life(life)
     else:
-        print(f"{study.name}, at {study.valuation_date}\n")
+        print(f"{study.name}, at {long_date(study.valuation_date)}\n")
         _show_valuation(found)
     if costs is not None and not as_json:
         for index in ("normal_cost_index", "liability_index"):
@@ -186,7 +187,7 @@ def _show_valuation(found: Valuation) -> None:
         print(f"  {'Defined contributions':<28}{found.defined_contribution:>20,.0f}")
     if found.pension_payroll != found.payroll:
         print(f"  {'Pension payroll':<28}{found.pension_payroll:>20,.0f}")
-        print(f"  {'Amortisation rate':<28}{found.amortisation_rate or 0:>20.2%}")
+        print(f"  {'Amortization rate':<28}{found.amortisation_rate or 0:>20.2%}")
     if found.pay_as_you_go:
         print(f"  {'Benefits the employer pays':<28}{found.pay_as_you_go:>20,.0f}")
     show(
@@ -197,7 +198,7 @@ def _show_valuation(found: Valuation) -> None:
     if len(found.funds):
         shown_for_each = ["name", "accrued_liability", "actuarial_assets", "employer_contribution"]
         show(found.funds[shown_for_each], {}, "By fund")
-    show(found.amortisation_bases, {}, "Amortisation bases")
+    show(found.amortisation_bases, {}, "Amortization bases")
     if found.calibration is not None:
         factors = pd.DataFrame(found.calibration.items(), columns=["what", "factor"])
         show(factors, {"factor": ".3f"}, "Calibrated to published figures")

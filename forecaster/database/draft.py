@@ -44,6 +44,7 @@ class Entry:
 @dataclass
 class Draft:
     heading: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     entries: dict[tuple[str, str], Entry] = field(default_factory=dict)  # by section and key
 
     def figure(self, key: str, value: Value, source: str) -> None:
@@ -65,7 +66,8 @@ class Draft:
         return [".".join(filter(None, key)) for key in found]
 
     def text(self) -> str:
-        lines = [line for paragraph in self.heading for line in _comment(paragraph)]
+        paragraphs = [*self.heading, *(f"WARNING: {text}" for text in self.warnings)]
+        lines = [line for paragraph in paragraphs for line in _comment(paragraph)]
         for section in dict.fromkeys(section for section, _ in self.entries):
             lines += ["", f"[{section}]"] if section else []
             for (own, key), entry in self.entries.items():

@@ -2,13 +2,15 @@
 
 from threadpoolctl import threadpool_limits
 
+from forecaster.analysis.first_year import first_year
 from forecaster.database import practice, totals, typical_plans
 from forecaster.database.draft import Draft, percent
+from forecaster.database.figures import employer_contribution
 from forecaster.database.records import Records
 from forecaster.errors import InputError
 from forecaster.inputs.study_file import load
 from forecaster.stages.stages import Stages
-from forecaster.valuation.plan import Calibration
+from forecaster.study.funding import MAIN_FUND
 
 # Where the figures cannot all be true of one membership, these are given up, in this order.
 _SPARE = (
@@ -20,6 +22,7 @@ _SPARE = (
     "published.normal_cost_rate",
 )
 _ACCRUALS = (0.005, 0.04)
+_FAR_APART = 1.5  # times
 
 
 def draft_study(records: Records) -> Draft:
@@ -43,31 +46,44 @@ def draft_study(records: Records) -> Draft:
     practice.add_funding(draft, records, wage_growth)
     practice.add_portfolio(draft, records)
     with threadpool_limits(1):
-        factor = _squared(draft, records).active_benefits
+        factor = _squared(draft, records).calibration.active_benefits
         accrual = min(max(round(0.02 * factor, 4), _ACCRUALS[0]), _ACCRUALS[1])
         typical_plans.add_formula(draft, percent(accrual), "the accrual that fits the plan's cost")
-        _squared(draft, records)
+        _compare_contributions(draft, records, _squared(draft, records))
     return draft
 
 
-def _squared(draft: Draft, records: Records) -> Calibration:
-    """The calibration, once as few figures as can be are set aside."""
+def _compare_contributions(draft: Draft, records: Records, stages: Stages) -> None:
+    today = first_year(stages.positions()[MAIN_FUND], stages.opening())
+    ours, paid = today.employer_contribution, employer_contribution(records, records.year)
+    if paid is None or abs(ours - paid) < 0.05 * today.payroll:
+        return
+    if max(ours, paid) > _FAR_APART * min(ours, paid):
+        draft.warnings.append(
+            f"In its first year this study's employer pays ${ours:,.0f}, but in fiscal "
+            f"{records.year} it paid ${paid:,.0f}. Check [funding] against the plan's own policy."
+        )
+
+
+def _squared(draft: Draft, records: Records) -> Stages:
+    """Its stages, once as few figures as can be are set aside."""
     spare = [key for key in _SPARE if draft.uses(key)]
     trials = [[], *([key] for key in spare), *(spare[:n] for n in range(2, len(spare) + 1))]
-    first_error = None
+    reason = ""
     for keys in trials:
         declared = draft.declared()
         for section, _, name in (key.partition(".") for key in keys):
             del declared[section][name]
         try:
-            calibration = Stages(load(declared)).calibration
+            stages = Stages(load(declared))
+            stages.totals()
         except InputError as error:
-            first_error = first_error or error
+            reason = str(error).removeprefix("study: ")
             continue
         for key in keys:
             draft.set_aside(key, "no stand-in membership fits it and the other figures")
-        return calibration
+        return stages
     raise InputError(
         f"{records.label}: the figures for {records.name} in {records.year} do not fit together; "
-        f"try another year. {str(first_error).removeprefix('study: ')}"
+        f"try another year. {reason}"
     )

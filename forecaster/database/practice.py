@@ -1,5 +1,7 @@
 """A plan's economic assumptions, funding practice and asset mix, as the database shows them."""
 
+from statistics import median_low
+
 import numpy as np
 
 from forecaster.database.draft import Draft, percent
@@ -72,18 +74,28 @@ def _add_wage_growth(draft: Draft, records: Records, inflation: float) -> float:
 
 
 def add_member_contribution(draft: Draft, records: Records) -> float:
-    key, paid = "tiers.all.member_contribution", records.number("contrib_EE_regular")
-    rate = None if paid is None else 1000 * paid / payroll(records).value
-    if (stated := latest(records, ("NormCostRate_EE",), 0, 0.25, 0)) and (
-        rate is None or abs(stated.value - rate) < 0.015
-    ):
+    """One year's accounts may hold a transfer, or have members' and employer's the wrong way."""
+
+    def rate_paid(year: int) -> float | None:
+        paid, pay = records.number("contrib_EE_regular", year), dollars(records, "payroll", year)
+        return (
+            1000 * paid / pay if paid is not None and pay and 0 <= 1000 * paid <= pay / 4 else None
+        )
+
+    key, rates = "tiers.all.member_contribution", recent(records, rate_paid, 2)
+    stated = latest(records, ("NormCostRate_EE",), 0, 0.25, 0)
+    if stated and (not rates or any(abs(stated.value - rate) < 0.015 for rate in rates.values())):
         add(draft, key, stated, percent(stated.value))
         return stated.value
-    if rate is not None and 0 <= rate <= 0.25:
-        draft.figure(key, percent(round(rate, 4)), "contrib_EE_regular over the payroll")
-        return round(rate, 4)
-    draft.guess(key, "6%", "contrib_EE_regular has no usable figure")
-    return 0.06
+    if not rates:
+        draft.guess(key, "6%", "contrib_EE_regular has no usable figure")
+        return 0.06
+    rate = round(median_low(rates.values()), 4)
+    reason = f"contrib_EE_regular over the payroll, from {min(rates)} to {max(rates)}"
+    draft.guess(
+        key, percent(rate), reason + (f"; NormCostRate_EE is {stated.value:.2%}" if stated else "")
+    )
+    return rate
 
 
 def add_funding(draft: Draft, records: Records, wage_growth: float) -> None:
@@ -137,8 +149,12 @@ def _add_contribution(draft: Draft, records: Records) -> None:
         paid, pay = employer_contribution(records, year), dollars(records, "payroll", year)
         return paid / pay if paid is not None and pay and paid < 3 * pay else None
 
+    def share_paid(year: int) -> float | None:
+        is_holiday = records.number("RequiredContribution", year) == 0
+        return None if is_holiday else records.number("PercentReqContPaid", year) or None
+
     key, rates = "funding.contribution", recent(records, rate_paid, 2)
-    shares = recent(records, lambda year: records.number("PercentReqContPaid", year), 2)
+    shares = recent(records, share_paid, 2)
     if not shares or abs((share := float(np.median(list(shares.values())))) - 1) <= _IN_FULL:
         seen = "PercentReqContPaid " + ("was near 100%" if shares else "has no figure")
         draft.heading.append(f"GUESS: the employer pays what the funding method asks, as {seen}.")

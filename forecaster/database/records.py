@@ -28,6 +28,7 @@ class Records:
     name: str
     year: int
     rows: dict[int, tuple[int, dict[str, str]]]  # by fiscal year: its row in the file, and cells
+    decimal: str
 
     def text(self, column: str, year: int | None = None) -> str | None:
         _, cells = self.rows.get(year or self.year, (0, {}))
@@ -38,7 +39,7 @@ class Records:
         if (text := self.text(column, year)) is None:
             return None
         try:
-            return parse_number(text, ".", True, True)[0]
+            return parse_number(text, self.decimal, True, True)[0]
         except ValueError as error:
             raise self.error(column, str(error), year) from None
 
@@ -81,7 +82,9 @@ class Database:
                     f"{self.label}: rows {found[own_year][0]} and {row} are both for {name} in "
                     f"{own_year}, and differ; keep one"
                 )
-        return Records(self.label, found[year][1]["planname"], year, found)
+        rates = found[year][1].get("investmentreturnassumption_gasb", "")
+        decimal = "," if "," in rates else "."
+        return Records(self.label, found[year][1]["planname"], year, found, decimal)
 
     def _rows_of(self, plan: str) -> pd.DataFrame:
         table, names = self.table, self.table["planname"]

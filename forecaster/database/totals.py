@@ -102,14 +102,15 @@ def payroll(records: Records) -> Found:
     heads = latest(records, ("actives_tot",), 1, 1e7)
     for years in (0, 2):
         least, most = (heads.value * pay / 1000 for pay in _PAY) if heads else (1e-3, 1e9)
+        least = max(least, 2 * (records.number("contrib_EE_regular") or 0))
         if found := latest(records, ("payroll", "ActiveSalaries"), least, most, years):
             return found._replace(value=1000 * found.value)
     if found := latest(records, ("payroll",), 1e-3, 1e9, 0):
         return found._replace(value=1000 * found.value)
     raise records.error(
         "payroll",
-        f"has no payroll for {records.name} in {records.year}. A study from totals needs active "
-        "members; give the pensioners as a table instead",
+        f"has no usable payroll for {records.name} in {records.year}. A study from totals "
+        "needs active members; give the pensioners as a table instead",
     )
 
 

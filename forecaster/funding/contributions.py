@@ -23,10 +23,11 @@ class Payer:
     def _policy_at(self, date: int) -> Contribution | None:
         return self._opening.set_under if date < len(self._opening.already_set) else self._policy
 
-    def paid(self, date: int, determined: Due, costs: Costs) -> tuple[Array, Array]:
+    def paid(self, date: int, determined: Due, costs: Costs, revenue: Any) -> tuple[Array, Array]:
         """What the employer pays before any deposit, and what members pay.
 
-        Cost sharing comes first, then any statutory rate, the limits, and `share_paid`.
+        Cost sharing comes first, then any statutory rate, the limits, `share_paid`, any extra rate,
+        and last the cap on the share of revenue.
         """
         due, payroll = determined.employer, costs.payroll
         member = costs.member_contribution + determined.added_for_members
@@ -42,12 +43,18 @@ class Payer:
         if self._policy is None and policy is None:
             return due, member
         self._last_rate = ratio(due, payroll)
-        return due * (1 if self._policy is None else self._policy.share_paid), member
+        if self._policy is not None:
+            due = due * self._policy.share_paid
+        if policy is not None and policy.extra_rate:
+            due = due + policy.extra_rate * payroll
+        if self._policy is not None and self._policy.maximum_share_of_revenue is not None:
+            due = np.minimum(due, self._policy.maximum_share_of_revenue * revenue)
+        return due, member
 
     def note_paid(self, paid: Array, payroll: Array) -> None:
         """Limits on the next year's change start from what was really paid."""
-        share = self._policy.share_paid if self._policy else 1
-        self._last_rate = ratio(paid, payroll * (share or 1))
+        policy = self._policy or Contribution()
+        self._last_rate = (ratio(paid, payroll) - policy.extra_rate) / (policy.share_paid or 1)
 
     def _limited(self, policy: Contribution, due: Array, payroll: Array) -> Array:
         """Limits on the rate cannot apply where there is no payroll."""

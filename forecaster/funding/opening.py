@@ -97,6 +97,7 @@ def _with_lag(opening: Opening, today: Position) -> Opening:
             paid_under = Contribution.model_construct(
                 statutory_rate=paid_under.statutory_rate,
                 statutory_schedule=paid_under.statutory_schedule,
+                extra_rate=paid_under.extra_rate,
             )
     else:
         costs, layers = today.costs(opening.market_value), Layers(policy, 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.interest import accumulation
+from forecaster.funding.revenue import Revenue
 from forecaster.study.assumptions import FlowTiming
 from forecaster.study.funding import Amortisation, Assets, Base, Contribution, Lag
 
@@ -27,6 +28,7 @@ class FundingPolicy:
     lag: Lag | None
     contribution: Contribution | None
     is_open: bool  # to entrants, for good
+    revenue: Revenue | None = None
     other_funds: tuple[
         tuple[str, "FundingPolicy"], ...
     ] = ()  # by name; this is then the main one's

@@ -1,9 +1,13 @@
 """A study's alternatives, each checked like the study itself."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
+
+import tomli_w
 
 from forecaster.errors import InputError, Problems
-from forecaster.inputs.study_file import varied
+from forecaster.inputs.overrides import REMOVE, nested, parts_of
+from forecaster.inputs.study_file import plain, varied
 from forecaster.study.study import Study, origin
 from forecaster.study.values import Declared
 from scenarios.settings import spelling
@@ -32,6 +36,32 @@ def alternatives(study: Study) -> dict[str, Study]:
     return found
 
 
+def changed_study(study: Study, keys: Mapping[str, object], name: str) -> Study:
+    """With these dotted keys, under the rules for an alternative. It may change nothing."""
+    changes = as_tables(keys, origin(study).label)
+    refuse_shared_keys(study, changes, name)
+    changed = varied(study, changes, name)
+    _refuse_swap(study, changed, f"{origin(study).label}: {name}")
+    return changed
+
+
+def as_tables(keys: Mapping[str, object], label: str) -> Declared:
+    changes: Declared = {}
+    for key, value in keys.items():
+        changes = _combined(changes, plain(nested(key, value), label))
+    return changes
+
+
+def _combined(first: Declared, second: Declared) -> Declared:
+    both = [k for k in second if isinstance(first.get(k), dict) and isinstance(second[k], dict)]
+    return first | second | {key: _combined(first[key], second[key]) for key in both}
+
+
+def _refuse_swap(study: Study, changed: Study, place: str) -> None:
+    if (changed.summary is None) != (study.summary is None):
+        raise InputError(f"{place}: cannot swap a census for a summary; run it as another study")
+
+
 def refuse_shared_keys(study: Study, changes: Declared, key: str) -> None:
     if shared := [name for name in changes if spelling(name) in _SHARED]:
         raise InputError(
@@ -46,8 +76,7 @@ def _alternative(study: Study, changes: Declared, key: str) -> Study:
         raise InputError(f"{place}: changes nothing")
     refuse_shared_keys(study, changes, key)
     changed = varied(study, changes, key)
-    if (changed.summary is None) != (study.summary is None):
-        raise InputError(f"{place}: cannot swap a census for a summary; run it as another study")
+    _refuse_swap(study, changed, place)
     idle, effect = _idle_keys(changed), changed.model_dump()
     for path, keys in _groups(changes, ()):
         names = [".".join(map(spelling, (*path, name))) for name in keys]
@@ -57,10 +86,10 @@ def _alternative(study: Study, changes: Declared, key: str) -> Study:
                     raise InputError(f"{place}.{name}: has no effect, as {reason}")
         # A key may be restated beside one that changes, as when a whole table is written out.
         try:
-            without = varied(study, _without(changes, path, keys), key).model_dump()
+            otherwise = varied(study, without(changes, path, keys), key).model_dump()
         except InputError:
             continue
-        if without == effect:
+        if otherwise == effect:
             raise InputError(
                 f"{place}.{names[0]}: has no effect, as the study already has this value"
             )
@@ -78,10 +107,10 @@ def _groups(
         yield from _groups(table, (*path, name))
 
 
-def _without(changes: Declared, path: tuple[str, ...], keys: list[str]) -> Declared:
+def without(changes: Declared, path: tuple[str, ...], keys: list[str]) -> Declared:
     if not path:
         return {name: value for name, value in changes.items() if name not in keys}
-    inner = _without(changes[path[0]], path[1:], keys)
+    inner = without(changes[path[0]], path[1:], keys)
     rest = {name: value for name, value in changes.items() if name != path[0]}
     return rest | {path[0]: inner} if inner else rest
 
@@ -101,3 +130,26 @@ def _idle_keys(study: Study) -> dict[str, str]:
     if not any(benefit.needs_spouse for tier in study.tiers.values() for benefit in tier.benefits):
         idle["assumptions.married"] = "no benefit goes to a spouse"
     return idle
+
+
+def as_toml(named: Mapping[str, Mapping[str, object]]) -> str:
+    """Alternatives with dotted keys, as text to paste into a study."""
+
+    def pair(key: str, value: object) -> str:
+        names = [
+            part if re.fullmatch(r"[\w-]+", part, re.ASCII) else text(part)
+            for part in parts_of(key)
+        ]
+        return f"{'.'.join(names)} = {text(value)}"
+
+    def text(value: object) -> str:
+        if isinstance(value, dict):
+            return "{ " + ", ".join(pair(f'"{k}"', item) for k, item in value.items()) + " }"
+        if isinstance(value, list | tuple):
+            return f"[{', '.join(map(text, value))}]"
+        return tomli_w.dumps({"x": REMOVE if value is None else value}).strip().removeprefix("x = ")
+
+    return "\n".join(
+        f"[alternatives.{text(name)}]\n" + "".join(f"{pair(*item)}\n" for item in keys.items())
+        for name, keys in named.items()
+    )

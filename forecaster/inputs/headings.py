@@ -79,6 +79,12 @@ _ALIASES = {
     "years": "years_remaining remaining_years period remaining_period",
     "balance": "outstanding_balance remaining_balance",
 }
+for _name in ("payroll", "benefit_payments", "normal_cost", "accrued_liability"):
+    _ALIASES[_name] += "".join(
+        f" {word}_{unit}"
+        for word in (_name, *_ALIASES[_name].split())
+        for unit in ("millions", "in_millions", "billions", "in_billions")
+    )
 _UNIT = re.compile(
     r"[(\[]\s*(\$|%|usd|dollars|years|yrs|percent|in %|in \$|m/f|(in )?(\$"
     r" ?)?(000'?s?|thousands)|per 1,?000)\s*[)\]]|[%$]"

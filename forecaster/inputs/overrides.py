@@ -39,6 +39,7 @@ _RIVALS = (
     ("per_year", "factors"),
     ("before_age", "factors"),
     ("normal_cost", "normal_cost_rate"),
+    ("inactive_liability", "pensioner_liability"),
     ("schedule", "over_long_yield"),
     ("rate", "follows"),
     ("growth", "payroll_growth"),
@@ -59,12 +60,17 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         return key.strip(), text.strip()
 
 
-def nested(key: str, value: Any) -> Declared:
-    """A dotted key as nested tables. `benefits[2]` is the second of a list."""
+def parts_of(key: str) -> list[str]:
+    """`benefits[2]` is the second of a list."""
     parts = re.findall(r'"([^"]*)"|\[(\d+)\]|([^.\[\]"]+)', key)
     if not parts:
         raise InputError(f'"{key}" is not a key of the study')
-    names = ["".join(part) for part in parts]
+    return ["".join(part) for part in parts]
+
+
+def nested(key: str, value: Any) -> Declared:
+    """A dotted key as nested tables."""
+    names = parts_of(key)
     for name in names[:0:-1]:
         value = {name: value}
     return {names[0]: value}

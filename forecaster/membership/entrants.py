@@ -21,6 +21,12 @@ class Recruitment:
     growth: float = 0.0  # of the number of active members
     payroll_growth: float | None = None  # a target in its place
     during_year: bool = False
+    spell: tuple[float, int] = (1.0, 0)  # for so many years, each year's target is times this too
+
+    def target(self, date: int) -> float:
+        """For the head count or the payroll, over today's."""
+        growth = self.growth if self.payroll_growth is None else self.payroll_growth
+        return (1 + growth) ** date * self.spell[0] ** min(date, self.spell[1])
 
     @property
     def dates(self) -> Array:
@@ -88,15 +94,19 @@ def hired_counts(
         if plan.payroll_growth is not None and date > 0:
             target = sum(others_and_joiners(pays, 0, 0), other_payroll(0))
             paid, each = others_and_joiners(pays, date, date)
-            gap = target * (1 + plan.payroll_growth) ** date - paid - other_payroll(date)
+            gap = target * plan.target(date) - paid - other_payroll(date)
             scale = max(gap, 0) / each if each else 0.0
         elif plan.during_year:
             left, staying = others_and_joiners(heads, date + 1, date)
-            gap = today * (1 + plan.growth) ** (date + 1) - left - half * staying / shares
+            gap = (
+                today * (plan.target(date + 1) if plan.payroll_growth is None else 1)
+                - left
+                - half * staying / shares
+            )
             late, half = half, max(gap, 0) / (1 + staying / shares)
             scale = (late + half) / shares
         else:
-            scale = max(today * (1 + plan.growth) ** date - present, 0) / shares
+            scale = max(today * plan.target(date) - present, 0) / shares
         for count, joined in zip(counts, joins, strict=True):
             count[joined == date] *= scale
     return counts

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from forecaster.arrays import Array
 from forecaster.funding.opening import Opening
 from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import Investments
-from forecaster.projection.fund_paths import returns_in_advance, roll_forward
+from forecaster.projection.fund_paths import FundPaths, returns_in_advance, roll_forward
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.projection.liability_model import LiabilityModel
@@ -19,6 +20,8 @@ from forecaster.projection.measures import core_measures, detailed_measures
 from forecaster.study.economy import Portfolio
 from forecaster.study.stresses import Stress
 from scenarios.paths import Block, Draws, Economy
+
+_MOST_KEPT = 4  # economies, and sets of liabilities, for each block
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +37,7 @@ class Case:
     portfolio: Portfolio
     opening: Opening
     stress: Stress | None = None
+    baseline: "Case | None" = None  # whose contributions a stress holds
 
     def block(self, draws: Draws, wanted: Collection[str]) -> Block:
         return KnownEconomy(self.economy, self.opening.known).block(draws, wanted)
@@ -43,15 +47,21 @@ class Case:
         block = dict(block)
         for name in ("inflation", "wage_growth"):
             values = [getattr(year, name) for year in self.opening.known]
-            values += getattr(self.stress, name) if self.stress else ()
+            values += getattr(self.stress, name)[: self.stress.years] if self.stress else ()
             if values := values[: len(block[name])]:
                 block[name] = block[name].copy()
                 block[name][: len(values)] = np.array(values)[:, None]
         return block
 
     def on(self, block: Block, detail: bool = False, returns: Array | None = None) -> Block:
+        held = self.baseline.funds_on(block, returns) if self.baseline else None
         block = self.stressed(block)
-        return self.measures(self.liabilities(block, detail, returns), block, detail, returns)
+        return self.measures(self.liabilities(block, detail, returns), block, detail, returns, held)
+
+    def funds_on(self, block: Block, returns: Array | None) -> FundPaths:
+        block = self.stressed(block)
+        liabilities = self.liabilities(block, False, returns)
+        return roll_forward(self.policy, self.opening, liabilities, self._earned(block, returns))
 
     def liabilities(
         self, block: Block, detail: bool, returns: Array | None = None
@@ -67,11 +77,16 @@ class Case:
         return Investments(self.portfolio, block, first_year) if returns is None else returns
 
     def measures(
-        self, liabilities: LiabilityPaths, block: Block, detail: bool, returns: Array | None = None
+        self,
+        liabilities: LiabilityPaths,
+        block: Block,
+        detail: bool,
+        returns: Array | None = None,
+        held: FundPaths | None = None,
     ) -> Block:
         """`returns`, if given, are the fund's, in place of the portfolio's."""
         policy, earned = self.policy, self._earned(block, returns)
-        funds = roll_forward(policy, self.opening, liabilities, earned, self.stress)
+        funds = roll_forward(policy, self.opening, liabilities, earned, self.stress, held)
         if detail:
             return detailed_measures(policy, liabilities, funds, block)
         return core_measures(liabilities, funds)
@@ -96,24 +111,33 @@ class BlockRun:
 
     def economy(self, case: Case) -> Block:
         economy = case.economy
-        if economy not in self._blocks:
+        if economy in self._blocks:
+            self._blocks[economy] = self._blocks.pop(economy)
+        else:
             wanted = {
                 name for other in self._cases if other.economy == economy for name in other.series
             }
             self._blocks[economy] = case.block(
                 self._draws, wanted if wanted and not self._detail else economy.series()
             )
+            _forget_oldest(self._blocks)
         return self._blocks[economy]
 
     def measures(self, case: Case) -> Block:
         block, key = self.economy(case), (case.economy, case.model, case.interest)
         moves_pay = case.stress and (case.stress.inflation or case.stress.wage_growth)
-        if moves_pay or case.model.follows_returns:
+        if moves_pay or case.baseline or case.model.follows_returns:
             return case.on(block, self._detail)
-        liabilities = self._liabilities.get(key) or case.liabilities(block, self._detail)
+        liabilities = self._liabilities.pop(key, None) or case.liabilities(block, self._detail)
         if not liabilities.reacts:
             self._liabilities[key] = liabilities
+            _forget_oldest(self._liabilities)
         return case.measures(liabilities, block, self._detail)
+
+
+def _forget_oldest(kept: dict[Any, Any]) -> None:
+    if len(kept) > _MOST_KEPT:
+        del kept[next(iter(kept))]
 
 
 def one_path(block: Block, path: int) -> Block:

@@ -1,10 +1,11 @@
 """The yearly loop: the fund and its contributions rolled forward on a block of paths."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from forecaster.arrays import Array, ratio
+from forecaster.basis.indexes import WAGES
 from forecaster.funding import fund
 from forecaster.funding.contributions import Payer, deposits
 from forecaster.funding.determined_contribution import Determination
@@ -41,7 +42,7 @@ def final_return(known: KnownYears, stress: Stress | None, date: int, earned: Ar
     """A stress starts in the first year that is not known."""
     if date < len(known):
         return np.full(earned.shape, known[date].fund_return)
-    if stress is None:
+    if stress is None or not stress.lasts_into(date - len(known)):
         return earned
     if date - len(known) < len(stress.fund_return):
         return np.full(earned.shape, stress.fund_return[date - len(known)])
@@ -71,19 +72,27 @@ def roll_forward(
     liabilities: LiabilityPaths,
     returns: Investments | Array,
     stress: Stress | None = None,
+    held: FundPaths | None = None,
 ) -> FundPaths:
     """Each year: value the plan, set contributions, pay benefits, and earn the year's return.
 
-    `returns` is the portfolio, or else the fund's own returns as [years, paths].
+    `returns` is the portfolio, or else the fund's own returns as [years, paths]. With `held`, the
+    employer pays what it paid there.
     """
+    revenue = _revenue(policy, opening.known, liabilities, stress)
     policies = [policy, *(other for _, other in policy.other_funds)]
-    funds = zip(policies, (opening, *opening.other_funds), liabilities.funds, strict=True)
-    main, *others = found = [_of_one_fund(*fund, returns, stress) for fund in funds]
+    baselines = (held.funds or [held]) if held else [None] * len(policies)
+    funds = zip(
+        policies, (opening, *opening.other_funds), liabilities.funds, baselines, strict=True
+    )
+    main, *others = found = [_of_one_fund(*fund, returns, stress, revenue) for fund in funds]
+    shared = {"fund_return": main.measures["fund_return"]}
+    shared |= {} if revenue is None else {"revenue": revenue}
     if not others:
-        return main
+        return replace(main, measures=main.measures | shared)
     totals = {name: np.sum([fund.measures[name] for fund in found], 0) for name in main.measures}
     return FundPaths(
-        totals | {"fund_return": main.measures["fund_return"]},
+        totals | shared,
         main.investments,
         np.sum([fund.deposits for fund in found], axis=0),
         np.sum([fund.scheduled_from_members for fund in found], axis=0),
@@ -91,12 +100,28 @@ def roll_forward(
     )
 
 
+def _revenue(
+    policy: FundingPolicy, known: KnownYears, liabilities: LiabilityPaths, stress: Stress | None
+) -> Array | None:
+    if policy.revenue is None:
+        return None
+    index = liabilities.price_index
+    if policy.revenue.follows == "wages":
+        index = (
+            liabilities.indexes[WAGES] * (1 + policy.wage_growth) ** np.arange(len(index))[:, None]
+        )
+    changes = (0.0,) * len(known) + stress.revenue_change[: stress.years] if stress else ()
+    return policy.revenue.on_paths(index, changes)
+
+
 def _of_one_fund(
     policy: FundingPolicy,
     opening: Opening,
     liabilities: LiabilityPaths,
+    held: FundPaths | None,
     returns: Investments | Array,
     stress: Stress | None,
+    revenue: Array | None,
 ) -> FundPaths:
     dates, paths = liabilities.payroll.shape
     years, timing, known = dates - 1, policy.timing, opening.known
@@ -127,8 +152,14 @@ def _of_one_fund(
         due = determination.due(date, costs, change[date] if date and change is not None else None)
         if shares_total:
             scheduled[date] += due.added_for_members
-        employer, member = payer.paid(date, due, costs)
-        if stress is not None and stress.share_paid is not None and date >= len(known):
+        employer, member = payer.paid(date, due, costs, None if revenue is None else revenue[date])
+        if held is not None:
+            employer = held.measures["employer_contribution"][date] - one_off[date]
+        if (
+            stress is not None
+            and stress.share_paid is not None
+            and stress.lasts_into(date - len(known))
+        ):
             employer = employer * stress.share_paid
         if one_off[date]:
             employer = employer + one_off[date]

@@ -15,6 +15,7 @@ from forecaster.study.published import Published
 
 _KEY = "published.projection"
 _OTHER_UNIT = 2.0  # times: a first year that is this far out is for another plan, or not in dollars
+_LEAST_LEFT = 0.25  # of the members' own liability
 # The weights of a relative miss in the liability, of one in today's normal cost, and of a step in a
 # normal cost that is not given, against that of a miss in one that is.
 _LIABILITY, _TODAY, _STEP = 2.0, 100.0, 0.02
@@ -26,6 +27,7 @@ class FittedGuide:
     table: PublishedProjection
     normal_cost: Array  # on the as-assumed path, by date
     accrued_liability: Array
+    liability_aimed_at: Array  # the table's, scaled to start at today's
 
 
 def fit_guide(
@@ -49,15 +51,19 @@ def fit_guide(
     costs = table.normal_cost.copy()
     if np.isnan(costs[0]):
         costs[0] = published.normal_cost or usual[0]
-    scale = _normal_cost_scale(ratio(costs, usual), table.accrued_liability, fixed, by_cost)
-    liability = fixed + by_cost @ scale
-    if (is_spent := (liability <= 0) & (owed > 0)).any():
+    _refuse_other_unit("normal_cost", table.normal_cost, usual)
+    _refuse_other_unit("accrued_liability", table.accrued_liability, owed)
+    # Today's liability is settled, and a gap there would otherwise all fall on one normal cost.
+    aim = table.accrued_liability * np.nan_to_num(owed[0] / table.accrued_liability[0], nan=1)
+    scale = _normal_cost_scale(ratio(costs, usual), aim, fixed, by_cost)
+    liability = np.maximum(fixed + by_cost @ scale, 1e-9 * owed)
+    if (is_spent := (liability < _LEAST_LEFT * owed) & (owed > 0.01 * owed[0])).any():
         raise PlanError(
-            f"{_KEY}: its payments use up the liability in {is_spent.argmax()} years, at the "
-            "study's interest and normal cost; check that all are for the same members"
+            f"{_KEY}: its payments all but use up the liability in {is_spent.argmax()} years, "
+            "at the study's interest and normal cost; check that all are for the same members"
         )
     guide = Guide(payroll, payroll * scale, payments, ratio(liability, owed, otherwise=1), timing)
-    return FittedGuide(guide, table, usual * scale, liability)
+    return FittedGuide(guide, table, usual * scale, liability, aim)
 
 
 def _factors(name: str, given: Array, own: Array) -> Array:
@@ -67,13 +73,18 @@ def _factors(name: str, given: Array, own: Array) -> Array:
             f"{_KEY}: has {name} in year {dates[is_lacking][0]}, when the study's members have "
             "none; if the projection has new members, so must the study"
         )
+    _refuse_other_unit(name, given, own)
     factors = ratio(given[dates], own[dates], otherwise=1)
-    if not 1 / _OTHER_UNIT < factors[0] < _OTHER_UNIT:
-        raise PlanError(
-            f"{_KEY}: its first {name} is {given[0]:,.0f}, but the study's is {own[0]:,.0f}; if "
-            'the table is not in dollars, set amounts_in, like "thousands" or "millions"'
-        )
     return np.asarray(np.interp(np.arange(len(given)), dates, factors))
+
+
+def _refuse_other_unit(name: str, given: Array, own: Array) -> None:
+    for date in np.flatnonzero(~np.isnan(given) & (own > 0))[:1]:
+        if not 1 / _OTHER_UNIT < given[date] / own[date] < _OTHER_UNIT:
+            raise PlanError(
+                f"{_KEY}: its first {name} is {given[date]:,.10g}, but the study's is "
+                f'{own[date]:,.0f}; if the table is not in dollars, set amounts_in, like "millions"'
+            )
 
 
 def _normal_cost_scale(wanted: Array, liability: Array, fixed: Array, by_cost: Array) -> Array:

@@ -34,6 +34,7 @@ CORE = (
     "employer_cost",
     "employer_cost_rate",
 )
+SUMMARISED = (*CORE, "revenue", "share_of_revenue")  # the last two need a sponsor's revenue
 LOSSES = (
     "investment_loss",
     "pay_loss",
@@ -57,6 +58,7 @@ DOLLARS = (
     "scheduled_change",
     *LOSSES,
     # These are only in plans that have such things.
+    "revenue",
     "interest_credit_loss",
     "defined_contribution",
     "pension_payroll",
@@ -98,6 +100,8 @@ def core_measures(liabilities: LiabilityPaths, funds: FundPaths) -> Block:
     if funds.deposits.any():
         recurring = found["employer_cost"] - funds.deposits[:, None]
         found["recurring_cost_rate"] = ratio(recurring, found["payroll"])
+    if "revenue" in found:
+        found["share_of_revenue"] = found["employer_cost"] / found["revenue"]
     return {name: found[name] for name in CORE} | found
 
 

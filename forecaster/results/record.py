@@ -20,8 +20,11 @@ from forecaster.projection.cases import Case
 from forecaster.results.published import known_years, published_figures, published_projection
 from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
+from forecaster.study.statutes import STATUTES
 from forecaster.study.study import BASE, origin
 from forecaster.study.tables import as_records
+from forecaster.words.changes import what_changes
+from forecaster.words.whole_study import described
 from reports.fonts import undrawable
 from reports.record import (
     FORMAT,
@@ -30,6 +33,7 @@ from reports.record import (
     ControlTotal,
     HeadlineRisk,
     Logo,
+    Passage,
     RunRecord,
     Search,
     ValuationRecord,
@@ -160,6 +164,12 @@ def record(
         warnings=reading.warnings,
         logo=logo,
         search=search,
+        explanation=forecast.first_block.explanation,
+        plan_in_words=[Passage(heading=k, text=" ".join(v)) for k, v in described(study).items()],
+        alternatives_in_words={
+            name: what_changes(study, changes) for name, changes in study.alternatives.items()
+        },
+        statutes={name: list(STATUTES[name].stresses) for name in study.risks.statutes},
         known_years=known_years(study, simulation.cases[0]),
         published=published_figures(stages),
         published_projection=published_projection(stages),

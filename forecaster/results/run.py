@@ -68,8 +68,14 @@ class Results:
         *,
         paths: Literal["csv", "parquet"] | None = None,
         report: bool = True,
+        short: bool = False,
     ) -> Path:
-        """Write the results folder. It replaces an earlier run's files and leaves all others."""
+        """Write the results folder. It replaces an earlier run's files and leaves all others.
+
+        With `short`, the reports include one of about four pages.
+        """
+        if short and not report:
+            raise InputError("short: is a report, so it cannot go with no reports")
         if paths not in (None, "csv", "parquet"):
             raise InputError(f'paths: should be "csv" or "parquet", not {paths!r}')
         place = at_home(out)
@@ -87,7 +93,7 @@ class Results:
             saved = RunRecord.model_validate(self.summary | {"files": files, "reports": report})
             keeping.write_record(stage, saved, files)
             if report:
-                write_reports(stage, announce)
+                write_reports(stage, announce, short)
         return place
 
     def __repr__(self) -> str:

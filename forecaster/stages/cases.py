@@ -1,6 +1,6 @@
 """The study, its alternatives and its stresses, each made ready to run on any paths."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from forecaster.errors import InputError, Problems, located
@@ -14,9 +14,11 @@ from forecaster.progress import announce
 from forecaster.projection.cases import Case
 from forecaster.stages.ahead import Wanted
 from forecaster.stages.known_years import settled, with_known
-from forecaster.stages.stages import Stages
+from forecaster.stages.stages import Shock, Stages
+from forecaster.study.statutes import STATUTES
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
-from forecaster.study.study import BASE, with_keys
+from forecaster.study.study import BASE, Study
+from forecaster.study.values import LONGEST_PATH
 from scenarios.given import GivenPaths
 
 DEFAULT_PATHS = 10_000
@@ -74,9 +76,12 @@ class Variation:
     opening: Opening
     stress: Stress | None
     cases: "Cases"
+    baseline: "Variation | None" = None
 
     def case(self) -> Case:
-        case = self.without_known_years()
+        case = replace(
+            self.without_known_years(), baseline=self.baseline.case() if self.baseline else None
+        )
         return with_known(case, self.cases.known) if self.stages.study.actual else case
 
     def without_known_years(self) -> Case:
@@ -146,6 +151,8 @@ class Cases:
             rates = stages.interest_rule.rates_reached(stages.economy, self.years)
         opening = stages.opening(self.years)
         self._refuse_past_deposits(stages)
+        if (stages.study.sponsor is None) != (self.study.sponsor is None):
+            raise InputError(f"{stages.reading.place('sponsor')}: must be in the study itself too")
         if opening.already_set and stages.study is not self.study:
             self.reading.note(
                 "Alternatives and stresses keep the employer rates that were already set for the "
@@ -165,37 +172,42 @@ class Cases:
         return found
 
     def stresses(self) -> list[Variation]:
-        problems, found = Problems(), []
-        standard = STANDARD_STRESSES if self.study.risks.standard_stresses else {}
-        for name, stress in (standard | self.study.stresses).items():
-            key, study = f'stresses."{name}"', self.study
-            if stress.workforce_growth is not None:
-                if self.stages.members.entrants.empty:
-                    if name in study.stresses:
-                        place = self.reading.place(key)
-                        problems.add(f"{place}.workforce_growth: there are no entrants")
-                    self.reading.note(
-                        f'The stress "{name}" is not run, as the plan has no entrants.'
-                    )
-                    continue
-                keys = {"members.growth": stress.workforce_growth}
-                if (target := study.members.payroll_growth) is not None:
-                    keys = {
-                        "members.payroll_growth": (1 + target) * (1 + stress.workforce_growth) - 1
-                    }
-                study = with_keys(study, keys)
+        problems, found, risks = Problems(), [], self.study.risks
+        named = dict(STANDARD_STRESSES) if risks.standard_stresses else {}
+        for statute in risks.statutes:
+            named |= STATUTES[statute].stresses
+        for name, stress in (named | self.study.stresses).items():
+            is_idle = stress.workforce_growth is not None and self.stages.members.entrants.empty
+            if is_idle and name not in self.study.stresses:
+                self.reading.note(f'The stress "{name}" is not run, as the plan has no entrants.')
+                continue
             with problems.collect():
-                stages = self.stages.under(study, stress.mortality_multiplier)
-                found.append(self.variation(name, stages, self._replayed(stress, key)))
+                found.append(self.stressed(name, self.stages, stress))
         problems.raise_any()
         return found
 
-    def _replayed(self, stress: Stress, key: str) -> Stress:
+    def stressed(self, name: str, stages: Stages, stress: Stress) -> Variation:
+        """`stages` are the study's own, or an alternative's."""
+        key, study, hiring = f'stresses."{name}"', stages.study, Shock().hiring
+        if (growth := stress.workforce_growth) is not None:
+            if stages.members.entrants.empty:
+                raise InputError(
+                    f"{self.reading.place(key)}.workforce_growth: there are no entrants"
+                )
+            usual = study.members.growth if study.members.payroll_growth is None else 0
+            hiring = ((1 + growth) / (1 + usual), stress.years or LONGEST_PATH + 1)
+        shocked = stages.under(study, Shock(stress.mortality_multiplier, hiring))
+        found = self.variation(name, shocked, self._replayed(stress, key, study))
+        if stress.contributions == "policy":
+            return found
+        return replace(found, baseline=self.variation(name, stages))
+
+    def _replayed(self, stress: Stress, key: str, study: Study) -> Stress:
         """A replay written out year by year, for the portfolio's starting weights."""
         if stress.replay is None:
             return stress
         history = read_history(stress.replay, f"{key}.replay", self.reading)
-        weights = None if "fund_return" in history else self.study.portfolio.weights
+        weights = None if "fund_return" in history else study.portfolio.weights
         needed = list(weights or ["fund_return"])
         if lacking := [name for name in needed if name not in history]:
             raise InputError(
@@ -205,7 +217,7 @@ class Cases:
                 * bool(weights)
             )
         series = {str(name): history[name].to_numpy() for name in history}
-        returns = mix_return(self.study.portfolio, weights, series)
+        returns = mix_return(study.portfolio, weights, series)
         if weights and BOOK_BONDS in weights:
             returns += weights[BOOK_BONDS] * series[BOOK_BONDS]
         values = {

@@ -4,10 +4,11 @@ members + provisions -> plan -> costed plan -> liability model      (member by m
 liability model + economy -> liability paths -> fund paths          (for each block of paths)
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from forecaster.benefits.accounts import needs_interest
 from forecaster.errors import InputError, Problems, located
 from forecaster.funding.opening import Opening, Position, opening_for, opening_under
 from forecaster.funding.policy import FundingPolicy
+from forecaster.funding.revenue import Revenue
 from forecaster.inputs.bases import read_bases
 from forecaster.inputs.census import read_census
 from forecaster.inputs.economy import read_economy
@@ -53,6 +55,13 @@ from scenarios.paths import Economy
 CENSUS_ONLY = -1  # in place of the last date of hiring: not even those hired in the coming year
 
 
+class Shock(NamedTuple):
+    """What a stress does to the members that no key of a study can say."""
+
+    death_rate_multiplier: float | None = None
+    hiring: tuple[float, int] = (1.0, 0)  # see `Recruitment.spell`
+
+
 class Stages:
     """An alternative, a stress, a sensitivity and a disclosure are all `under` or `changing`.
 
@@ -60,19 +69,19 @@ class Stages:
     """
 
     def __init__(
-        self, study: Study, base: "Stages | None" = None, death_rate_multiplier: float | None = None
+        self, study: Study, base: "Stages | None" = None, shock: Shock | None = None
     ) -> None:
-        self.study, self._multiplier = study, death_rate_multiplier
+        self.study, self._shock = study, shock or Shock()
         self._base: Stages | None = base
         self._store: Store = Store() if base is None else base._store
         self.reading: Reading = reading_for(origin(study), None if base is None else base.reading)
 
-    def under(self, study: Study, death_rate_multiplier: float | None = None) -> "Stages":
+    def under(self, study: Study, shock: Shock | None = None) -> "Stages":
         """A variation on the study. It keeps the study's fund and its calibration."""
-        return Stages(study, self._base or self, death_rate_multiplier)
+        return Stages(study, self._base or self, shock)
 
     def changing(self, keys: Mapping[str, object]) -> "Stages":
-        return self.under(with_keys(self.study, keys), self._multiplier)
+        return self.under(with_keys(self.study, keys), self._shock)
 
     def at_interest(self, rate: float) -> "Stages":
         """Any separate rate after exit moves with it."""
@@ -158,7 +167,17 @@ class Stages:
             funding.lag,
             funding.contribution,
             is_open,
+            self._revenue(),
         )
+
+    def _revenue(self) -> Revenue | None:
+        """What a board assumes does not change the world, so the study's assumptions centre it."""
+        if (sponsor := self.study.sponsor) is None:
+            return None
+        assumed = (self._base or self).study.assumptions
+        usual = assumed.inflation if sponsor.follows == "inflation" else assumed.wage_growth
+        lead = 1.0 if sponsor.growth is None else (1 + sponsor.growth) / (1 + usual)
+        return Revenue(sponsor.revenue, sponsor.follows, lead)
 
     # What is read from files
 
@@ -172,8 +191,10 @@ class Stages:
             with problems.collect():
                 interest = study.assumptions.interest if needs_interest(rules) else None
                 tier = shelf.get(read_tier, name, rules, *terms, interest, self.reading)
-                if self._multiplier is not None:
-                    tier = shelf.get(with_death_rates_after_exit, tier, self._multiplier)
+                if self._shock.death_rate_multiplier is not None:
+                    tier = shelf.get(
+                        with_death_rates_after_exit, tier, self._shock.death_rate_multiplier
+                    )
                 tiers.append(tier)
         problems.raise_any()
         return tuple(tiers)
@@ -254,11 +275,11 @@ class Stages:
         if (table := self._projection) is None or (published := self._published) is None:
             return None
         source = self._calibrated_on
-        if self._base and all(
-            fingerprint(getattr(self.study, name)) == fingerprint(getattr(self._base.study, name))
-            for name in ("summary", "published")
-        ):
-            return self._base.fitted_guide
+        if self._base is not None:
+            if _totals(self.study) == _totals(self._base.study):
+                return self._base.fitted_guide
+            if summary := self._base.study.summary:
+                source = source.changing({"summary.open": summary.open})
         rule = source.interest_rule
         terms = (
             source.costed_plan(table.years),
@@ -295,7 +316,9 @@ class Stages:
         during_year = members.hired == "during_year"
         if years < (0 if during_year else 1) or self.members.entrants.empty:
             return Recruitment()
-        return Recruitment(years, members.growth, members.payroll_growth, during_year)
+        return Recruitment(
+            years, members.growth, members.payroll_growth, during_year, self._shock.hiring
+        )
 
     def _shelf_for(self, years: int) -> Shelf:
         """Plans that look past the forecast are the largest, and are not needed twice."""
@@ -371,6 +394,12 @@ class Stages:
             for name, today in self.positions(years).items()
         )
         return replace(main, other_funds=tuple(others))
+
+
+def _totals(study: Study) -> Hashable:
+    """Closing the plan changes its rules, and not what was published."""
+    summary = study.summary and study.summary.model_dump(exclude={"open"})
+    return fingerprint((summary, study.published))
 
 
 def _guided(model: LiabilityModel, fitted: FittedGuide) -> LiabilityModel:

@@ -12,6 +12,8 @@ from forecaster.study.study import Study
 _NO_CHANGE = {
     "age_shift",
     "bank",
+    "extra_rate",
+    "levers",
     "other_payroll",
     "pay_by_service",
     "refunds_over",

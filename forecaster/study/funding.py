@@ -163,6 +163,10 @@ class Contribution(Model):
     minimum_rate: Ratio | None = Field(None, description="The lowest rate due.")
     maximum_rate: Ratio | None = Field(None, description="The highest rate due.")
     share_paid: Ratio = Field(1.0, description="The part of what is due that is paid.")
+    extra_rate: Rate = Field(0.0, description="Paid on top of that.")
+    maximum_share_of_revenue: Share | None = Field(
+        None, description="The most that is paid, as a share of `sponsor.revenue`."
+    )
     deposits: dict[CalendarYear, Money] = Field({}, description="One-off dollars, by year.")
 
     @model_validator(mode="after")
@@ -228,7 +232,7 @@ class Funding(Model):
         if self.method != "entry_age_normal" and (level_dollar or self.average_group):
             raise ValueError("normal_cost and average_group go only with entry_age_normal")
         if (self.bases or self.bases_table) and self.amortisation.style != "layered":
-            raise ValueError("bases go only with layered amortisation; set bases = [] to drop them")
+            raise ValueError("bases go only with layered amortization; set bases = [] to drop them")
         return self
 
 

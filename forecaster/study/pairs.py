@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from forecaster.study.funding import MAIN_FUND
 from forecaster.study.in_pay import main_formula
 from forecaster.study.plan import Tier
+from forecaster.study.statutes import STATUTES
 from forecaster.study.study import Study
 from scenarios.settings import suggest
 
@@ -17,6 +18,7 @@ def refused_pairs(study: Study) -> Iterator[str]:
     yield from _funds(study)
     yield from _published(study)
     yield from _actual(study)
+    yield from _questions(study)
     if study.members.hired == "during_year" and study.funding.average_group is not None:
         yield (
             "members.hired: cannot be during_year with funding.average_group, as those still to "
@@ -123,7 +125,7 @@ def _funds(study: Study) -> Iterator[str]:
             yield f'funds.{name}: no tier has fund = "{name}"'
         style = fund.within(study.funding).amortisation.style
         if (fund.bases or fund.bases_table) and style != "layered":
-            yield f"funds.{name}: bases go only with layered amortisation"
+            yield f"funds.{name}: bases go only with layered amortization"
     lag, colas = study.funding.lag, [c for tier in study.tiers.values() for c in tier.colas]
     rivals = {
         "every tier in one of them; leave one tier in the main fund": None not in used,
@@ -167,3 +169,19 @@ def _actual(study: Study) -> Iterator[str]:
     for year, known in study.actual.items() if study.funds else ():
         for name in known.model_fields_set - {"fund_return", "inflation", "wage_growth"}:
             yield f"actual.{year}.{name}: cannot go with separate funds"
+
+
+def _questions(study: Study) -> Iterator[str]:
+    for key, funding in study.fundings.items():
+        if funding.contribution and funding.contribution.maximum_share_of_revenue is not None:
+            place = f"{key}.contribution.maximum_share_of_revenue"
+            if study.sponsor is None:
+                yield f"{place}: needs sponsor.revenue"
+            elif study.funds:
+                yield f"{place}: cannot go with separate funds"
+    for name, stress in study.stresses.items():
+        if stress.revenue_change and study.sponsor is None:
+            yield f'stresses."{name}".revenue_change: needs sponsor.revenue'
+    for name in study.risks.statutes:
+        if study.projection.years < (years := STATUTES[name].years):
+            yield f'risks.statutes: "{name}" needs projection.years of {years} or more'

@@ -57,4 +57,8 @@ class Risks(Model):
         (), description="For reverse tests. If omitted, the first of `funded_below`."
     )
     standard_stresses: bool = Field(False, description="Run the eight standard stresses.")
+    statutes: Annotated[tuple[Literal["hawaii", "pennsylvania"], ...], OneOrMore] = Field(
+        (), description="Add the stresses and tables that these states' laws describe."
+    )
+    levers: bool = Field(False, description="Add a table of the usual moves, and what each buys.")
     drivers: bool = Field(True, description="Split the spread of outcomes by its causes.")

@@ -1,6 +1,6 @@
 """What the world may do to the plan."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,6 +10,7 @@ from forecaster.study.values import (
     Model,
     Ratio,
     Share,
+    Years,
 )
 from scenarios.settings import fraction
 
@@ -33,10 +34,23 @@ class Stress(Model):
     mortality_multiplier: Ratio | None = Field(
         None, description="Scales death rates after exit, in fact and in valuations from date 0."
     )
+    revenue_change: tuple[Return, ...] = Field(
+        (), description="Lasting changes in `sponsor.revenue`, year by year, beside its growth."
+    )
+    years: Years | None = Field(None, description="All of the above ends after this many years.")
+    contributions: Literal["policy", "baseline"] = Field(
+        "policy", description="With `baseline`, the employer always pays what it would unstressed."
+    )
+
+    def lasts_into(self, year: int) -> bool:
+        """Its own first year is 0."""
+        return year >= 0 and (self.years is None or year < self.years)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.model_fields_set - {"description"}:
+        if self.years is not None and self.mortality_multiplier is not None:
+            raise ValueError("years: cannot go with mortality_multiplier, which is for good")
+        if not self.model_fields_set - {"description", "years", "contributions"}:
             raise ValueError("this stress changes nothing")
         if self.replay and (self.fund_return or self.inflation or self.wage_growth):
             raise ValueError("a replay sets returns, inflation and wage growth itself")

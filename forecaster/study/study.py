@@ -18,6 +18,7 @@ from forecaster.study.plan import Tier
 from forecaster.study.published import Published, Summary
 from forecaster.study.risks import Risks
 from forecaster.study.run import Projection, Report
+from forecaster.study.sponsor import Sponsor
 from forecaster.study.stresses import Stress
 from forecaster.study.values import CalendarYear, Declared, Model
 
@@ -59,6 +60,7 @@ class Study(Model):
     funds: dict[str, SeparateFund] = Field(
         {}, max_length=20, description="By name, for tiers that have a fund of their own."
     )
+    sponsor: Sponsor | None = Field(None, description="The employer's revenue.")
     actual: dict[CalendarYear, ActualYear] = Field(
         {}, description="What has happened since, by the calendar year in which each year began."
     )

@@ -69,11 +69,7 @@ def alternatives(saved: Saved) -> Section | None:
             "Every alternative meets the same futures, so the differences come from the choice and"
             " not from luck."
         ),
-        Table(
-            "What each alternative changes",
-            ["Alternative", "Changes"],
-            [[k, changes(v)] for k, v in saved.record.study.alternatives.items()],
-        ),
+        Table("What each alternative changes", ["Alternative", "Changes"], _in_words(saved)),
         Table(
             "What the employer pays",
             headings,
@@ -133,6 +129,12 @@ def alternatives(saved: Saved) -> Section | None:
             )
         )
     return Section("Alternatives", blocks)
+
+
+def _in_words(saved: Saved) -> list[list[str]]:
+    """Results from an earlier release have only the keys."""
+    words, declared = saved.record.alternatives_in_words, saved.record.study.alternatives
+    return [[name, words.get(name) or changes(keys)] for name, keys in declared.items()]
 
 
 def _span(low: str, high: str) -> str:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from reports.content import Block, Cell, Section, Table
-from reports.numbers import Number
+from reports.numbers import Number, asset_name
 from reports.saved import Saved
-from reports.settings import in_words
+from reports.settings import in_words, key_in_words
 
 
 def _declared(declared: Mapping[str, Any]) -> Iterator[list[str]]:
@@ -15,7 +15,7 @@ def _declared(declared: Mapping[str, Any]) -> Iterator[list[str]]:
         if section in ("format", "name", "report", "alternatives"):
             continue
         for name, value in keys.items() if isinstance(keys, dict) else [("", keys)]:
-            place = f"{section} {name}".replace("_", " ").strip().capitalize()
+            place = key_in_words(f"{section} {name}").strip().capitalize()
             if section != "tiers":
                 yield [place, in_words(value, name)]
                 continue
@@ -33,7 +33,7 @@ def _defaults(defaults: Mapping[str, Any]) -> list[list[str]]:
     for key, value in defaults.items():
         section, _, name = re.sub(r"\[\d+\]", "", key).rpartition(".")
         shown = in_words(value, name)
-        sections.setdefault(section.replace(".", " ").replace("_", " ").capitalize(), {})[
+        sections.setdefault(key_in_words(section).capitalize(), {})[
             f"{name.replace('_', ' ')}: {shown}"
         ] = None
     return [[section, ", ".join(values)] for section, values in sections.items()]
@@ -42,13 +42,23 @@ def _defaults(defaults: Mapping[str, Any]) -> list[list[str]]:
 def assumptions_and_inputs(saved: Saved) -> Section:
     record = saved.record
     assumptions: list[Block] = [
-        Table("What the study states", ["Item", "Value"], list(_declared(record.declared))),
-        Table("Defaults that it relies on", ["Item", "Value"], _defaults(record.defaults)),
+        Table(
+            "What the study states",
+            ["Item", "Value"],
+            list(_declared(record.declared)),
+            only_in_workbook=bool(record.plan_in_words),
+        ),
+        Table(
+            "Defaults that it relies on",
+            ["Item", "Value"],
+            _defaults(record.defaults),
+            only_in_workbook=True,
+        ),
     ]
     if classes := record.asset_classes:
         rows: list[list[Cell]] = [
             [
-                item.name.replace("_", " "),
+                asset_name(item.name),
                 Number(item.mean, "fine_rate"),
                 "from the yield curves" if item.mean is None else str(item.returns_are),
                 Number(item.volatility, "rate"),
@@ -62,12 +72,16 @@ def assumptions_and_inputs(saved: Saved) -> Section:
         assumptions.append(
             Table("Asset classes", ["Class", "Mean return", "Kind", "Volatility"], rows, note)
         )
-    remarks = [["Warning", text] for text in record.warnings] + [
-        ["Note", text] for text in record.notes
-    ]
-    if remarks:
-        assumptions.append(Table("How the inputs were read", ["Kind", "Remark"], remarks))
+    if remarks := [["Note", text] for text in record.notes]:
+        assumptions.append(
+            Table("How the inputs were read", ["Kind", "Remark"], remarks, only_in_workbook=True)
+        )
     if record.inputs:
         hashes = [[name, f"{digest[:32]} {digest[32:]}"] for name, digest in record.inputs.items()]
-        assumptions.append(Table("Input files", ["File", "SHA-256, in two halves"], hashes))
+        assumptions.append(
+            Table("Input files", ["File", "SHA-256, in two halves"], hashes, only_in_workbook=True)
+        )
+    assumptions.insert(
+        0, "The workbook also lists each key and default, how each file was read, and its hash."
+    )
     return Section("Appendix: assumptions and inputs", assumptions)

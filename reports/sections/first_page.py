@@ -1,9 +1,10 @@
 """The board's questions, answered in sentences that hold for any plan."""
 
-from reports.numbers import chance, is_known, money, rate, share, stated
+import textwrap
+
+from reports.numbers import chance, is_known, long_date, money, rate, share, stated
 from reports.phrases import (
     keeps_payroll,
-    long_date,
     near_year,
     years_with_payroll,
 )
@@ -21,14 +22,16 @@ def answers(saved: Saved) -> list[tuple[str, str]]:
         ("Where do we stand?", _standing(saved)),
         ("What will we pay?" if saved.is_one_path else "What will we probably pay?", _cost(saved)),
         ("How bad does it get?" if saved.is_one_path else "How bad could it get?", _danger(saved)),
-        ("What would change that?", _choice(saved) + _search(saved)),
+        ("What would change that?", (_choice(saved) + _search(saved) + _best_lever(saved)).strip()),
     ]
 
 
 def _standing(saved: Saved) -> str:
     today = saved.valuation
     gap, smoothed = today.unfunded_liability, today.actuarial_assets
-    text = f"On {long_date(saved)} the fund holds {money(today.market_assets)}"
+    text = (
+        f"On {long_date(saved.record.valuation_date)} the fund holds {money(today.market_assets)}"
+    )
     if money(smoothed) != money(today.market_assets):
         text += f", or {money(smoothed)} after smoothing"
     text += f". Benefits earned so far are valued at {money(today.accrued_liability)}"
@@ -84,6 +87,11 @@ def _cost(saved: Saved) -> str:
                 f" In eight futures out of ten it is between {shown(cost['p10'])} and"
                 f" {shown(cost['p90'])}."
             )
+    if saved.has("share_of_revenue"):
+        text += (
+            f" That middle outcome is {rate(saved.fan('share_of_revenue')['p50'][year])} of "
+            "revenue."
+        )
     if (direct := saved.fan("pay_as_you_go")["p50"]).any():
         when = year if direct[year] else direct[direct > 0].index[-1]
         empty = "empty" if saved.is_one_path else "probably empty"
@@ -147,7 +155,7 @@ def _danger(saved: Saved) -> str:
 def _choice(saved: Saved) -> str:
     names = saved.alternatives[1:]
     if not names:
-        return "This study names no alternative policies."
+        return "This study names no alternative policies." * ("levers" not in saved.tables)
     line = stated(saved.risk("funded_below")["threshold"])
     below = f"the chance of falling below {line} funded {saved.basis}"
     low_point = "the funded ratio's low point" + " in the worst futures" * (not saved.is_one_path)
@@ -201,6 +209,20 @@ def _search(saved: Saved) -> str:
     return f" A search of {search.tried:,} choices {found}."
 
 
+def _best_lever(saved: Saved) -> str:
+    if "levers" not in saved.tables:
+        return ""
+    levers, text = (
+        saved.tables["levers"],
+        " The section on what would help most prices the usual moves.",
+    )
+    best = levers.iloc[levers["fully_funded"].argmax()]
+    if saved.is_one_path or not best["fully_funded"] >= max(2 * best["fully_funded_error"], 0.005):
+        return text
+    gain = f"{100 * best['fully_funded']:.0f} points"
+    return f"{text} Of those, “{best['lever']}” adds most to the chance of full funding: {gain}."
+
+
 def _price(saved: Saved, name: str) -> str:
     first = (
         saved.fan("employer_cost", name)["p50"].iloc[0] - saved.fan("employer_cost")["p50"].iloc[0]
@@ -248,6 +270,15 @@ def cautions(saved: Saved) -> list[str]:
         )
     if 1 < saved.record.paths < 1000:
         found.append(f"With only {saved.record.paths} paths, chances and ranges are rough.")
+    for item in saved.record.published[:1]:
+        gap = item.ours / item.published - 1
+        found.append(
+            f"Before that scaling, our own liability is {rate(abs(gap))} "
+            f"{'above' if gap > 0 else 'below'} the published {money(item.published)}."
+        )
     if count := len(saved.record.warnings):
-        found.append(f"The run gave {count} warning{'s' * (count > 1)}, listed in the appendix.")
+        first = textwrap.shorten(saved.record.warnings[0], 260, placeholder=" …")
+        found.append(
+            f"Warning: {first}" + f" There are {count} in all; see section 1." * (count > 1)
+        )
     return found

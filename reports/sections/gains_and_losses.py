@@ -13,7 +13,7 @@ from reports.saved import Saved
 _LOSSES = {
     "investment_loss": "Investments",
     "pay_loss": "Pay",
-    "cola_loss": "Cost-of-living rises",
+    "cola_loss": "Cost-of-living increases",
     "interest_credit_loss": "Interest credits",
     "contribution_shortfall": "Contribution shortfall",
     "assumption_change": "Assumption changes",
@@ -68,6 +68,8 @@ def gains_and_losses(saved: Saved) -> Section:
             f"The widest swings come from {widest.lower()}: in {year}, from"
             f" {money(data['5th percentile'][widest])} to {money(data['95th percentile'][widest])}"
         )
+        if money(data["5th percentile"][widest]) == money(data["95th percentile"][widest]):
+            title = f"In {year} gains and losses are about the same in every future"
         blocks.append(
             Chart(
                 "losses",

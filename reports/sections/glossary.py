@@ -9,10 +9,10 @@ _GLOSSARY = [
         "Today's value of the benefits that the cost method assigns to past service.",
     ),
     (
-        "Amortisation",
+        "Amortization",
         "Paying off the unfunded liability over a set number of years. Each piece is a base.",
     ),
-    ("Cost-of-living adjustment (COLA)", "A yearly rise in pensions that are being paid."),
+    ("Cost-of-living adjustment (COLA)", "A yearly increase in pensions that are being paid."),
     (
         "Duration",
         "Roughly the percentage by which the liability rises if interest falls one point.",
@@ -52,7 +52,7 @@ _GLOSSARY = [
     ),
     (
         "Smoothing",
-        "Recognising investment gains and losses over several years, to steady contributions.",
+        "Recognizing investment gains and losses over several years, to steady contributions.",
     ),
     (
         "Standard error",

@@ -104,6 +104,8 @@ def maturity(saved: Saved) -> Section:
             f"At low-risk bond yields, today's liability of {money(data.iloc[0, 1])} would be"
             f" {money(found.low_risk_obligation)}"
         )
+        if money(data.iloc[0, 1]) == money(found.low_risk_obligation):
+            title = "At low-risk bond yields, today's liability would be about the same"
         blocks.append(
             Chart("low_risk_obligation", "lines", title, "Median liability", data, "money")
         )

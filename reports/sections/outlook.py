@@ -5,16 +5,18 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reports.content import Chart, Section
+from reports.content import Chart, Section, Terms
 from reports.numbers import Unit, money, text
 from reports.phrases import (
     band,
     middle,
+    ranges_from,
     years_with_payroll,
 )
 from reports.saved import Saved
+from reports.sections.surprises import surprises
 
-_FANS: tuple[tuple[str, str, Unit], ...] = (
+FANS: tuple[tuple[str, str, Unit], ...] = (
     ("funded_ratio", "Funded ratio", "share"),
     ("employer_rate", "Employer's cost, as a share of payroll", "rate"),
     ("employer_contribution", "Employer's cost", "money"),
@@ -47,7 +49,7 @@ def _limits(measure: str, data: pd.DataFrame) -> tuple[float, float] | None:
     return (min(low, 0), top) if data.max().max() > top else None
 
 
-def _fan(
+def fan(
     saved: Saved, measure: str, subject: str, unit: Unit, name: str, basis: str
 ) -> Iterator[Chart]:
     source = (_DRAWN_FROM | {"funded_ratio": saved.funded_measure}).get(measure, measure)
@@ -65,9 +67,7 @@ def _fan(
             data[label] = path[source] / (path["price_index"] if basis == "real" else 1)
     first, last = (text(centre.iloc[at], unit) for at in (0, -1))
     noun = subject.split(",")[0].split(";")[0].split(":")[0].lower()
-    title = f"The {middle(saved)}{noun} goes from {first} today to {last} in {centre.index[-1]}"
-    if first == last:
-        title = f"The {middle(saved)}{noun} is {first} both today and in {centre.index[-1]}"
+    title = ranges_from(f"The {middle(saved)}{noun}", first, last, centre.index[-1])
     if measure == "pay_as_you_go":
         title = (
             f"With the fund empty, the employer could pay {money(data.max().max())} a year in"
@@ -109,9 +109,12 @@ def outlook(saved: Saved) -> Section:
         )
     charts = [
         chart
-        for measure, subject, unit in _FANS
+        for measure, subject, unit in FANS
         for name in saved.alternatives
         for basis in (DOLLARS if unit == "money" else ["nominal"])
-        for chart in _fan(saved, measure, subject, unit, name, basis)
+        for chart in fan(saved, measure, subject, unit, name, basis)
     ]
-    return Section("The outlook", [lead, *charts])
+    return Section(
+        "The outlook",
+        [lead, *([Terms(why, "What may surprise")] if (why := surprises(saved)) else []), *charts],
+    )

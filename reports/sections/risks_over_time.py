@@ -21,6 +21,10 @@ def _chances_chart(saved: Saved, name: str) -> Chart:
     year, last = near_year(saved), saved.last_year
     title = f"The chance of having been {below.lower()} is {chance(data[below][year])} by {year}"
     title += f" and {chance(data[below][last])} by {last}" if last > year else ""
+    if chance(data[below][year]) == chance(data[below][last]):
+        title = (
+            f"The chance of having been {below.lower()} is {chance(data[below][last])} by {last}"
+        )
     if data[below].iloc[0] == 1:
         dry = chance(data[event_label(saved, "depleted", 0)][last])
         title = f"The plan is already {below.lower()}; the chance of running dry by {last} is {dry}"

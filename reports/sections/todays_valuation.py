@@ -25,7 +25,7 @@ _VALUATION: tuple[tuple[str, str, Unit], ...] = (
 )
 _WITH_OTHER_PAY: tuple[tuple[str, str, Unit], ...] = (
     ("pension_payroll", "Payroll of members with a pension, which bears the normal cost", "money"),
-    ("amortisation_rate", "Amortisation, as a share of the pay that bears it", "rate"),
+    ("amortisation_rate", "Amortization, as a share of the pay that bears it", "rate"),
 )
 
 
@@ -61,7 +61,7 @@ def valuation(saved: Saved) -> Section:
             for base in bases
         ]
         blocks.append(
-            Table("Amortisation bases", ["Base", "Balance", "Years left", "Next payment"], rows)
+            Table("Amortization bases", ["Base", "Balance", "Years left", "Next payment"], rows)
         )
     members: list[list[Cell]] = [
         [

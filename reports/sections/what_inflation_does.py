@@ -19,6 +19,10 @@ def inflation(saved: Saved) -> Section:
         f"{middle(saved)}benefit payments of {money(paid.iloc[-1, 0])} in {saved.last_year} are"
         f" {money(paid.iloc[-1, 1])} in today's dollars"
     )
+    if money(paid.iloc[-1, 0]) == money(paid.iloc[-1, 1]):
+        title = (
+            f"{middle(saved)}benefit payments in {saved.last_year} are {money(paid.iloc[-1, 0])}"
+        )
     power = saved.by_year("purchasing_power")
     columns = {"p50": ""} if saved.is_one_path else {"p50": ", median", "p5": ", worst 1 in 20"}
     # Tiers with the same COLA would draw the same line.

@@ -5,9 +5,9 @@
 #show regex("\\S{34,}"): word => word.text.clusters().chunks(12).map(part => box(part.join())).join()
 
 #set document(title: report.title, author: "pension-forecaster")
-#set text(font: "Libertinus Serif", size: 11pt, fill: rgb("#22282e"), lang: "en")
+#set text(font: "Libertinus Serif", size: 11pt, fill: rgb("#22282e"), lang: "en", region: "us")
 #set par(leading: 0.62em)
-#set page(paper: "us-letter", margin: (x: 1in, top: 0.85in, bottom: 0.95in), footer: context sans(7.5pt, fill: grey, {
+#set page(paper: "us-letter", margin: (x: 1in, top: 0.75in, bottom: 0.85in), footer: context sans(7.5pt, fill: grey, {
   grid(columns: (1fr, auto), gutter: 2em, report.title, counter(page).display("1 of 1", both: true))
 }))
 #set heading(numbering: "1")
@@ -19,8 +19,31 @@
 #let caption(title) = block(above: 1.7em, below: 0.7em, sticky: true, sans(9pt, weight: "bold", fill: navy, title))
 #let note(body) = if body != "" { block(above: 0.7em, sans(7.5pt, fill: grey, body)) }
 
-#let show-table(it) = block(above: 1.7em, breakable: it.rows.len() > 16 or not it.numeric.contains(true), {
+#let titled(it) = {
   caption(it.title)
+  if it.units != "" { block(above: 0em, below: 0.5em, sticky: true, sans(8pt, fill: grey, it.units)) }
+}
+
+// A row for each year. Columns take the room that their figures need, and share what is left.
+#let show-ledger(it) = block(above: 1.7em, {
+  titled(it)
+  let count = it.headings.len()
+  set text(font: "DejaVu Sans", size: if count > 11 { 6.3pt } else { 7.2pt })
+  let word(at) = calc.max(..it.headings.at(at).split(regex("[ \u{ad}]")).map(str.len))
+  let width(at) = calc.max(..it.rows.map(row => row.at(at).clusters().len()), word(at) * 1.05) + 1.2
+  table(
+    columns: range(count).map(at => width(at) * 1fr),
+    align: (x, y) => (if x == 0 { left } else { right }) + bottom,
+    inset: (x, y) => (left: if y == 0 and x > 0 { 3pt } else { 1pt }, right: 1pt, y: 2.1pt),
+    stroke: (x, y) => (bottom: if y == 0 { 0.8pt + navy } else if calc.rem(y, 5) == 0 { 0.4pt + rule }),
+    table.header(..it.headings.map(words => text(fill: navy, words.replace(" ", "\n", count: 1)))),
+    ..it.rows.flatten(),
+  )
+  note(it.note)
+})
+
+#let show-table(it) = block(above: 1.7em, breakable: it.rows.len() > 9 or not it.numeric.contains(true), {
+  titled(it)
   set text(font: "DejaVu Sans", size: 8pt)
   let longest(at) = calc.max(0, ..it.rows.map(row => row.at(at).len()))
   let count = it.headings.len()
@@ -42,15 +65,15 @@
 #let show-chart(it) = block(above: 1.6em, breakable: false, {
   caption(it.title)
   block(above: 0em, below: 0.3em, sans(8pt, fill: grey, it.subject))
-  image(bytes(it.svg), format: "svg", width: 5.15in, alt: it.alt)
+  image(bytes(it.svg), format: "svg", width: 100%, alt: it.alt)
 })
 
 #let show-terms(it) = {
   if it.title != "" { caption(it.title) }
-  for (term, words) in it.terms { block(above: 0.75em, [#strong(term + ".") #words]) }
+  for (term, words) in it.terms { block(above: 0.75em, [#strong(term + if term.ends-with("?") { "" } else { "." }) #words]) }
 }
 
-#block(width: 100%, fill: navy, outset: (x: 1in, top: 0.85in), inset: (bottom: 0.35in), {
+#block(width: 100%, fill: navy, outset: (x: 1in, top: 0.75in), inset: (bottom: 0.35in), {
   set text(fill: white)
   if report.logo != none { block(fill: white, inset: 4pt, box(width: 1.5in, height: 0.5in, image(read("logo", encoding: none), width: 100%, height: 100%, fit: "contain"))) }
   if report.sponsor != "" { block(below: 1.2em, sans(9pt, tracking: 0.6pt, weight: "bold", report.sponsor)) }
@@ -71,18 +94,19 @@
   block(width: 100%, above: 0.7em, fill: rgb("#fbf3ec"), inset: 5pt, sans(8pt, caution))
 }
 // The first chart joins page one if there is room for it.
-#let charts = report.sections.map(section => section.blocks).flatten().filter(it => it.kind == "chart")
-#block(height: 1fr, layout(size => if size.height > 2.3in {
-  caption(charts.first().title)
-  image(bytes(charts.first().svg), format: "svg", height: calc.min(size.height - 0.35in, 2.7in), alt: charts.first().alt)
+#let chart = report.first_chart
+#block(height: 1fr, layout(size => if chart != none and size.height > 2in {
+  caption(chart.title)
+  image(bytes(chart.svg), format: "svg", height: calc.min(size.height - 0.35in, 2.35in), alt: chart.alt)
 }))
 
 #pagebreak()
-#outline(title: "Contents")
+#if not report.is_short { set text(size: 10pt); outline(title: "Contents") }
 #for section in report.sections {
   heading(section.title)
   for (at, it) in section.blocks.enumerate() {
-    if it.kind == "text" { block(above: 1.2em, sticky: at + 1 < section.blocks.len(), it.text) }
+    if it.kind == "text" { block(above: 1.2em, sticky: at == 0 and section.blocks.len() > 1, it.text) }
+    else if it.kind == "table" and it.is_ledger { show-ledger(it) }
     else if it.kind == "table" { show-table(it) }
     else if it.kind == "terms" { show-terms(it) }
     else if it.shown { show-chart(it) }

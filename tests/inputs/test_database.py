@@ -133,6 +133,12 @@ def test_errors_name_the_place(tmp_path, terms, message):
         drafted(tmp_path, **terms)
 
 
+def test_one_odd_year_sets_no_lasting_rate(tmp_path):
+    draft = drafted(tmp_path, {"contrib_EE_regular": 40_000, "contrib_tot": 41_000})
+    assert draft.declared()["tiers"]["all"]["member_contribution"] == "7%"
+    assert "in fiscal 2019 it paid $1,000,000" in draft.warnings[0]
+
+
 def test_drafted_studies_run_together(tmp_path):
     drafted(tmp_path)
     for year in (2018, 2019):

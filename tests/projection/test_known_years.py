@@ -35,6 +35,11 @@ def test_the_known_years_are_rolled_as_by_hand_and_the_fan_then_opens():
     assert np.ptp(found["market_assets"][3]) > 1e6
 
 
+def test_only_a_doubtful_figure_draws_a_warning():
+    assert forecaster.value(small(PLAIN | {"actual": ACTUAL})).warnings == []
+    assert "0.9%" in forecaster.value(small({"actual.2026.fund_return": 0.9})).warnings[0]
+
+
 def test_the_generator_starts_from_the_last_known_inflation():
     later = project(small(PLAIN | {"actual": ACTUAL}))
     today = project(small({"economy.inflation.start": "4%"}))

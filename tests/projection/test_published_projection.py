@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 import forecaster
+from forecaster import examples
 from forecaster.projection.measures import LOSSES
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
 from tests import every_published_figure as published
-from tests.support import given, needs_shared, project, rough_paths, small
+from tests.support import given, needs_shared, project, rough_paths, small, table
 from validation import projections
 
 YEARS, DATES = 25, np.arange(11)
@@ -62,6 +63,42 @@ def test_columns_at_another_interest_rate_are_warned_of(left_out):
     assert any("do not roll forward" in text for text in forecaster.value(study).warnings)
 
 
+def test_a_liability_column_that_starts_a_little_high_brings_no_spike():
+    table = invented().drop(columns="normal_cost")
+    table["accrued_liability"] *= 1.004
+    found = project(following(table, given(YEARS) | {"published.normal_cost_rate": 0.12}))
+    assert found["normal_cost"][:10, 0] == pytest.approx(invented()["normal_cost"][:10], rel=0.01)
+
+
+def test_payments_that_must_fall_after_the_table_are_warned_of():
+    table = invented().iloc[:, :3].assign(benefit_payments=0.9e6 * 1.11**DATES)
+    assert any(
+        "After 2036, payments fall" in text for text in forecaster.value(following(table)).warnings
+    )
+
+
+def test_headings_may_give_the_unit():
+    table = invented().iloc[:, :3]
+    theirs = (table / [1, 1e6, 1e3]).set_axis(
+        ["Year", "Payroll ($ millions)", "Benefits ($000)"], axis=1
+    )
+    today = forecaster.value(following(theirs))
+    assert [today.payroll, today.benefit_payments] == pytest.approx([5.2e6, 0.9e6])
+
+
+def test_closing_a_stand_in_plan_keeps_the_open_plans_factors():
+    rows = table("year payroll benefit_payments", (0, 185e6, 55e6), (10, 256e6, 87e6))
+    keys = {"published.projection": rows, "alternatives.closed.summary.open": False}
+    cases = Cases(
+        Stages(forecaster.load(examples.folder("summary"), keys | {"projection.years": 10}))
+    )
+    base, closed = (
+        variation.case().as_assumed["payroll"][10] for variation in cases.alternatives()
+    )
+    assert base == pytest.approx(256e6)
+    assert closed < 0.6 * base
+
+
 def test_a_shock_moves_pay_and_pensions_and_brings_no_later_loss():
     shock = {"inflation": [0.03] + [0.025] * 24, "wage_growth": [0.133] + [0.03] * 24}
     found, table = project(following(invented(), given(YEARS, **shock))), invented()
@@ -100,6 +137,9 @@ def test_another_interest_rate_or_closing_changes_only_what_it_should():
     [
         (lambda t: t.assign(year=t["year"] + 1), "take one off each"),
         (lambda t: t.assign(payroll=t["payroll"] / 1e6), "set amounts_in"),
+        (lambda t: t.assign(accrued_liability=t["accrued_liability"] / 1e3), "first accrued_liab"),
+        (lambda t: t.assign(normal_cost=0.12), "first normal_cost is 0.12"),
+        (lambda t: t.iloc[:, :3].assign(benefit_payments=0.9e6 * 1.35**DATES), "use up"),
         (lambda t: t.assign(year=2026), "is a duplicate"),
         (lambda t: t.drop(columns="payroll"), "has no payroll column"),
     ],

@@ -43,6 +43,12 @@ def stand_in(
     The totals are for the coming year, so they hold any who are hired during it.
     """
     fitter = _Fitter(summary, published, provisions, costing, hires_during_year)
+    members, calibration = _with_its_wave(fitter, summary, published)
+    # Today's members are the same whether or not the plan goes on hiring.
+    return members if summary.open else replace(members, entrants=members.entrants[:0]), calibration
+
+
+def _with_its_wave(fitter: "_Fitter", summary: Summary, published: Published) -> StandIn:
     steady = fitter.with_wave(0)
     seen = (summary.payment_growth, summary.pensioner_growth, published.duration)
     weights = np.array([figure is not None for figure in seen]) * _WEIGHTS
@@ -103,7 +109,7 @@ class _Fitter:
 
     def signs(self, found: StandIn) -> Array:
         members, calibration = found
-        hiring = replace(self._hiring, last_date=GROWTH_YEARS * self._summary.open)
+        hiring = replace(self._hiring, last_date=GROWTH_YEARS)
         plan = build_plan(members, self._provisions, hiring)
         costed = cost_plan(plan, self._costing, calibration)
         years = duration(costed) if self._published.duration else 0
@@ -117,5 +123,5 @@ class _Fitter:
         return replace(
             members,
             actives=members.actives.assign(pay=members.actives["pay"] * scale),
-            entrants=entrants if self._summary.open else entrants.iloc[:0],
+            entrants=entrants,
         )

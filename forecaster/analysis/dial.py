@@ -1,0 +1,90 @@
+"""One numeric key of a study, and the whole steps by which it is turned."""
+
+from dataclasses import dataclass
+from math import ceil, floor, log10
+
+from pydantic import BaseModel
+
+from forecaster.errors import InputError
+from forecaster.inputs.alternatives import changed_study
+from forecaster.inputs.overrides import parts_of
+from forecaster.study.study import Study, origin
+from scenarios.settings import spelling, suggest
+
+_LARGEST_RATE = 5
+
+
+@dataclass(frozen=True)
+class Dial:
+    study: Study
+    key: str
+    low: float
+    high: float
+    step: float
+    is_whole: bool
+
+    @staticmethod
+    def of(study: Study, key: str, low: float, high: float, step: float | None) -> "Dial":
+        """By default there are a thousand to ten thousand steps, each a power of ten."""
+        if not low < high:
+            raise InputError(f"between: {low:g} should be below {high:g}")
+        if step is not None and not (high - low) * 1e-9 <= step <= high - low:
+            raise InputError(f"step: should be above zero, and no more than {high - low:g}")
+        try:
+            changed_study(study, Dial(study, key, low, high, 1, False).keys(float(high)), "solve")
+            is_whole = False
+        except InputError as error:
+            if not (is_whole := "whole" in str(error)):
+                raise
+        if is_whole and any(number % 1 for number in (low, high, step or 1)):
+            raise InputError(f"between: {key} takes whole numbers")
+        usual = 1 if is_whole else 10.0 ** (floor(log10(high - low)) - 3)
+        return Dial(study, key, low, high, step or usual, is_whole)
+
+    @property
+    def last(self) -> int:
+        return ceil((self.high - self.low) / self.step - 1e-6)
+
+    def value(self, position: int) -> float:
+        value = min(float(f"{self.low + position * self.step:.12g}"), self.high)
+        return round(value) if self.is_whole else value
+
+    def shown(self, value: float) -> str:
+        if self.is_whole or max(abs(self.low), abs(self.high)) > _LARGEST_RATE:
+            return f"{value:,.12g}" if abs(value) < 1e6 else f"{value:,.0f}"
+        return f"{round(100 * value, 10):.12g}%"
+
+    def keys(self, value: float) -> dict[str, object]:
+        """A schedule or a mix is replaced whole, so its other entries are given again."""
+        *path, name = parts_of(self.key)
+        parent = self.key[: self.key.rindex(name)].rstrip('."')
+        stated: object = value if self.is_whole or abs(value) < 1 else self._large(value)
+        others = self._held_at(path)
+        if path[-1:] == ["weights"] and isinstance(others, dict):
+            rest = {k: share for k, share in others.items() if k != name}
+            if not sum(rest.values()):
+                place = f"{origin(self.study).label}: {self.key}"
+                raise InputError(
+                    f"{place}: needs another class to take up the rest; {suggest(name, [*others])}"
+                )
+            scale = (1 - value) / sum(rest.values())
+            return {parent: {k: share * scale for k, share in rest.items()} | {name: value}}
+        if path[-1:] in (["deposits"], ["statutory_schedule"], ["schedule"], ["rates"]):
+            kept = {str(k): v for k, v in others.items()} if isinstance(others, dict) else {}
+            return {parent: kept | {name: stated}}
+        return {self.key: stated}
+
+    def _large(self, value: float) -> float | str:
+        """A bare 1.2 is refused as a rate, lest it mean 1.2%."""
+        return self.shown(value) if self.low < 1 and self.high <= _LARGEST_RATE else value
+
+    def _held_at(self, path: list[str]) -> object:
+        held: object = self.study
+        for part in map(spelling, path):
+            if isinstance(held, BaseModel):
+                held = getattr(held, part, None)
+            elif isinstance(held, tuple) and part.isdigit() and 0 < int(part) <= len(held):
+                held = held[int(part) - 1]
+            else:
+                held = held.get(part) if isinstance(held, dict) else None
+        return held

@@ -1,0 +1,302 @@
+"""The value of a key at which a goal is just met."""
+
+import re
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from itertools import pairwise
+from math import ceil, isfinite
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from forecaster.analysis.as_assumed import AsAssumed
+from forecaster.analysis.dial import Dial
+from forecaster.analysis.goals import Goal
+from forecaster.analysis.risks import error_of_chance
+from forecaster.analysis.trials import Trials
+from forecaster.arrays import Array
+from forecaster.checks import warn_about
+from forecaster.errors import InputError
+from forecaster.inputs.alternatives import changed_study
+from forecaster.inputs.study_file import StudySource, as_study, overridden
+from forecaster.progress import announce, shown
+from forecaster.stages.cases import Cases
+from forecaster.stages.stages import Stages
+from forecaster.study.study import Study
+
+Status = Literal["solved", "none_meet", "all_meet", "not_one_way"]
+Amount = float | str  # a number, or a rate like "7%"
+_SURVEYED = 7  # values that are tried first, evenly spaced
+_LONGEST = 100
+
+
+@dataclass(frozen=True, repr=False)
+class Solution:
+    """`value` is None unless `status` is "solved". Chances are None on the as-assumed path."""
+
+    key: str
+    status: Status
+    value: float | None
+    step: float
+    goal: str
+    message: str
+    chance: float | None = None  # that the value gives
+    standard_error: float | None = None  # of that chance
+    value_error: float | None = None  # how far that error could move the value
+    paths: int | None = None
+    overrides: dict[str, object] = field(default_factory=dict)  # the answer, as an alternative
+    tried: list[dict[str, float | bool | None]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return self.message
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `forecaster solve --json` prints."""
+        return asdict(self)
+
+
+class _Outcome(NamedTuple):
+    margin: float  # of the path that decides it; the goal is met at zero or more
+    chance: float
+
+    @property
+    def is_met(self) -> bool:
+        return self.margin >= 0
+
+
+def solve(
+    study: StudySource,
+    vary: str,
+    between: tuple[Amount, Amount],
+    *,
+    funded_ratio: Amount | None = None,
+    employer_rate: Amount | None = None,
+    never_dry: bool = False,
+    year: int | None = None,
+    chance: Amount | None = None,
+    step: Amount | None = None,
+    paths: int | None = None,
+) -> Solution:
+    """The value of the dotted key `vary` at which the goal is just met.
+
+    The goal is a `funded_ratio` in `year`, an `employer_rate` that is never passed up to then, or a
+    fund that is `never_dry`. With no `chance`, it is for the path on which assumptions are met.
+    Each value is tried as an alternative would be.
+    """
+    loaded = as_study(study)
+    goal = goal_for(loaded, funded_ratio, employer_rate, never_dry, year, chance)
+    size = {"projection.years": goal.date} if goal.date > loaded.projection.years else {}
+    loaded = overridden(loaded, size | ({} if paths is None else {"projection.paths": paths}))
+    dial = dial_for(loaded, vary, between, step)
+    with shown("Reading the study", logged="never"), threadpool_limits(1):
+        stages = Stages(loaded)
+        stages.read_files()
+        warn_about(stages)
+        needs_paths = goal.chance is not None or loaded.actual
+        return solved(dial, goal, stages, Trials(Cases(stages)) if needs_paths else None)
+
+
+def _number(given: Amount, name: str) -> float:
+    text = re.sub(r"[_$\s]|,(?=\d{3}\b)", "", str(given))
+    try:
+        value = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        value = float("nan")
+    if not isfinite(value):
+        raise InputError(f'{name}: "{given}" is not a number, or a rate like "7%"')
+    return float(f"{value:.15g}")
+
+
+def _rate(given: Amount | None, name: str, most: float) -> float | None:
+    if given is None:
+        return None
+    if not 0 <= (value := _number(given, name)) <= most:
+        advice = f'; if {value:g} means {value:g}%, write "{value:g}%"' * ("%" not in str(given))
+        raise InputError(f"{name}: should be from 0% to {most:.0%}{advice}")
+    return value
+
+
+def dial_for(study: Study, key: str, between: tuple[Amount, Amount], step: Amount | None) -> Dial:
+    if isinstance(between, str) or len(between) != 2:
+        raise InputError("between: should be two values, the lowest and the highest")
+    low, high = (_number(end, "between") for end in between)
+    return Dial.of(study, key, low, high, None if step is None else _number(step, "step"))
+
+
+def goal_for(
+    study: Study,
+    funded_ratio: Amount | None,
+    employer_rate: Amount | None,
+    never_dry: bool,
+    year: int | None,
+    chance: Amount | None,
+) -> Goal:
+    """A year below 1000 counts from the valuation."""
+    if funded_ratio is None and employer_rate is None and not never_dry:
+        raise InputError("give a goal: a funded ratio, a limit on the employer rate, or never dry")
+    first = study.first_year
+    date = study.projection.years if year is None else year - first * (year >= 1000)
+    if not 0 <= date <= _LONGEST:
+        raise InputError(f"year: should be from {first} to {first + _LONGEST}, not {year}")
+    if (wanted := _rate(chance, "chance", 1)) == 0:
+        raise InputError("chance: should be above 0%")
+    levels = (_rate(funded_ratio, "funded ratio", 3), _rate(employer_rate, "employer rate", 3))
+    return Goal(*levels, never_dry, date, first + date, study.risks.funded_basis, wanted)
+
+
+def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Solution:
+    tried: dict[int, _Outcome] = {}
+
+    def outcome(position: int) -> _Outcome:
+        if position not in tried:
+            announce(f"Trying {dial.shown(dial.value(position))}")
+            margins = np.sort(_margins(dial.keys(dial.value(position)), goal, stages, trials))[::-1]
+            needed = ceil((goal.chance or 1) * len(margins) - 1e-9)
+            tried[position] = _Outcome(float(margins[needed - 1]), float((margins >= 0).mean()))
+        return tried[position]
+
+    survey = sorted({round(dial.last * part / (_SURVEYED - 1)) for part in range(_SURVEYED)})
+    turns = [(a, b) for a, b in pairwise(survey) if outcome(a).is_met != outcome(b).is_met]
+    edges = [_edge(outcome, *pair) for pair in turns]
+    paths = trials.cases.paths if trials and goal.chance is not None else None
+    return _Wording(dial, goal, dict(sorted(tried.items())), paths).solution(edges, stages)
+
+
+def _margins(keys: dict[str, object], goal: Goal, stages: Stages, trials: Trials | None) -> Array:
+    if trials is None:
+        changed = stages.under(changed_study(stages.study, keys, "solve"))
+        path = AsAssumed(changed).path(max(goal.date, 1))
+    elif goal.chance is None:
+        path = trials.case("solve", keys).as_assumed
+    else:
+        return np.concatenate([*map(goal.margins, trials.blocks(trials.case("solve", keys)))])
+    return goal.margins({name: values[:, None] for name, values in path.items()})
+
+
+def _edge(outcome: Callable[[int], _Outcome], low: int, high: int) -> int:
+    """Of two neighbouring positions, the one that meets it. Every third try halves the gap."""
+    tries = 0
+    while high - low > 1:
+        below, above, tries = outcome(low).margin, outcome(high).margin, tries + 1
+        share = below / (below - above) if tries % 3 else 0.5
+        middle = min(max(low + round(share * (high - low)), low + 1), high - 1)
+        low, high = (
+            (middle, high) if outcome(middle).is_met == outcome(low).is_met else (low, middle)
+        )
+    return low if outcome(low).is_met else high
+
+
+@dataclass(frozen=True)
+class _Wording:
+    dial: Dial
+    goal: Goal
+    tried: dict[int, _Outcome]  # in order
+    paths: int | None
+
+    def solution(self, edges: list[int], stages: Stages) -> Solution:
+        dial, first = self.dial, self.tried[0]
+        status: Status = "all_meet" if first.is_met else "none_meet"
+        status = status if not edges else "solved" if len(edges) == 1 else "not_one_way"
+        value = dial.value(edges[0]) if status == "solved" else None
+        chance = error = value_error = None
+        if value is not None and self.paths is not None:
+            chance = self.tried[edges[0]].chance
+            if self.paths > 1:
+                error = float(error_of_chance(np.array(chance), self.paths))
+                value_error = self._value_error(edges[0], error)
+        message = (
+            self._answer(edges[0], chance, error, value_error)
+            if value is not None
+            else self._no_answer(status, edges)
+        )
+        return Solution(
+            dial.key,
+            status,
+            value,
+            dial.step,
+            str(self.goal),
+            message + self._shape() * (status != "not_one_way"),
+            chance,
+            error,
+            value_error,
+            self.paths,
+            {} if value is None else dial.keys(value),
+            [
+                {"value": dial.value(at), "is_met": found.is_met}
+                | {"chance": found.chance if self.paths else None}
+                for at, found in self.tried.items()
+            ],
+            [*stages.reading.warnings, *_unlike_a_restatement(stages.study, dial.key)],
+        )
+
+    def _at(self, position: int) -> str:
+        return self.dial.shown(self.dial.value(position))
+
+    def _answer(
+        self, edge: int, chance: float | None, error: float | None, value_error: float | None
+    ) -> str:
+        least, other = ("highest", edge + 1) if self.tried[0].is_met else ("lowest", edge - 1)
+        text = f"{self.dial.key} = {self._at(edge)} is the {least} value that meets the goal: "
+        text += f"{self.goal}. {self._at(other)} does not."
+        if chance is not None:
+            text += f" The chance is {chance:.1%} on {self.paths:,} path(s)"
+            text += f", with a standard error of {100 * error:.1f} points" if error else ""
+            if value_error:
+                text += f", or about {self.dial.shown(float(f'{value_error:.2g}'))} in the value"
+            text += "."
+        return text
+
+    def _value_error(self, edge: int, error: float) -> float | None:
+        """By the slope between the nearest tries whose chances are well to either side."""
+        chance = self.tried[edge].chance
+        far = [at for at, found in self.tried.items() if abs(found.chance - chance) >= 2 * error]
+        low = max((at for at in far if at < edge), default=0)
+        high = min((at for at in far if at > edge), default=self.dial.last)
+        rise = abs(self.tried[high].chance - self.tried[low].chance)
+        return error * (self.dial.value(high) - self.dial.value(low)) / rise if rise else None
+
+    def _no_answer(self, status: Status, edges: list[int]) -> str:
+        span = f"of {self.dial.key} from {self._at(0)} to {self._at(self.dial.last)}"
+        if status == "not_one_way":
+            first = "met" if self.tried[0].is_met else "missed"
+            return (
+                f"The outcome does not move one way with values {span}. The goal ({self.goal}) is "
+                f"{first} at first, and that changes at {' and at '.join(map(self._at, edges))}. "
+                "Solve again in a narrower range."
+            )
+        if status == "all_meet":
+            return f"Every value {span} that was tried meets the goal: {self.goal}."
+        best = max(self.tried, key=lambda at: self.tried[at].margin)
+        text = f"No value {span} that was tried meets the goal: {self.goal}."
+        if len({found.margin for found in self.tried.values()}) == 1:
+            return text
+        chance = f", with a chance of {self.tried[best].chance:.1%}" * bool(self.paths)
+        return f"{text} {self._at(best)} comes nearest{chance}."
+
+    def _shape(self) -> str:
+        margins = np.array([found.margin for found in self.tried.values()])
+        moves, noise = np.diff(margins), max(0.02 * np.ptp(margins), 1e-9)
+        if np.ptp(margins) <= 1e-9:
+            return " The key does not move this outcome at all."
+        if moves.max() > noise and moves.min() < -noise:
+            return " The outcome does not move one way, so values that were not tried may differ."
+        return ""
+
+
+def _unlike_a_restatement(study: Study, key: str) -> list[str]:
+    is_funding = key.startswith(("funding.contribution", "funding.amorti", "portfolio"))
+    kept = {
+        "the rates that the lag has already set": study.funding.lag and study.funding.lag.years,
+        "the known years' contributions": study.actual,
+        "its calibration": study.published and not is_funding,
+        "the money in the fund": study.assets.funded_ratio is not None and not is_funding,
+        "its economy": key.endswith((".inflation", ".wage_growth")),
+    }
+    if not (names := [name for name, holds in kept.items() if holds]):
+        return []
+    return [
+        f"Each value was tried as an alternative, so the study kept {' and '.join(names)}. To "
+        "check the answer, run it as an alternative too."
+    ]

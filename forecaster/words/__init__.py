@@ -1,0 +1,1 @@
+"""A study in sentences, as a summary of plan provisions would put it."""

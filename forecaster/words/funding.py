@@ -1,0 +1,110 @@
+"""A funding policy and a portfolio in sentences."""
+
+from collections.abc import Iterator
+
+from forecaster.study.economy import Portfolio
+from forecaster.study.funding import Assets, Contribution, Funding
+from forecaster.words.phrases import dollars, joined, years
+from reports.numbers import asset_name, stated
+
+_SOURCES = {
+    "initial": "today's shortfall",
+    "gains_and_losses": "gains and losses",
+    "assumption_changes": "changes of assumptions",
+    "benefit_changes": "changes of benefits",
+}
+_SURPLUS = {
+    "clear_bases": "Once the plan is fully funded, the old schedules are cleared.",
+    "normal_cost": "Once the plan is fully funded, the employer pays just the normal cost.",
+}
+
+
+def funding_sentences(funding: Funding, assets: Assets) -> Iterator[str]:
+    rules, policy = funding.amortisation, funding.contribution or Contribution()
+    if policy.statutory_rate is not None:
+        yield f"The employer pays a fixed {stated(policy.statutory_rate)} of payroll."
+    elif not policy.statutory_schedule:
+        yield "The employer pays the normal cost that members do not, and pays down the shortfall."
+    if steps := [f"{stated(v)} from {k}" for k, v in sorted(policy.statutory_schedule.items())]:
+        yield f"The employer's share of payroll is fixed at {joined(steps)}."
+    period = {
+        "layered": f"pays off each year's new shortfall over {years(rules.years)}",
+        "closed": f"pays off the shortfall over a closed period of {years(rules.years)}",
+        "open": f"spreads the shortfall afresh each year over {years(rules.years)}",
+    }[rules.style]
+    growth = "with pay" if rules.growth is None else f"{stated(rules.growth)} a year"
+    pattern = (
+        "level payments" if rules.pattern == "level_dollar" else f"payments that grow {growth}"
+    )
+    yield f"The funding method {period}, in {pattern}."
+    if own := [f"{years(v.years)} for {_SOURCES[k]}" for k, v in rules.sources.items()]:
+        yield f"The period is {joined(own)}."
+    if funding.bases or funding.bases_table:
+        yield "Earlier shortfalls keep their own schedules."
+    if rules.surplus in _SURPLUS:
+        yield _SURPLUS[rules.surplus]
+    if funding.lag and funding.lag.years:
+        yield f"Each valuation sets the rate for {years(funding.lag.years)} later."
+    yield from _limits(policy)
+    if funding.expenses:
+        yield f"Expenses are {stated(funding.expenses)} of payroll."
+    yield _smoothing(assets)
+
+
+def _points(rate: float) -> str:
+    return f"{stated(rate)[:-1]} point{'s' * (stated(rate) != '1%')}"
+
+
+def _limits(policy: Contribution) -> Iterator[str]:
+    if sharing := policy.member_share:
+        yield (
+            f"Members pay {stated(sharing.share)} of any employer rate above "
+            f"{stated(sharing.above)}, up to {_points(sharing.most_added)} more."
+        )
+    for verb, most in (("rise", policy.maximum_rise), ("fall", policy.maximum_fall)):
+        if most is not None:
+            yield f"The employer's rate may {verb} by at most {_points(most)} a year."
+    for side, level in (("below", policy.minimum_rate), ("above", policy.maximum_rate)):
+        if level is not None:
+            yield f"The employer's rate is never {side} {stated(level)}."
+    if policy.share_paid != 1:
+        yield f"The employer pays {stated(policy.share_paid)} of what is due."
+    if policy.extra_rate:
+        yield f"The employer pays an extra {stated(policy.extra_rate)} of payroll."
+    if (cap := policy.maximum_share_of_revenue) is not None:
+        yield f"Its contribution is at most {stated(cap)} of its revenue."
+    if deposits := [f"{dollars(v)} in {k}" for k, v in sorted(policy.deposits.items())]:
+        yield f"The employer deposits {joined(deposits)}."
+
+
+def _smoothing(assets: Assets) -> str:
+    text = f"Investment gains and losses are recognized over {years(assets.smoothing_years)}"
+    if assets.share_of_gap is not None:
+        text = f"Smoothed assets move {stated(assets.share_of_gap)} of the way to market each year"
+    elif assets.smoothing_years == 1:
+        return "Assets are taken at market value."
+    if assets.corridor:
+        text += f", within {' to '.join(map(stated, assets.corridor))} of market value"
+    return f"{text}."
+
+
+def _mix(weights: dict[str, float]) -> str:
+    ordered = sorted(weights.items(), key=lambda item: -item[1])
+    return joined(
+        f"{stated(round(share, 3))} {asset_name(name)}" for name, share in ordered if share
+    )
+
+
+def portfolio_sentences(portfolio: Portfolio) -> Iterator[str]:
+    if portfolio.weights:
+        yield f"The fund holds {_mix(portfolio.weights)}."
+    for step in portfolio.glide_path:
+        when = [f"from {step.from_year}"] if step.from_year else []
+        when += [f"while at least {stated(step.funded_ratio)} funded"] if step.funded_ratio else []
+        yield f"It holds {_mix(step.weights)} {joined(when)}."
+    fees = [
+        stated(fee) + f" on {asset_name(name)}" * (name != "all")
+        for name, fee in portfolio.fees.items()
+    ]
+    if fees:
+        yield f"Fees take {joined(fees)} a year."

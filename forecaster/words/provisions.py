@@ -1,0 +1,211 @@
+"""A tier's rules in sentences."""
+
+import re
+from collections.abc import Iterator
+
+from forecaster.study.cola import Cola, Rise
+from forecaster.study.formula import Accrual, Formula, InterestCredit
+from forecaster.study.plan import Benefit, Reduction, Tier
+from forecaster.words.phrases import conditions, dollars, joined, one_rate, years
+from reports.numbers import long_date, stated
+
+_OCCASIONS = {
+    "retirement": "Members may retire",
+    "withdrawal": "Members who leave earlier are paid",
+    "disability": "A disability benefit is paid",
+    "death": "A death benefit is paid",
+    "ordinary_disability": "An ordinary disability benefit is paid",
+    "duty_disability": "A duty disability benefit is paid",
+    "ordinary_death": "An ordinary death benefit is paid",
+    "duty_death": "A duty death benefit is paid",
+}
+_FOLLOWS = {
+    "long_yield": "the ten-year yield",
+    "short_yield": "the one-year yield",
+    "fund_return": "the fund's return",
+}
+
+
+def tier_sentences(tier: Tier) -> Iterator[str]:
+    hired = [f"on or after {long_date(tier.hired_from)}"] if tier.hired_from else []
+    hired += [f"before {long_date(tier.hired_before)}"] if tier.hired_before else []
+    if hired:
+        yield f"It covers members hired {joined(hired)}."
+    if tier.entrant_share is not None:
+        yield f"While it is open, {stated(tier.entrant_share)} of new members choose it."
+    if tier.member_pays:
+        cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
+        yield f"Members pay {stated(tier.member_pays.share)} of its {cost}."
+    elif tier.benefits:
+        yield f"Members contribute {stated(tier.member_contribution)} of pay."
+    if tier.formula and any(benefit.formula is None for benefit in tier.benefits):
+        yield f"The benefit is {_formula(tier.formula)}."
+    if tier.pay_limit:
+        yield f"Pay above {dollars(tier.pay_limit)} does not count."
+    yield from map(_benefit, tier.benefits)
+    if tier.benefits or tier.defined_contribution is None:
+        yield f"Pensions {_cola(tier.cola)}."
+    yield from _extras(tier)
+    for change in tier.changes:
+        parts = [f"service earns {_accrual(change.accrual)}"] if change.accrual else []
+        if change.member_contribution is not None:
+            parts.append(f"members contribute {stated(change.member_contribution)} of pay")
+        parts += [f"the pensions then earned {_cola(change.cola)}"] if change.cola else []
+        if change.freeze:
+            parts.append(
+                "service earns no more" + ", nor does later pay" * (change.freeze == "hard")
+            )
+        yield f"From {long_date(change.effective)}, {joined(parts)}."
+
+
+def _extras(tier: Tier) -> Iterator[str]:
+    if refund := tier.refund:
+        times = f"{refund.multiple:g} times " * (refund.multiple != 1)
+        text = f"Leavers may instead take {times}their contributions with {stated(refund.interest)}"
+        share = refund.elected_by and one_rate(refund.elected_by)
+        yield f"{text} interest" + f"; {share} of those with a choice do" * bool(share) + "."
+    if drop := tier.drop:
+        yield (
+            f"Members may enter a DROP for {years(drop.years)}, in which "
+            f"{stated(drop.share_credited)} of the pension builds up at "
+            f"{stated(drop.interest)} interest."
+        )
+    if tier.lump_sum_on_death:
+        yield f"{dollars(tier.lump_sum_on_death)} is paid on a retiree's death."
+    if accounts := tier.defined_contribution:
+        yield f"The employer puts {stated(accounts.employer_rate)} of pay in their own accounts."
+    if tier.fund:
+        yield f"It is paid from the fund “{tier.fund}”."
+
+
+def _accrual(accrual: Accrual) -> str:
+    (_, first), *later = sorted(accrual.rates.items())
+    at_exit = " at exit" * accrual.by.endswith("at_exit")
+    steps = [
+        f"{stated(rate)} from "
+        + (f"age {step}" if accrual.by.startswith("age") else years(step))
+        + at_exit
+        for step, rate in later
+    ]
+    return stated(first) + f" ({', '.join(steps)})" * bool(steps)
+
+
+def _formula(formula: Formula) -> str:
+    if formula.pay_credit and formula.interest_credit:
+        credits = f"{_accrual(formula.pay_credit)} of pay and {_credit(formula.interest_credit)}"
+        return f"an account that is credited with {credits}"
+    pay = "final pay"
+    if formula.average_years:
+        pay = f"final {formula.average_years}-year average pay"
+    elif formula.kind == "career_average":
+        by = (
+            formula.revalued if isinstance(formula.revalued, str) else stated(formula.revalued or 0)
+        )
+        pay = "career average pay" + f" (revalued by {by})" * bool(formula.revalued)
+    parts = (
+        [f"{_accrual(formula.accrual)} of {pay} for each year of service"]
+        if formula.accrual
+        else []
+    )
+    if excess := formula.excess:
+        parts[0] += f" ({stated(excess.accrual)} on pay above {dollars(excess.above)})"
+    parts += [f"{stated(formula.share_of_pay)} of {pay}"] if formula.share_of_pay else []
+    if formula.per_year_of_service:
+        parts.append(f"{dollars(formula.per_year_of_service)} for each year of service")
+    parts += [dollars(formula.amount)] if formula.amount else []
+    limits = [f"at least {stated(formula.floor)} of that pay"] if formula.floor else []
+    limits += [f"at most {stated(formula.cap)} of that pay"] if formula.cap else []
+    limits += [f"at least {dollars(formula.minimum)}"] if formula.minimum else []
+    limits += [f"at most {dollars(formula.maximum)}"] if formula.maximum else []
+    return (" plus ".join(parts) or "nothing") + f", but {joined(limits)}" * bool(limits)
+
+
+def _credit(credit: InterestCredit) -> str:
+    if credit.follows is None:
+        return f"{stated(credit.rate or 0)} interest"
+    text = _FOLLOWS[credit.follows] + f" plus {stated(credit.plus)}" * bool(credit.plus)
+    if credit.share < 1:
+        text = f"{stated(credit.share)} of {text}" + " above the floor" * (credit.floor is not None)
+    return text + _within(credit.floor, credit.cap)
+
+
+def _within(floor: float | None, cap: float | None) -> str:
+    limits = [] if floor is None else [f"at least {stated(floor)}"]
+    limits += [] if cap is None else [f"at most {stated(cap)}"]
+    return f", {joined(limits)}" * bool(limits)
+
+
+def _benefit(benefit: Benefit) -> str:
+    when = conditions(benefit.eligible) if benefit.eligible else "at any age"
+    text = f"{_OCCASIONS[benefit.on]} {when}"
+    if benefit.on == "withdrawal":
+        text = f"Members who leave {when} are paid"
+    text += f" (but not {conditions(benefit.unless)})" if benefit.unless else ""
+    if benefit.starts_at_age is not None:
+        start = benefit.starts_at_age
+        text += " from " + ("the age of a full pension" if start == "unreduced" else f"age {start}")
+    terms = []
+    if benefit.formula or benefit.share != 1:
+        amount = _formula(benefit.formula) if benefit.formula else "the usual benefit"
+        terms.append("it is " + f"{stated(benefit.share)} of " * (benefit.share != 1) + amount)
+    terms += [f"it is {joined(map(_reduction, benefit.reduction), 'or else')}"] * bool(
+        benefit.reduction
+    )
+    terms += [f"it is paid {form}" for form in [_form(benefit)] if form]
+    terms += [f"these pensions {_cola(benefit.cola)}"] if benefit.cola else []
+    if terms and benefit.on in ("retirement", "withdrawal"):
+        terms[0] = re.sub("^it ", "the benefit ", terms[0])
+    return "; ".join([text, *terms]) + "."
+
+
+def _reduction(rule: Reduction) -> str:
+    text = "reduced by a table of factors"
+    if rule.factors is None:
+        text = f"reduced {stated(rule.per_year or 0)} for each year before age {rule.before_age}"
+        text = text if rule.per_year else "not reduced"
+    return text + (f" {conditions(rule.when)}" if rule.when else "")
+
+
+def _form(benefit: Benefit) -> str:
+    parts = {
+        "lump_sum": ["as a lump sum"],
+        "certain_and_life": [f"for life, with {years(benefit.certain_years or 0)} guaranteed"],
+        "joint_and_survivor": [f"with {stated(benefit.survivor_share or 0)} to a survivor"],
+    }.get(benefit.form, [])
+    parts += ["in the form that the member elects"] * bool(benefit.forms)
+    parts += ["to a spouse"] * (benefit.paid_on == "spouse")
+    parts += [f"until age {benefit.ends_at_age}"] if benefit.ends_at_age else []
+    return " ".join(parts + ([f"for {years(benefit.for_years)}"] if benefit.for_years else []))
+
+
+def _rise(rule: Rise) -> str:
+    if rule.inflation_share is None:
+        return f"{stated(rule.rate or 0)} a year"
+    share = f"{stated(rule.inflation_share)} of " * (rule.inflation_share != 1)
+    return f"{share}inflation{_within(rule.floor, rule.cap)}"
+
+
+def _cola(cola: Cola) -> str:
+    text = "have no yearly increase"
+    if cola.rate != 0 or cola.by_exit:
+        others = [
+            f"{_rise(cola.for_exit(o))} on leaving {conditions(o.when)}" for o in cola.by_exit
+        ]
+        terms = [f"increase by {_rise(cola)}" + f" ({'; '.join(others)})" * bool(others)]
+        terms += ["without compounding"] * (not cola.compound)
+        terms += [f"compounding from age {cola.simple_until_age}"] * bool(cola.simple_until_age)
+        terms += [f"from age {cola.starts_at_age}"] * bool(cola.starts_at_age)
+        terms += [f"after a wait of {years(cola.delay_years)}"] if cola.delay_years else []
+        terms += [f"on the first {dollars(cola.on_first)}"] if cola.on_first else []
+        terms += ["with unused inflation banked"] * cola.bank
+        if cola.prorated_before:
+            terms.append(f"for service before {long_date(cola.prorated_before)}")
+        terms += ["when the fund does well enough"] * bool(cola.paid_if)
+        text = ", ".join(terms)
+    extras = [
+        f"a lasting {stated(item.rise)} in {item.year}"
+        if item.rise is not None
+        else f"a check of {stated(item.check or 0)} in {item.year}"
+        for item in cola.one_off
+    ]
+    return text + f", and get {joined(extras)}" * bool(extras)

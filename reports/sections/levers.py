@@ -1,0 +1,84 @@
+"""What would help most."""
+
+import pandas as pd
+
+from reports.content import Block, Cell, Chart, Section, Table
+from reports.numbers import POINTS, Number, chance, rate, stated, table_scale
+from reports.saved import Saved
+
+
+def lever_table(saved: Saved) -> Table:
+    line, funded = saved.risk("funded_below")["threshold"], saved.funded_today or 0
+    risk, danger = "funded_below", f"Chance of falling below {stated(line)}"
+    if funded < line:
+        risk, danger = "depleted", "Chance of running dry"
+    effects = {risk: danger, "fully_funded": "Chance of full funding"}
+    if saved.is_one_path:
+        effects = {"final_funded_ratio": f"Funded ratio in {saved.last_year}"}
+    levers = saved.tables["levers"].to_dict("records")
+    costs = [
+        [row["employer_cost_now"], row["employer_cost"], row["member_cost"] - row["benefits"]]
+        for row in levers
+    ]
+    scale = table_scale(max(abs(cost) for row in costs for cost in row))
+    rows: list[list[Cell]] = [
+        [
+            lever["lever"],
+            lever["borne_by"],
+            *(Number(cost, "money", True, scale) for cost in own),
+            *(Number(lever[name], "points", True, POINTS) for name in effects),
+        ]
+        for lever, own in zip(levers, costs, strict=True)
+    ]
+    headings = [
+        "Move",
+        "Who bears it",
+        f"Employer's cost in {saved.first_unknown_year}",
+        "Employer's cost in all",
+        "Members' cost in all",
+        *effects.values(),
+    ]
+    note = (
+        "Each figure is a change from the current policy, and chances and ratios change by points. "
+        f"Costs in all are mean present values up to {saved.last_year}. Members' cost is what more "
+        "they pay, and what less they are paid or still owed. A lower assumed return also changes "
+        "how the funded ratio is measured. Whether a move is lawful is not considered."
+    )
+    if not saved.is_one_path:
+        error = max(lever[f"{name}_error"] for lever in levers for name in effects)
+        note += f" The changes in chance have standard errors of up to {100 * error:.1f} points."
+    return Table("The usual moves, one at a time", headings, rows, note, money_in=scale.words)
+
+
+def contribution_curve(saved: Saved) -> list[Block]:
+    if "contribution_curve" not in saved.tables or saved.is_one_path:
+        return []
+    curve, year = saved.tables["contribution_curve"], saved.record.fully_funded_by
+    data = pd.DataFrame(
+        {"Chance": curve["chance"].to_numpy()},
+        pd.Index(curve["employer_rate"], name="Employer rate"),
+    )
+    row = next((r for _, r in curve.iterrows() if r["chance"] >= 0.75), curve.iloc[-1])
+    title = (
+        f"A fixed employer rate of {rate(row['employer_rate'])} gives a chance of "
+        f"{chance(row['chance'])} of full funding by {year}"
+    )
+    subject = f"Chance of being fully funded {saved.basis} at some point, at each fixed rate"
+    return [
+        Chart(
+            "contribution_curve",
+            "curve",
+            title,
+            subject,
+            data,
+            "chance",
+            saved.valuation.employer_rate,
+        )
+    ]
+
+
+def levers(saved: Saved) -> Section | None:
+    if "levers" not in saved.tables:
+        return None
+    lead = "Each move meets the same futures as the current policy, so luck plays no part."
+    return Section("What would help most", [lead, lever_table(saved), *contribution_curve(saved)])
