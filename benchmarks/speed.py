@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Name measures to run only those.
 
-python benchmarks/speed.py [path texas kinked moving workers policy million census startup]
+python benchmarks/speed.py [path texas kinked moving workers million what_if solve ...]
 """
 
 import json
@@ -64,6 +64,39 @@ def texas():
     if not DATA.is_dir():
         return "skipped, as ../shared is absent"
     return against_normals(case=TEXAS, years=30)
+
+
+def what_if():
+    """Each change is new, and both of its tables are read."""
+    if not DATA.is_dir():
+        return "skipped, as ../shared is absent"
+    engine, generator = forecaster.WhatIf(TEXAS, paths=2000), np.random.default_rng(1)
+    buffer, found = np.empty((2000, 30, 10)), []
+    changes = {
+        "policy": lambda x: {"funding.contribution.statutory_rate": x},
+        "portfolio": lambda x: {"portfolio.weights": {"us_equity": x, "core_bonds": 1 - x}},
+        "stress": lambda x: {"stresses.crash.fund_return": [-x]},
+        "inflation stress": lambda x: {"stresses.surge.inflation": [x, x]},
+    }
+    for name, keys in changes.items():
+
+        def change(keys=keys):
+            answer = engine.run(keys(generator.uniform(0.1, 0.2)))
+            return answer.percentiles, answer.risks
+
+        normals = seconds(lambda: generator.standard_normal(out=buffer), 20)
+        found.append(f"{name} {seconds(change, 10) / normals:.0f}")
+    return f"{', '.join(found)} times the normals"
+
+
+def solve():
+    if not DATA.is_dir():
+        return "skipped, as ../shared is absent"
+    terms = (TEXAS, "funding.contribution.statutory_rate", ("5%", "30%"))
+    solving = seconds(lambda: forecaster.solve(*terms, funded_ratio=1, year=2046, chance=0.75), 2)
+    return (
+        f"{solving / run(None, 10_000, repeats=2, case=TEXAS):.2f} of a plain run with no reports"
+    )
 
 
 def in_own_process(code):
@@ -163,6 +196,8 @@ MEASURES = {
     "million": million,
     "census": census,
     "startup": startup,
+    "what_if": what_if,
+    "solve": solve,
 }
 
 if __name__ == "__main__":

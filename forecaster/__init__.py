@@ -5,6 +5,7 @@ from forecaster.analysis.solving import Solution, solve
 from forecaster.errors import AuditError, InputError
 from forecaster.inputs.study_file import load
 from forecaster.results.run import Results, optimise, run
+from forecaster.results.what_if import WhatIf
 from forecaster.study.study import Study
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "Solution",
     "Study",
     "Valuation",
+    "WhatIf",
     "load",
     "optimise",
     "run",

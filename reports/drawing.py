@@ -70,7 +70,7 @@ class Drawing:
 def draw(chart: Chart, titled: bool = False) -> Drawing:
     across = chart.kind in ("bars", "ranges")
     height = (0.5 + 0.28 * len(chart.data) if across else _HEIGHT) + 0.7 * titled
-    left, right = (0.3, 0.95) if across else (0.08, 0.98 if chart.kind in _NOT_BY_YEAR else 0.815)
+    left, right = (0.3, 0.95) if across else (0.08, 0.98 if chart.kind in _NOT_BY_YEAR else 0.8)
     bottom = 0.5 if chart.kind in (*_NOT_BY_YEAR, "ranges") else 0.05 if across else 0.28
     with matplotlib.rc_context(_STYLE):
         figure = Figure((_WIDTH, height))

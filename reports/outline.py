@@ -104,13 +104,19 @@ def _shaded(section: Section, saved: Saved) -> Section:
     return replace(section, blocks=blocks)
 
 
+def subtitle(saved: Saved) -> str:
+    record = saved.record
+    futures = "one economic path" if saved.is_one_path else f"{record.paths:,} economic futures"
+    return (
+        f"A forecast from {long_date(record.valuation_date)} to {saved.last_year}, under {futures}"
+    )
+
+
 def outline(saved: Saved) -> Report:
     record, cover = saved.record, saved.record.study.report
-    futures = "one economic path" if saved.is_one_path else f"{record.paths:,} economic futures"
-    start = long_date(record.valuation_date)
     return Report(
         title=record.name,
-        subtitle=f"A forecast from {start} to {saved.last_year}, under {futures}",
+        subtitle=subtitle(saved),
         sponsor=cover.sponsor,
         note=cover.cover_note,
         logo=record.logo,
@@ -133,8 +139,7 @@ def shortened(report: Report) -> Report:
             wanted = {"What may surprise", "funded_ratio", "employer_contribution"}
         blocks = [block for block in section.blocks if wanted is None or _name(block) in wanted]
         sections.append(replace(section, blocks=[*map(_every_fifth_year, blocks)]))
-    subtitle = f"{report.subtitle} (short version)"
-    return replace(report, subtitle=subtitle, sections=sections)
+    return replace(report, subtitle=f"{report.subtitle} (short version)", sections=sections)
 
 
 def _name(block: Block) -> str:

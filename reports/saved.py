@@ -18,7 +18,7 @@ from reports.record import FORMAT, PRODUCT, Files, RunRecord, ValuationRecord
 BASE = "base"
 REPORTS = ("report.html", "report.pdf", "results.xlsx")
 SHORT_REPORT = "report_short.pdf"
-_TEXT_COLUMNS = ("alternative", "stress", "tier", "choice", "settings")
+_TEXT_COLUMNS = ("alternative", "stress", "tier", "choice", "settings", "lever")
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
 
 

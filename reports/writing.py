@@ -22,6 +22,7 @@ from reports.workbook import write_workbook
 
 Document = dict[str, object]  # plain data for the templates
 _TEMPLATES = resources.files("reports") / "templates"
+_ON_A_PHONE = "@media (max-width: 440px) { text { font-size: 9.5px !important; } }</style>"
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -76,7 +77,7 @@ def _chart(block: Chart, easel: Easel) -> Document:
         "title": block.title,
         "subject": block.subject,
         "alt": f"Chart. {block.subject}. {block.title}.",
-        "svg": _CONTROLS.sub(" ", drawing.svg().decode()),
+        "svg": _CONTROLS.sub(" ", drawing.svg().decode()).replace("</style>", _ON_A_PHONE, 1),
         "span": f"{drawing.left} {drawing.right}" if block.kind in ("fan", "lines") else "",
         "alternative": block.alternative,
         "basis": block.basis,

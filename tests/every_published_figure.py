@@ -70,3 +70,21 @@ def _without_rivals(value):
         rivals = ("funds", "fund", "paid_if", "inactive_interest")
         return {key: _without_rivals(item) for key, item in value.items() if key not in rivals}
     return list(map(_without_rivals, value)) if isinstance(value, list) else value
+
+
+def with_board_questions(seed):
+    draw, study = Draw(f"{seed} board"), _plain(seed)
+    study["sponsor"] = {"revenue": 3e7} | draw.some(
+        0.7, follows=draw.pick("inflation", "wages"), growth=0.04
+    )
+    policy = {"extra_rate": 0.01} | (
+        {} if "funds" in study else draw.some(0.6, maximum_share_of_revenue=0.02)
+    )
+    funding = study.setdefault("funding", {})
+    funding["contribution"] = funding.get("contribution", {}) | policy
+    stress = {"return_shift": -0.02, "contributions": ("policy", "baseline")[seed % 2]}
+    study["stresses"] = {"Hard": stress | draw.some(0.6, years=3, revenue_change=[-0.1])}
+    if seed % 8 == 1:
+        study["risks"] |= {"statutes": ["hawaii", "pennsylvania"], "levers": True}
+        study["projection"]["years"] = 30
+    return study

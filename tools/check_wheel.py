@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import urllib.request
 import venv
 from pathlib import Path
 
@@ -30,6 +31,17 @@ with tempfile.TemporaryDirectory() as name:
         ["run", "plan", "--out", "mine", "--jobs", "2"],
     ):
         run(programs / "forecaster", *arguments, cwd=folder / "work")
+    serving = [programs / "forecaster", "serve", "plan", "--no-browser", "--paths", "50"]
+    with subprocess.Popen(
+        serving, cwd=folder / "work", stdout=subprocess.PIPE, text=True
+    ) as server:
+        try:
+            root, query = server.stdout.readline().strip().split("?")
+            opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            for page in ("", "plan", "assets/page.js", "assets/plotly.js", "assets/report.css"):
+                assert opener.open(f"{root}{page}?{query}").read()
+        finally:
+            server.terminate()
     for results in ("results", "mine"):
         assert (folder / "work" / results / "report.pdf").read_bytes().startswith(b"%PDF")
 print("The wheel works outside the checkout.")

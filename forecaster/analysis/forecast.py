@@ -16,8 +16,9 @@ from forecaster.analysis.first_block import (
 )
 from forecaster.analysis.levers import contribution_curve, lever_table
 from forecaster.analysis.low_risk import low_risk_yield, model_at_yields, obligation_on_paths
+from forecaster.analysis.percentiles import Summary
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
-from forecaster.analysis.simulation import Simulation, simulate
+from forecaster.analysis.simulation import Key, Simulation, simulate
 from forecaster.analysis.trials import Trials
 from forecaster.checks import describe_members, warn_of_calibration, warn_of_what_is_left
 from forecaster.progress import announce
@@ -41,6 +42,7 @@ class Forecast:
     first_block: FirstBlockResults
     audit: Audit
     tables: dict[str, pd.DataFrame]
+    summaries: dict[Key, Summary]
 
 
 def forecast(cases: Cases, workers: Workers) -> Forecast:
@@ -96,7 +98,9 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         tables["levers"] = lever_table(trials, limits)
         if (curve := contribution_curve(trials, limits)) is not None:
             tables["contribution_curve"] = curve
-    return Forecast(simulation, today, limits, list(stresses), detail, auditor.findings(), tables)
+    return Forecast(
+        simulation, today, limits, list(stresses), detail, auditor.findings(), tables, summaries
+    )
 
 
 def _built(variations: list[Variation], doing: str) -> dict[Case, Stages]:

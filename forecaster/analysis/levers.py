@@ -16,7 +16,7 @@ from forecaster.analysis.risks import (
 )
 from forecaster.analysis.trials import Trials, joined
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import as_toml
+from forecaster.inputs.alternatives import as_toml, that_matter
 from forecaster.progress import announce
 from forecaster.projection.cases import Case
 from forecaster.stages.stages import Stages
@@ -106,7 +106,7 @@ def lever_table(trials: Trials, limits: Thresholds) -> pd.DataFrame:
             after["benefits"] += after["still_owed"] - before["still_owed"]
         for name in (name for name in before if name != "still_owed"):
             row[name], row[f"{name}_error"] = mean_and_error(after[name] - before[name])
-        rows.append(row | {"settings": as_toml({lever.name: lever.keys})})
+        rows.append(row | {"settings": as_toml({lever.name: that_matter(cases.study, lever.keys)})})
     return pd.DataFrame(rows)
 
 

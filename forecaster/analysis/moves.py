@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from forecaster.benefits.cola import RiseRule, assumed_rise
+from forecaster.membership.entrants import future_entrants
 from forecaster.stages.stages import Stages
 from forecaster.study.cola import Cola
 from forecaster.study.formula import Accrual
@@ -19,12 +20,27 @@ from forecaster.study.study import Study
 from forecaster.study.values import Declared
 from scenarios.parameters import DERIVED_CLASSES
 
+_RATIOS = ("rate", "share", "share_of_pay", "floor", "cap", "multiplier", "inflation_share")
 Keys = dict[str, object]
 BONDS = (*DERIVED_CLASSES, "book_bonds")
 
 
 def written(model: BaseModel) -> Declared:
-    return model.model_dump(exclude_unset=True)
+    found: Declared = _as_written(model.model_dump(exclude_unset=True))
+    return found
+
+
+def _as_written(value: Any, key: str = "") -> Any:
+    """A bare rate of 1 or more is refused, lest it mean percent."""
+    if isinstance(value, dict):
+        return {str(name): _as_written(item, name) for name, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_as_written(item, key) for item in value]
+    return (
+        f"{100 * value:.12g}%"
+        if key in _RATIOS and isinstance(value, float) and value >= 1
+        else value
+    )
 
 
 def next_open_day(study: Study, years_on: int = 0) -> date:
@@ -48,17 +64,23 @@ def fixed_rate(study: Study, rate: float) -> Keys:
     return keys | {"funding.contribution.statutory_rate": f"{100 * rate:.10g}%"}
 
 
+def determined_rate(study: Study) -> Keys:
+    policy = study.funding.contribution or Contribution()
+    fixed = policy.model_fields_set & {"statutory_rate", "statutory_schedule"}
+    return {f"funding.contribution.{name}": None for name in sorted(fixed)}
+
+
 def deposit(study: Study, amount: float) -> Keys:
     year, policy = next_open_day(study).year, study.funding.contribution or Contribution()
     deposits = policy.deposits | {year: policy.deposits.get(year, 0) + amount}
     return {"funding.contribution.deposits": {str(k): v for k, v in deposits.items()}}
 
 
-def amortisation(stages: Stages, change: int) -> Keys:
+def amortisation(stages: Stages, change: int, if_fixed: bool = False) -> Keys:
     """Every period moves by this many years, those of existing bases too."""
     keys: Keys = {}
     for key, funding in stages.study.fundings.items():
-        if funding.is_statutory:
+        if funding.is_statutory and not if_fixed:
             continue
         rules, bases = funding.amortisation, stages.bases[key]
 
@@ -89,9 +111,11 @@ def _with_change(
 
 def _active_tiers(stages: Stages) -> dict[str, Tier]:
     """Those with a pension, that have active members or will have."""
-    plan = stages.plan(stages.study.projection.years)
-    tiers = {group.cohort.tier.name: group.cohort.tier.rules for group in plan.actives}
-    return {name: stages.study.tiers[name] for name, tier in tiers.items() if tier.benefits}
+    members, dates = stages.members, stages.recruitment(stages.study.projection.years).dates
+    entrants = future_entrants(members.entrants, stages.hire_dates, dates)
+    used = {*members.actives["tier"].unique(), *entrants["tier"].unique()}
+    tiers = enumerate(stages.study.tiers.items())
+    return {name: tier for at, (name, tier) in tiers if at in used and tier.benefits}
 
 
 def members_pay_more(stages: Stages, rate: float) -> Keys:
@@ -138,18 +162,41 @@ def future_accrual(stages: Stages, share: float) -> Keys:
     return keys
 
 
+def new_members_accrual(stages: Stages, share: float) -> Keys:
+    """Those hired from next year join a copy of each open tier, with this share of its accrual."""
+    keys: Keys = {}
+    study, day = stages.study, next_open_day(stages.study, 1)
+    if not len(stages.recruitment(study.projection.years).dates):
+        return keys
+    for key, changes in future_accrual(stages, share).items():
+        tier = study.tiers[name := key.removeprefix('tiers."').removesuffix('".changes')]
+        if tier.hired_from and tier.hired_from >= day:
+            keys[key] = changes
+        elif tier.hired_before is None or tier.hired_before > day:
+            terms = {
+                k: v for k, v in written(tier).items() if k in ("hired_before", "entrant_share")
+            }
+            keys[f'tiers."{name}".hired_before'] = day
+            keys[f'tiers."{name}, from {day.year}"'] = terms | {
+                "like": name,
+                "hired_from": day,
+                "changes": changes,
+            }
+    return keys
+
+
 def _cola_moved(cola: Cola, change: float, inflation: float) -> Declared:
     """A COLA that follows inflation gets the share of it, cap and floor that move it as assumed."""
 
     def moved(rule: Cola) -> Declared:
         now = assumed_rise(RiseRule.of(rule), inflation)
         if rule.rate is not None:
-            keys: Declared = {"rate": max(rule.rate + change, 0)}
+            keys: Declared = {"rate": round(max(rule.rate + change, 0), 10)}
             return keys | ({} if rule.assumed is None else {"assumed": max(now + change, 0)})
         scale = max(now + change, 0) / now if now > 0 else 1
         names = ("inflation_share", "floor", "cap", "assumed")
         return {
-            k: round(value * scale, 10) for k in names if (value := getattr(rule, k)) is not None
+            k: round(value * scale, 4) for k in names if (value := getattr(rule, k)) is not None
         }
 
     keys = written(cola) | moved(cola)
@@ -170,15 +217,13 @@ def cola(study: Study, change: float) -> Keys:
                 if rises
                 else {}
             )
-            return written(part) | new
+            return written(part) | dict(_as_written(new))
 
         own = {"cola": moved(tier).get("cola")}
         own |= {part: [*map(moved, getattr(tier, part))] for part in ("benefits", "changes")}
         before = written(tier)
         for part, value in own.items():
-            if value and value != (
-                list(before[part]) if isinstance(before.get(part), tuple) else before.get(part)
-            ):
+            if value and value != before.get(part):
                 keys[f'tiers."{name}".{part}'] = value
     return keys
 

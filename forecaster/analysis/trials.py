@@ -1,13 +1,15 @@
 """Many changes to one study, each tried as an alternative would be, on the run's own draws."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 
 import numpy as np
 
 from forecaster.analysis.risks import Outcomes, Thresholds, outcomes
 from forecaster.inputs.alternatives import changed_study
 from forecaster.projection.cases import BlockRun, Case, first_paths
-from forecaster.stages.cases import Cases
+from forecaster.stages.cases import Cases, Variation
+from forecaster.study.stresses import Stress
 from scenarios.paths import Block, Draws, block_sizes
 
 _BLOCKS_KEPT = 10  # the economy and liabilities of later blocks are worked out afresh each time
@@ -16,12 +18,25 @@ _BLOCKS_KEPT = 10  # the economy and liabilities of later blocks are worked out 
 class Trials:
     def __init__(self, cases: Cases) -> None:
         self.cases = cases
+        self._stress: Stress | None = None
         self._runs: dict[int, BlockRun] = {}
 
-    def case(self, name: str, keys: Mapping[str, object]) -> Case:
+    def under(self, stress: Stress | None) -> "Trials":
+        """The same, with a stress laid over every change."""
+        other = copy(self)
+        other._stress = stress
+        return other
+
+    def variation(self, name: str, keys: Mapping[str, object]) -> Variation:
         """`keys` are dotted."""
-        stages = self.cases.stages.under(changed_study(self.cases.study, keys, name))
-        return self.cases.variation(name, stages).case()
+        cases = self.cases
+        stages = cases.stages.under(changed_study(cases.study, keys, name) if keys else cases.study)
+        if self._stress is None:
+            return cases.variation(name, stages)
+        return cases.stressed(name, stages, self._stress)
+
+    def case(self, name: str, keys: Mapping[str, object]) -> Case:
+        return self.variation(name, keys).case()
 
     def runs(self) -> Iterator[tuple[BlockRun, int]]:
         """Each block, with the number of its paths that count."""
@@ -38,7 +53,15 @@ class Trials:
             yield first_paths(run.measures(case), size)
 
     def outcomes(self, case: Case, limits: Thresholds) -> Outcomes:
-        return joined([outcomes(block, limits, case.policy) for block in self.blocks(case)])
+        return outcomes_of(
+            (run.measures(case) for run, _ in self.runs()), case, limits, self.cases.paths
+        )
+
+
+def outcomes_of(blocks: Iterable[Block], case: Case, limits: Thresholds, paths: int) -> Outcomes:
+    """They are worked out on whole blocks, as in a run, so that even the last digits agree."""
+    found = joined([outcomes(block, limits, case.policy) for block in blocks])
+    return {name: values[:paths] for name, values in found.items()}
 
 
 def joined(parts: list[Outcomes]) -> Outcomes:

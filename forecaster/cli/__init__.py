@@ -10,7 +10,7 @@ import warnings
 
 import typer
 
-from forecaster.cli import economy, running, solving, starting, valuing
+from forecaster.cli import economy, running, serving, solving, starting, valuing
 from forecaster.cli.terminal import exit_status, print_version
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
@@ -29,6 +29,7 @@ for command in (
     valuing.value,
     running.run,
     solving.solve,
+    serving.serve,
     running.optimise,
     running.report,
     economy.scenarios,

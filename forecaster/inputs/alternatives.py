@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import tomli_w
 
 from forecaster.errors import InputError, Problems
-from forecaster.inputs.overrides import REMOVE, nested, parts_of
+from forecaster.inputs.overrides import REMOVE, REPLACED_WHOLE, nested, parts_of
 from forecaster.inputs.study_file import plain, varied
 from forecaster.study.study import Study, origin
 from forecaster.study.values import Declared
@@ -43,6 +44,26 @@ def changed_study(study: Study, keys: Mapping[str, object], name: str) -> Study:
     changed = varied(study, changes, name)
     _refuse_swap(study, changed, f"{origin(study).label}: {name}")
     return changed
+
+
+def that_matter(study: Study, keys: Mapping[str, object]) -> dict[str, object]:
+    """Without the keys that only restate the study, which an alternative may not have."""
+    found = dict(_flat(keys))
+    effect = changed_study(study, found, "what if").model_dump()
+    for key in list(found):
+        rest = {other: value for other, value in found.items() if other != key}
+        with suppress(InputError):
+            if changed_study(study, rest, "what if").model_dump() == effect:
+                found = rest
+    return found
+
+
+def _flat(keys: Mapping[str, object]) -> Iterator[tuple[str, object]]:
+    for key, value in keys.items():
+        if isinstance(value, dict) and value and parts_of(key)[-1] not in REPLACED_WHOLE:
+            yield from _flat({f'{key}."{name}"': item for name, item in value.items()})
+        else:
+            yield key, value
 
 
 def as_tables(keys: Mapping[str, object], label: str) -> Declared:
@@ -132,7 +153,7 @@ def _idle_keys(study: Study) -> dict[str, str]:
     return idle
 
 
-def as_toml(named: Mapping[str, Mapping[str, object]]) -> str:
+def as_toml(named: Mapping[str, Mapping[str, object]], section: str = "alternatives") -> str:
     """Alternatives with dotted keys, as text to paste into a study."""
 
     def pair(key: str, value: object) -> str:
@@ -150,6 +171,6 @@ def as_toml(named: Mapping[str, Mapping[str, object]]) -> str:
         return tomli_w.dumps({"x": REMOVE if value is None else value}).strip().removeprefix("x = ")
 
     return "\n".join(
-        f"[alternatives.{text(name)}]\n" + "".join(f"{pair(*item)}\n" for item in keys.items())
+        f"[{section}.{text(name)}]\n" + "".join(f"{pair(*item)}\n" for item in keys.items())
         for name, keys in named.items()
     )

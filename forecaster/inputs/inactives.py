@@ -57,7 +57,7 @@ def read_inactives(
     rows = pd.DataFrame(
         {
             "id": people.ids(sheet),
-            "tier": people.stated_tiers(sheet, census, list(hire_dates.names)),
+            "tier": _tiers(sheet, census, hire_dates),
             "sex": people.sexes(sheet, census),
             "count": people.counts(sheet, "count"),
             "status": statuses,
@@ -179,6 +179,17 @@ def _benefits(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
         )
     elif typical < 4_000 and (periods == 1).all():
         sheet.reading.warn(f'{start}; if the figures are monthly, set benefit_per = "month".')
+
+
+def _tiers(sheet: Sheet, census: InactiveCensus, hire_dates: HireDates) -> Array:
+    """Nobody has yet left a tier that opens after the valuation, so one older tier needs no name."""
+    stated = people.stated_tiers(sheet, census, list(hire_dates.names))
+    older = np.flatnonzero(np.array(hire_dates.opens) < hire_dates.first_day.toordinal())
+    return (
+        np.where(stated < 0, older[0], stated)
+        if len(older) == 1 and "tier" not in sheet
+        else stated
+    )
 
 
 def _check(sheet: Sheet, rows: pd.DataFrame, age: Array, oldest_in_band: Array) -> None:

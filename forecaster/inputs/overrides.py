@@ -17,7 +17,7 @@ from scenarios.settings import spelling
 
 REMOVE = "none"
 # Merging these key by key would mix two portfolios, or two schedules.
-_REPLACED_WHOLE = (
+REPLACED_WHOLE = (
     "weights",
     "rates",
     "schedule",
@@ -158,7 +158,7 @@ def _kind_of(key: str, kind: Any) -> Any:
 
 def _written_out(base: Any, kind: Any, name: str) -> Declared:
     """What a short form stands for, so that one more key can be set beside it."""
-    if name in _REPLACED_WHOLE or base is None or isinstance(base, list):
+    if name in REPLACED_WHOLE or base is None or isinstance(base, list):
         return {}
     if name == "fees" and not isinstance(base, dict):
         return {ALL_CLASSES: base}

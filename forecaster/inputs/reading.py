@@ -17,6 +17,7 @@ MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_ROWS = 20_000_000
 MOST_COLUMNS = 2_000
 MOST_WORKBOOK_CELLS = 50_000_000
+_MOST_TABLES_KEPT = 500
 Read = TypeVar("Read")
 
 
@@ -35,9 +36,11 @@ class Reading:
 
     def once(self, read: Callable[[], Read], *inputs: object) -> Read:
         """Alternatives mostly share their tables, so each is read once for the same inputs."""
-        if (key := fingerprint(inputs)) not in self.tables:
-            self.tables[key] = read()
-        return cast(Read, self.tables[key])
+        key = fingerprint(inputs)
+        self.tables[key] = table = self.tables.pop(key) if key in self.tables else read()
+        if len(self.tables) > _MOST_TABLES_KEPT:
+            del self.tables[next(iter(self.tables))]
+        return cast(Read, table)
 
     def note(self, text: str) -> None:
         if text not in self.notes:

@@ -95,10 +95,14 @@ class LiabilityPaths:
         self.liability_factor: Array | float = 1.0
         if model.guide is not None:
             self._follow(model.guide)
-        self.funds = [self]
+        self._funds: list[LiabilityPaths] = []
         if model.other_funds:
             terms = (rule, block, detail, keep_by_rate, returns)
             self._add_up([copy(self), *(LiabilityPaths(m, *terms) for m in model.other_funds)])
+
+    @property
+    def funds(self) -> list["LiabilityPaths"]:
+        return self._funds or [self]
 
     def _follow(self, guide: Guide) -> None:
         own = (self.accrued_liability, self.normal_cost, self.paid, self.interest)
@@ -114,7 +118,7 @@ class LiabilityPaths:
         self.on_pay = {name: values * on_pay for name, values in self.on_pay.items()}
 
     def _add_up(self, funds: list["LiabilityPaths"]) -> None:
-        self.funds = funds
+        self._funds = funds
         for name in (name for name in _DOLLARS if getattr(self, name, None) is not None):
             setattr(self, name, sum(getattr(fund, name) for fund in funds))
         self.on_pay = {

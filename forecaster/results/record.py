@@ -24,7 +24,7 @@ from forecaster.study.statutes import STATUTES
 from forecaster.study.study import BASE, origin
 from forecaster.study.tables import as_records
 from forecaster.words.changes import what_changes
-from forecaster.words.whole_study import described
+from forecaster.words.whole_study import passages
 from reports.fonts import undrawable
 from reports.record import (
     FORMAT,
@@ -165,7 +165,7 @@ def record(
         logo=logo,
         search=search,
         explanation=forecast.first_block.explanation,
-        plan_in_words=[Passage(heading=k, text=" ".join(v)) for k, v in described(study).items()],
+        plan_in_words=[Passage(heading=k, text=text) for k, text in passages(study).items()],
         alternatives_in_words={
             name: what_changes(study, changes) for name, changes in study.alternatives.items()
         },

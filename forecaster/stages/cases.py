@@ -44,6 +44,13 @@ def paths_to_run(stages: Stages) -> int:
     return size.paths or economy.paths
 
 
+def named_stresses(study: Study) -> dict[str, Stress]:
+    named = dict(STANDARD_STRESSES) if study.risks.standard_stresses else {}
+    for statute in study.risks.statutes:
+        named |= STATUTES[statute].stresses
+    return named | study.stresses
+
+
 def _series(stages: Stages) -> tuple[str, ...]:
     """Those of the economy that the case reads, beside inflation and wage growth."""
     available = stages.economy.series()
@@ -172,11 +179,8 @@ class Cases:
         return found
 
     def stresses(self) -> list[Variation]:
-        problems, found, risks = Problems(), [], self.study.risks
-        named = dict(STANDARD_STRESSES) if risks.standard_stresses else {}
-        for statute in risks.statutes:
-            named |= STATUTES[statute].stresses
-        for name, stress in (named | self.study.stresses).items():
+        problems, found = Problems(), []
+        for name, stress in named_stresses(self.study).items():
             is_idle = stress.workforce_growth is not None and self.stages.members.entrants.empty
             if is_idle and name not in self.study.stresses:
                 self.reading.note(f'The stress "{name}" is not run, as the plan has no entrants.')
@@ -189,6 +193,8 @@ class Cases:
     def stressed(self, name: str, stages: Stages, stress: Stress) -> Variation:
         """`stages` are the study's own, or an alternative's."""
         key, study, hiring = f'stresses."{name}"', stages.study, Shock().hiring
+        if stress.revenue_change and study.sponsor is None:
+            raise InputError(f"{self.reading.place(key)}.revenue_change: needs sponsor.revenue")
         if (growth := stress.workforce_growth) is not None:
             if stages.members.entrants.empty:
                 raise InputError(

@@ -80,6 +80,11 @@ class Stages:
         """A variation on the study. It keeps the study's fund and its calibration."""
         return Stages(study, self._base or self, shock)
 
+    def keep_few(self) -> None:
+        """For a long life of many changes, in which memory must stay level."""
+        self._store.models.room, self._store.small.room = 16, 256
+        self._store.forecast_plans.room = self._store.members.room = 4
+
     def changing(self, keys: Mapping[str, object]) -> "Stages":
         return self.under(with_keys(self.study, keys), self._shock)
 

@@ -20,7 +20,7 @@ class Shelf:
     """
 
     def __init__(self, room: int) -> None:
-        self._room = room
+        self.room = room
         self._kept: OrderedDict[Hashable, object] = OrderedDict()
         self._expected: dict[Hashable, Future[Any]] = {}
 
@@ -38,7 +38,7 @@ class Shelf:
             remember_origin(self._kept[key], key)
         self._kept.move_to_end(key)
         stage = self._kept[key]
-        if len(self._kept) > self._room:
+        while len(self._kept) > self.room:
             self._kept.popitem(last=False)
         return cast(Stage, stage)
 

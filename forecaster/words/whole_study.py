@@ -25,6 +25,20 @@ def described(study: Study) -> dict[str, list[str]]:
     return {heading: sentences for heading, sentences in found.items() if sentences}
 
 
+def passages(study: Study) -> dict[str, str]:
+    """A sentence to a line. A tier that is much like the first gives only what differs."""
+    found, first = {}, None
+    for heading, sentences in described(study).items():
+        if heading.startswith(TIER) and first is None:
+            first = heading, sentences
+        elif heading.startswith(TIER) and first is not None:
+            own = [text for text in sentences if text not in first[1]]
+            if len(sentences) == len(first[1]) and len(own) < len(sentences) - 2:
+                sentences = [*own, f"Its other rules are those of t{first[0][1:]}."]
+        found[heading] = "\n".join(sentences)
+    return found
+
+
 def _assumptions(study: Study) -> Iterator[str]:
     assumed, members = study.assumptions, study.members
     yield f"The plan is valued by the {study.funding.method.replace('_', ' ')} method."

@@ -29,12 +29,8 @@ def economy(saved: Saved) -> Section | None:
     ]
     if "fund_yield" in path and len(data := path[["new_money_rate", "fund_yield"]].dropna()) > 1:
         data = data.set_axis(["New-money rate", "Fund yield"], axis=1)
-        spans = [" to ".join(dict.fromkeys(map(rate, data[k].agg(["min", "max"])))) for k in data]
-        title = (
-            f"On one path new bonds pay {spans[0]}, while bonds held at book value yield {spans[1]}"
-        )
-        if spans[0] == spans[1]:
-            title = f"On one path new bonds and those held at book value both yield {spans[0]}"
+        span = " to ".join(dict.fromkeys(map(rate, data["New-money rate"].agg(["min", "max"]))))
+        title = f"On one path new bonds pay {span}, and bonds held at book value follow slowly"
         held = "book_bonds" in saved.record.study.portfolio.weights
         subject = "Yields" if held else "Yields, were the whole fund held in bonds at book value"
         blocks.append(Chart("fund_yield", "lines", title, subject, data, "fine_rate"))

@@ -42,7 +42,8 @@ def lever_table(saved: Saved) -> Table:
         "Each figure is a change from the current policy, and chances and ratios change by points. "
         f"Costs in all are mean present values up to {saved.last_year}. Members' cost is what more "
         "they pay, and what less they are paid or still owed. A lower assumed return also changes "
-        "how the funded ratio is measured. Whether a move is lawful is not considered."
+        "how the funded ratio is measured. Rates that are already set stay as they are. Whether a "
+        "move is lawful is not considered."
     )
     if not saved.is_one_path:
         error = max(lever[f"{name}_error"] for lever in levers for name in effects)

@@ -14,11 +14,13 @@ def _chances_chart(saved: Saved, name: str) -> Chart:
     rows = saved.by_year("risks_by_year", alternative=name)
     rows = rows[keeps_payroll(saved) | ~rows["measure"].str.startswith("employer_rate")]
     labels = [
-        event_label(saved, *event) for event in zip(rows["measure"], rows["threshold"], strict=True)
+        event_label(saved, *event).removesuffix(f" {saved.basis}")
+        for event in zip(rows["measure"], rows["threshold"], strict=True)
     ]
     data = rows.assign(label=labels).pivot_table("chance", "Year", "label", sort=False)
     below = event_label(saved, "funded_below", saved.risk("funded_below")["threshold"])
     year, last = near_year(saved), saved.last_year
+    below = below.removesuffix(f" {saved.basis}")
     title = f"The chance of having been {below.lower()} is {chance(data[below][year])} by {year}"
     title += f" and {chance(data[below][last])} by {last}" if last > year else ""
     if chance(data[below][year]) == chance(data[below][last]):
@@ -32,7 +34,7 @@ def _chances_chart(saved: Saved, name: str) -> Chart:
         "risks_by_year",
         "lines",
         title,
-        "Chance that each has happened at least once",
+        f"Chance that each has happened at least once. Funded ratios are {saved.basis}",
         data,
         "chance",
         alternative=name,

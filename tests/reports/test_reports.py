@@ -12,11 +12,13 @@ from playwright.sync_api import sync_playwright
 
 import forecaster
 import reports
+from forecaster.words.changes import what_changes
 from reports.drawing import Easel, draw
 from reports.numbers import text
 from reports.outline import outline
 from reports.saved import Saved, read_results
 from reports.sections.first_page import answers
+from reports.sections.surprises import surprises
 from tests.support import one_member, small
 
 HOSTILE = '=SUM(A1) <script>alert("x")</script> #panic() $x$ *b*'
@@ -167,6 +169,9 @@ def test_the_wording_holds_at_the_edges(tmp_path, overrides, phrases):
     for phrase in phrases:
         assert phrase in said
     assert "\u2013" not in said
+    for chart in outline(Saved.of(results)).charts():
+        figures = re.findall(r"\u2212?\$[\d.,]+(?: \w+illion)?|\u2212?[\d.]+%", chart.title)
+        assert len(set(figures)) == len(figures), chart.title
     printed = " ".join(pdf_text(results.save(tmp_path)))
     assert not re.search(r"\b(nan|inf|None)\b", printed)
 
@@ -200,3 +205,62 @@ def test_reused_axes_draw_what_fresh_ones_do(folder):
     assert len(charts) > 10
     for chart in charts[::3]:
         assert easel.draw(chart).svg() == draw(chart).svg(), chart.key
+
+
+def test_the_year_by_year_table_is_the_saved_path(folder):
+    sheet = openpyxl.load_workbook(folder / "results.xlsx")["Year by year"]
+    rows = [row for row in sheet.iter_rows(values_only=True) if isinstance(row[0], int)][:13]
+    path = pd.read_csv(folder / "single_paths.csv").query(
+        "alternative == 'base' and kind == 'as assumed'"
+    )
+    assert [row[1] for row in rows] == pytest.approx(path["payroll"].tolist())
+    assert f"2038 {path['payroll'].iloc[-1] / 1e3:,.0f}" in " ".join(pdf_text(folder))
+
+
+def test_the_report_speaks_american_sentences_and_leaves_keys_to_the_workbook(folder):
+    printed = " ".join(pdf_text(folder))
+    assert not re.findall(r"(?i)\w*(?:amortis|recognis|optimis|modelled|colour)\w*", printed)
+    assert "On January 1, 2026" in printed
+    assert "The fund holds 80% core bonds and 20% US equity." in printed
+    assert "Members may retire at age 55 with 10 years of service or at age 65" in printed
+    assert "What the study states" not in printed
+    assert (
+        openpyxl.load_workbook(folder / "results.xlsx")["Assumptions and inputs"]["A1"].value
+        == "What the study states"
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"tiers": {"all": {"cola": {"rate": "1%"}}}}, "Pensions increase by 1% a year."),
+        ({"members": {"closes_in": 2030}}, "Nobody joins from 2030 on."),
+        (
+            {"assumptions": {"interest": "6%", "withdrawal": "5%"}},
+            "Investments are assumed to earn 6% a year. It also sets assumptions withdrawal to 5%.",
+        ),
+    ],
+)
+def test_an_alternative_in_words_leaves_no_key_untold(changes, expected):
+    assert what_changes(small(), changes) == expected
+
+
+def test_the_gap_to_the_median_is_put_down_to_its_cause():
+    economy = {"model": "lognormal", "mean": "8%", "volatility": 0, "returns_are": "geometric"}
+    keys = {"economy": economy, "portfolio": None, "funding.contribution.statutory_rate": "15%"}
+    saved = Saved.of(forecaster.run(small(keys)))
+    ((question, answer),) = surprises(saved)
+    median, assumed = map(int, re.findall(r"(\d+)%", question))
+    assert answer == (
+        "In the middle future the fund earns 8.00% a year, against the 7.00% that is assumed. "
+        f"That adds {median - assumed} points."
+    )
+
+
+def test_the_short_report_is_short_and_is_kept_up_to_date(folder, tmp_path):
+    shutil.copytree(folder, place := tmp_path / "results")
+    reports.write_reports(place, short=True)
+    assert 3 <= len(pypdf.PdfReader(place / "report_short.pdf").pages) <= 4
+    (place / "report_short.pdf").unlink()
+    reports.write_reports(place)
+    assert (place / "report_short.pdf").exists()

@@ -83,7 +83,12 @@ def used(value, place=()):
 
 def test_the_draws_use_every_key_and_every_choice():
     mappings = [draw_study(seed) for seed in SEEDS] + [draw_summary_study(n) for n in range(6)]
-    for draw in (published.draw_totals, published.with_known_years, published.with_projection):
+    for draw in (
+        published.draw_totals,
+        published.with_known_years,
+        published.with_projection,
+        published.with_board_questions,
+    ):
         mappings += map(draw, published.SEEDS)
     drawn = {entry for mapping in mappings for entry in used(forecaster.load(mapping))}
     assert sorted(set(offered(forecaster.Study, set())) - drawn) == []

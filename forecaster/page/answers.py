@@ -1,0 +1,130 @@
+"""What the page is told: totals, percentiles and sentences, and never a member."""
+
+from math import isfinite
+
+import pandas as pd
+
+from forecaster.results.what_if import WHAT_IF, Comparison
+from forecaster.study.stresses import Stress
+from reports.content import BAND_COLUMNS
+from reports.numbers import Number, Unit, chance, money, rate, stated
+from reports.phrases import keeps_payroll, near_year
+from reports.saved import BASE, Saved
+
+Json = dict[str, object]
+
+
+def _charts(saved: Saved) -> list[tuple[str, str, Unit]]:
+    cost: tuple[str, str, Unit] = ("employer_cost", "Employer's cost", "money")
+    if keeps_payroll(saved):
+        cost = ("employer_cost_rate", "Employer's cost, share of payroll", "rate")
+    return [(saved.funded_measure, f"Funded ratio, {saved.basis}", "share"), cost]
+
+
+def _fan(columns: "dict[str, pd.Series[float]] | pd.DataFrame", unit: Unit) -> Json:
+    values = {level: [float(x) for x in columns[level]] for level in BAND_COLUMNS}
+    return {
+        "values": {k: [x if isfinite(x) else None for x in row] for k, row in values.items()},
+        "texts": {k: [str(Number(x, unit)) for x in row] for k, row in values.items()},
+    }
+
+
+def outlook(saved: Saved, found: Comparison) -> Json:
+    """`saved` is the study's own run."""
+    charts = _charts(saved)
+    names = [*(measure for measure, _, _ in charts), "employer_cost"]
+    own = {
+        name: pd.DataFrame(rows)
+        for (_, name, basis), rows in found._summaries(names).items()
+        if basis == "nominal"
+    }
+    return {
+        "charts": [
+            {
+                "title": title,
+                "unit": unit,
+                "base": _fan(saved.fan(k), unit),
+                "what_if": _fan(own[k], unit),
+            }
+            for k, title, unit in charts
+        ],
+        "headlines": _headlines(saved, found, own),
+        "effect": _effect(found),
+    }
+
+
+def _risk(found: Comparison, measure: str, statistic: str, case: str) -> "pd.Series[float]":
+    risks = found.risks
+    is_wanted = (risks["measure"] == measure) & (risks["statistic"] == statistic)
+    return risks[is_wanted & (risks["alternative"] == case)].iloc[0]
+
+
+def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) -> list[Json]:
+    line, last, now = (
+        stated(saved.risk("funded_below")["threshold"]),
+        saved.last_year,
+        saved.first_unknown_year,
+    )
+    risks: list[tuple[str, str, str, Unit]] = [
+        (
+            f"Chance of full funding by {saved.record.fully_funded_by}",
+            "fully_funded",
+            "chance",
+            "chance",
+        ),
+        (f"Chance of falling below {line} funded", "funded_below", "chance", "chance"),
+        (f"Chance of running dry by {last}", "depleted", "chance", "chance"),
+        (
+            f"Employer's cost to {last}, mean present value",
+            "present_value_of_contributions",
+            "mean",
+            "money",
+        ),
+    ]
+    rows = [
+        (label, [_risk(found, measure, statistic, case)["value"] for case in (BASE, WHAT_IF)], unit)
+        for label, measure, statistic, unit in risks
+    ]
+    cost, _, unit = _charts(saved)[1]
+    later = max(near_year(saved), now)
+    for label, measure, level, year, kind in (
+        (f"Employer's cost in {now}", "employer_cost", "p50", now, "money"),
+        (f"Employer's cost in {later}, worst 1 in 20", cost, "p95", later, unit),
+    ):
+        pair = [saved.fan(measure)[level][year], own[measure][level][year - saved.first_year]]
+        rows.append((label, pair, "money" if kind == "money" else unit))
+    return [
+        {"label": label, "base": str(Number(pair[0], kind)), "what_if": str(Number(pair[1], kind))}
+        for label, pair, kind in rows
+    ]
+
+
+def _effect(found: Comparison) -> str:
+    before, after = (
+        _risk(found, "fully_funded", "chance", case)["value"] for case in (BASE, WHAT_IF)
+    )
+    text = f"The chance of full funding stays at {chance(before)}"
+    if chance(before) != chance(after):
+        verb = "rises" if after > before else "falls"
+        text = f"The chance of full funding {verb} from {chance(before)} to {chance(after)}"
+    total = _risk(found, "present_value_of_contributions", "mean", WHAT_IF)["difference"]
+    if abs(total) < 0.5:
+        return f"{text}, and the employer's cost is the same."
+    return (
+        f"{text}, and the employer pays {money(abs(total))} {'more' if total > 0 else 'less'} in "
+        "all, on average."
+    )
+
+
+def stress_in_words(stress: Stress, first_year: int) -> str:
+    if stress.description:
+        return stress.description
+    parts = [
+        f"{subject} {', then '.join(map(rate, values))}"
+        for subject, values in (
+            ("the fund earns", stress.fund_return),
+            ("inflation is", stress.inflation),
+        )
+        if values
+    ]
+    return f"From {first_year}, {' and '.join(parts)}." if parts else "The stress is laid over it."

@@ -1,0 +1,173 @@
+"""One study, prepared, with an answer for each thing that the page asks."""
+
+import tempfile
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+from forecaster.analysis.dial import Dial
+from forecaster.analysis.moves import Keys
+from forecaster.analysis.solving import goal_for, solved
+from forecaster.errors import InputError
+from forecaster.inputs.alternatives import as_tables, as_toml, that_matter
+from forecaster.inputs.study_file import load
+from forecaster.page import answers
+from forecaster.page.answers import Json
+from forecaster.page.controls import FIXED, Control, Controls, LeverError
+from forecaster.page.questions import Download, Position, Solving, keys_for, stress_for
+from forecaster.results.run import run
+from forecaster.results.what_if import WhatIf
+from forecaster.stages.cases import named_stresses
+from forecaster.study.stresses import STANDARD_STRESSES
+from forecaster.study.study import Study, origin, with_origin
+from forecaster.words.changes import what_changes
+from reports.numbers import money, stated
+from reports.outline import subtitle
+from reports.sections.first_page import cautions
+
+_OF_THE_CENSUS = "The census does not suit this change. `forecaster check` would say why."
+_IN_THE_REPORT = "There are doubts about the census. `forecaster check` lists them."
+
+
+class Meeting:
+    def __init__(self, study: Study, paths: int | None) -> None:
+        self.engine = engine = WhatIf(study, paths=paths)
+        self._study, self._saved, self._cases = engine.study, engine._saved, engine._trials.cases
+        self._controls = Controls(self._cases)
+        self.warnings = self._saved.record.warnings
+
+    def plan(self) -> Json:
+        saved, study = self._saved, self._study
+        stresses = STANDARD_STRESSES | named_stresses(study)
+        has_entrants = not self._cases.stages.members.entrants.empty
+        shown = [text for text in cautions(saved) if not text.startswith("Warning")]
+        if self.warnings:
+            shown.append(f"The study has {len(self.warnings)} warning(s); see the terminal.")
+        return {
+            "name": study.name,
+            "sponsor": study.report.sponsor or "",
+            "subtitle": subtitle(saved),
+            "cautions": shown,
+            "years": list(range(saved.first_year, saved.last_year + 1)),
+            "first_unknown_year": saved.first_unknown_year,
+            "goal_year": saved.record.fully_funded_by,
+            "policy": FIXED if self._controls.is_fixed else "determined",
+            "controls": [
+                {field.name: getattr(c, field.name) for field in fields(c) if field.name != "keys"}
+                for c in self._controls.by_name.values()
+            ],
+            "stresses": [k for k, v in stresses.items() if has_entrants or not v.workforce_growth],
+        }
+
+    def what_if(self, position: Position) -> Json:
+        keys, stress = keys_for(position, self._controls, self._study), stress_for(position)
+        try:
+            found = self.engine.run(keys, stress=stress)
+        except InputError as error:
+            beside = "typed" if position.typed.strip() else "stress" if stress and not keys else ""
+            raise LeverError(beside, *error.problems) from None
+        said = [what_changes(self._study, as_tables(keys, "what if"))] if keys else []
+        if found._case.stress is not None:
+            said.append(answers.stress_in_words(found._case.stress, self._saved.first_unknown_year))
+        warnings = list(dict.fromkeys(map(self.for_the_page, found.warnings)))
+        return answers.outlook(self._saved, found) | {
+            "changes": " ".join(said),
+            "warnings": warnings,
+        }
+
+    def for_the_page(self, message: str, instead: str = _OF_THE_CENSUS) -> str:
+        """Without this machine's paths, and without anything that may quote a census."""
+        members = self._study.members
+        files = [table.file for table in (*members.actives, *members.inactives) if table.file]
+        if (
+            any(word in message for word in (*files, "members.actives", "members.inactives"))
+            and "picks members" not in message
+        ):
+            return instead
+        return message.replace(f"{origin(self._study).label}: ", "").removeprefix("what if: ")
+
+    def solve(self, question: Solving) -> Json:
+        position, control = question.position, self._controls.by_name.get(question.lever)
+        if control is None:
+            raise InputError(f"{question.lever}: is not a lever of this plan")
+        years = range(self._saved.first_unknown_year + 1, self._saved.last_year + 1)
+        if question.year.strip() not in map(str, years):
+            raise InputError(f"The year should be from {years[0]} to {years[-1]}.")
+        funded, chance = (
+            text and f"{text.strip().rstrip('%')}%"
+            for text in (question.funded_ratio, question.chance)
+        )
+        goal = goal_for(self._study, funded or "?", None, False, int(question.year), chance)
+        position = position.model_copy(update={"policy": control.policy or position.policy})
+        span = (control.low, control.high, control.step, control.unit == "years")
+        dial = _LeverDial(self._study, control.label, *span, control, position, self._controls)
+        with self.engine._answering():
+            trials = self.engine._trials.under(self.engine._stress(stress_for(position)))
+            found = solved(dial, goal, self._cases.stages, trials)
+        return {
+            "message": found.message.replace(" = ", " of ", 1),
+            "value": found.value,
+            "policy": position.policy,
+        }
+
+    def _as_study_keys(self, download: Download) -> tuple[dict[str, Keys], dict[str, Keys]]:
+        """The alternatives and the stresses. A study keeps the two apart."""
+        alternatives, stresses = dict[str, Keys](), dict[str, Keys]()
+        if len({item.name for item in download.what_ifs}) < len(download.what_ifs):
+            raise InputError("Two what-ifs have the same name; rename one.")
+        for item in download.what_ifs:
+            keys = keys_for(item.position, self._controls, self._study)
+            if keys := keys and that_matter(self._study, keys):
+                alternatives[item.name] = keys
+            stress = stress_for(item.position)
+            if isinstance(stress, str) and stress not in named_stresses(self._study):
+                named = self.engine._stress(stress)
+                stress = named.model_dump(exclude_unset=True) if named else None
+            if isinstance(stress, dict):
+                stresses[item.name] = stress
+        return alternatives, stresses
+
+    def as_toml(self, download: Download) -> str:
+        alternatives, stresses = self._as_study_keys(download)
+        if not alternatives and not stresses:
+            raise InputError("There is nothing to add to the study; move a lever first.")
+        return "\n".join(filter(None, (as_toml(alternatives), as_toml(stresses, "stresses"))))
+
+    def report(self, download: Download) -> bytes:
+        """The what-ifs take the place of the study's own alternatives."""
+        alternatives, stresses = self._as_study_keys(download)
+        source = origin(self._study)
+        declared = source.declared | {
+            "alternatives": {
+                name: as_tables(keys, source.label) for name, keys in alternatives.items()
+            },
+            "stresses": source.declared.get("stresses", {}) | stresses,
+        }
+        study = load(
+            with_origin(self._study.model_copy(), source.model_copy(update={"declared": declared}))
+        )
+        results = run(study, jobs=1)
+        warnings = (self.for_the_page(text, _IN_THE_REPORT) for text in results.summary["warnings"])
+        results.summary["warnings"] = list(dict.fromkeys(warnings))
+        with tempfile.TemporaryDirectory() as folder:
+            return (results.save(Path(folder) / "results") / "report.pdf").read_bytes()
+
+
+@dataclass(frozen=True)
+class _LeverDial(Dial):
+    """One lever is turned, and the others stay where they are."""
+
+    control: Control
+    position: Position
+    controls: Controls
+
+    def keys(self, value: float) -> Keys:
+        levers = self.position.levers | {self.control.name: value}
+        return keys_for(
+            self.position.model_copy(update={"levers": levers}), self.controls, self.study
+        )
+
+    def shown(self, value: float) -> str:
+        unit = self.control.unit
+        if unit in ("dollars", "years"):
+            return money(value) if unit == "dollars" else f"{value:g}"
+        return stated(value) if unit == "percent" else f"{stated(value)[:-1]} points"
