@@ -96,6 +96,10 @@ def stated(value: float) -> str:
     return f"{round(100 * value, 4):g}%"
 
 
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
 def long_date(day: date) -> str:
     return f"{_MONTHS[day.month - 1]} {day.day}, {day.year}"
 

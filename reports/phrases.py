@@ -11,7 +11,12 @@ _LOOK_AHEAD = 10
 
 
 def near_year(saved: Saved) -> int:
-    return min(saved.first_year + _LOOK_AHEAD, saved.last_year)
+    return min(max(saved.first_year + _LOOK_AHEAD, saved.first_unknown_year), saved.last_year)
+
+
+def valuation_year(saved: Saved) -> str:
+    """The year that starts at the valuation, which may by now be over."""
+    return f"the year from {saved.first_year}" if saved.record.known_years else "the coming year"
 
 
 def years_with_payroll(saved: Saved, alternative: str = BASE) -> list[int]:

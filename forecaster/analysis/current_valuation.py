@@ -18,6 +18,7 @@ from forecaster.progress import announce, shown
 from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.valuation.breakdown import breakdown, by_member
 from forecaster.valuation.sample_life import SampleLife, sample_life
+from reports.numbers import counted
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,7 +68,7 @@ class Valuation:
         for name in ("funded_ratio", "employer_rate"):
             if (ratio := getattr(self, name)) is not None:
                 lines.append(f"{name}: {ratio:.1%}")
-        lines += [f"{len(self.warnings)} warning(s): see .warnings"] * bool(self.warnings)
+        lines += [f"{counted(len(self.warnings), 'warning')}: see .warnings"] * bool(self.warnings)
         return "\n  ".join([f"Valuation of {study.name!r} at {study.valuation_date}", *lines])
 
     def to_dict(self) -> dict[str, Any]:

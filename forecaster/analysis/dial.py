@@ -1,6 +1,7 @@
 """One numeric key of a study, and the whole steps by which it is turned."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from math import ceil, floor, log10
 
 from pydantic import BaseModel
@@ -14,6 +15,10 @@ from scenarios.settings import spelling, suggest
 _LARGEST_RATE = 5
 
 
+def _percent(value: float) -> str:
+    return f"{round(100 * value, 10):.12g}%"
+
+
 @dataclass(frozen=True)
 class Dial:
     study: Study
@@ -22,6 +27,7 @@ class Dial:
     high: float
     step: float
     is_whole: bool
+    is_rate: bool
 
     @staticmethod
     def of(study: Study, key: str, low: float, high: float, step: float | None) -> "Dial":
@@ -30,16 +36,26 @@ class Dial:
             raise InputError(f"between: {low:g} should be below {high:g}")
         if step is not None and not (high - low) * 1e-9 <= step <= high - low:
             raise InputError(f"step: should be above zero, and no more than {high - low:g}")
+        dial = Dial(study, key, low, high, 1, False, False)
+        dial = replace(dial, is_rate=dial._takes_a_rate())
         try:
-            changed_study(study, Dial(study, key, low, high, 1, False).keys(float(high)), "solve")
+            changed_study(study, dial.keys(float(high)), "solve")
             is_whole = False
         except InputError as error:
-            if not (is_whole := "whole" in str(error)):
+            if not (is_whole := "whole number" in str(error)):
                 raise
         if is_whole and any(number % 1 for number in (low, high, step or 1)):
             raise InputError(f"between: {key} takes whole numbers")
         usual = 1 if is_whole else 10.0 ** (floor(log10(high - low)) - 3)
-        return Dial(study, key, low, high, step or usual, is_whole)
+        return replace(dial, step=step or usual, is_whole=is_whole)
+
+    def _takes_a_rate(self) -> bool:
+        if max(abs(self.low), abs(self.high)) <= _LARGEST_RATE:
+            for value in (self.high, self.low):
+                with suppress(InputError):
+                    changed_study(self.study, self._keys(value, _percent(value)), "solve")
+                    return True
+        return False
 
     @property
     def last(self) -> int:
@@ -50,15 +66,22 @@ class Dial:
         return round(value) if self.is_whole else value
 
     def shown(self, value: float) -> str:
-        if self.is_whole or max(abs(self.low), abs(self.high)) > _LARGEST_RATE:
-            return f"{value:,.12g}" if abs(value) < 1e6 else f"{value:,.0f}"
-        return f"{round(100 * value, 10):.12g}%"
+        if self.is_rate:
+            return _percent(value)
+        return f"{value:,.12g}" if abs(value) < 1e6 else f"{value:,.0f}"
+
+    def set_to(self, shown: str) -> str:
+        return f"{self.key} = {shown}"
 
     def keys(self, value: float) -> dict[str, object]:
+        """A bare 1.2 is refused as a rate, lest it mean 1.2%."""
+        is_large = self.is_rate and self.low < 1 <= abs(value)
+        return self._keys(value, _percent(value) if is_large else value)
+
+    def _keys(self, value: float, stated: float | str) -> dict[str, object]:
         """A schedule or a mix is replaced whole, so its other entries are given again."""
         *path, name = parts_of(self.key)
         parent = self.key[: self.key.rindex(name)].rstrip('."')
-        stated: object = value if self.is_whole or abs(value) < 1 else self._large(value)
         others = self._held_at(path)
         if path[-1:] == ["weights"] and isinstance(others, dict):
             rest = {k: share for k, share in others.items() if k != name}
@@ -73,10 +96,6 @@ class Dial:
             kept = {str(k): v for k, v in others.items()} if isinstance(others, dict) else {}
             return {parent: kept | {name: stated}}
         return {self.key: stated}
-
-    def _large(self, value: float) -> float | str:
-        """A bare 1.2 is refused as a rate, lest it mean 1.2%."""
-        return self.shown(value) if self.low < 1 and self.high <= _LARGEST_RATE else value
 
     def _held_at(self, path: list[str]) -> object:
         held: object = self.study

@@ -23,6 +23,7 @@ from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import colas_for
 from forecaster.study.plan import Tier
 from forecaster.study.risks import Limit
+from reports.numbers import counted
 from reports.record import Disclosures, Explanation
 from scenarios.paths import BLOCK_PATHS, Block, as_table
 
@@ -73,7 +74,8 @@ def first_block_results(
             np.array_equal(found[k], base[k], True) for k in SUMMARISED if k in base
         ):
             stages.reading.warn(
-                f'The alternative "{other.name}" changes no result on the first {size:,} path(s).'
+                f'The alternative "{other.name}" changes no result on the first '
+                f"{counted(size, 'path')}."
             )
     costs, only_the_gap = today.sensitivity((0.01,))
     lines = risks.limits or (Limit(funded_ratio=limits.funded_below[0]),)

@@ -6,6 +6,7 @@ import numpy as np
 
 from forecaster.analysis.risks import FUNDED_RATIOS
 from forecaster.arrays import Array
+from forecaster.errors import InputError
 from reports.numbers import stated
 from scenarios.paths import Block
 
@@ -24,15 +25,31 @@ class Goal:
     funded_basis: str
     chance: float | None  # None is the as-assumed path
 
+    @property
+    def has_several_parts(self) -> bool:
+        return (self.funded_ratio is not None) + (
+            self.employer_rate is not None
+        ) + self.never_dry > 1
+
     def margins(self, measures: Block) -> Array:
         """For each path: zero or more where it is met, and larger the more easily."""
         date, found = self.date, []
         if self.funded_ratio is not None:
             funded = measures[FUNDED_RATIOS[self.funded_basis]][date]
-            found.append(np.nan_to_num(funded - self.funded_ratio + _ROUNDING, nan=1))
+            if np.isnan(funded).any():
+                raise InputError(
+                    f"year: the plan has no liability in {self.year}, and so no funded ratio; ask "
+                    "about an earlier year"
+                )
+            found.append(funded - self.funded_ratio + _ROUNDING)
         if self.employer_rate is not None:
-            highest = np.fmax.reduce(measures["recurring_cost_rate"][: date + 1])
-            found.append(np.nan_to_num(self.employer_rate - highest + _ROUNDING, nan=1))
+            rates = measures["recurring_cost_rate"][: date + 1]
+            if (lacking := np.isnan(rates).any(axis=1)).any():
+                raise InputError(
+                    f"employer rate: there is no payroll in {self.year - date + lacking.argmax()}, "
+                    "and so no rate; ask about an earlier year, or set another goal"
+                )
+            found.append(self.employer_rate - rates.max(axis=0) + _ROUNDING)
         if self.never_dry:
             short = measures["pay_as_you_go"][: date + 1].sum(axis=0)
             lowest = np.nan_to_num(np.fmin.reduce(measures["market_funded_ratio"][: date + 1]))

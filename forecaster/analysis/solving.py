@@ -24,6 +24,7 @@ from forecaster.progress import announce, shown
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
 from forecaster.study.study import Study
+from reports.numbers import counted
 
 Status = Literal["solved", "none_meet", "all_meet", "not_one_way"]
 Amount = float | str  # a number, or a rate like "7%"
@@ -158,7 +159,9 @@ def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Sol
         return tried[position]
 
     survey = sorted({round(dial.last * part / (_SURVEYED - 1)) for part in range(_SURVEYED)})
-    turns = [(a, b) for a, b in pairwise(survey) if outcome(a).is_met != outcome(b).is_met]
+    if len({outcome(position).is_met for position in survey}) == 1:
+        _look_for_a_band(outcome, survey, goal.has_several_parts)
+    turns = [(a, b) for a, b in pairwise(sorted(tried)) if outcome(a).is_met != outcome(b).is_met]
     edges = [_edge(outcome, *pair) for pair in turns]
     paths = trials.cases.paths if trials and goal.chance is not None else None
     return _Wording(dial, goal, dict(sorted(tried.items())), paths).solution(edges, stages)
@@ -173,6 +176,31 @@ def _margins(keys: dict[str, object], goal: Goal, stages: Stages, trials: Trials
     else:
         return np.concatenate([*map(goal.margins, trials.blocks(trials.case("solve", keys)))])
     return goal.margins({name: values[:, None] for name, values in path.items()})
+
+
+def _look_for_a_band(
+    outcome: Callable[[int], _Outcome], survey: list[int], has_several_parts: bool
+) -> None:
+    """Close in on the position that comes nearest to differing, as a band may lie beside it.
+
+    With one goal, an end of the range that comes nearest is taken to be just that.
+    """
+    is_met = outcome(survey[0]).is_met
+
+    def distance(position: int) -> float:
+        return outcome(position).margin * (1 if is_met else -1)
+
+    at = survey.index(nearest := min(survey, key=distance))
+    if nearest in (survey[0], survey[-1]) and not has_several_parts:
+        return
+    low, high = survey[max(at - 1, 0)], survey[min(at + 1, len(survey) - 1)]
+    while max(nearest - low, high - nearest) > 1 and outcome(nearest).is_met == is_met:
+        middle = (nearest + (low if nearest - low > high - nearest else high)) // 2
+        if distance(middle) < distance(nearest):
+            low, high = (low, nearest) if middle < nearest else (nearest, high)
+            nearest = middle
+        else:
+            low, high = (middle, high) if middle < nearest else (low, middle)
 
 
 def _edge(outcome: Callable[[int], _Outcome], low: int, high: int) -> int:
@@ -228,8 +256,22 @@ class _Wording:
                 | {"chance": found.chance if self.paths else None}
                 for at, found in self.tried.items()
             ],
-            [*stages.reading.warnings, *_unlike_a_restatement(stages.study, dial.key)],
+            [
+                *stages.reading.warnings,
+                *self._doubts(),
+                *_unlike_a_restatement(stages.study, dial.key),
+            ],
         )
+
+    def _doubts(self) -> list[str]:
+        if self.paths == 1:
+            return ["There is one path, so the answer is for that path, whatever the chance."]
+        if self.paths and (self.goal.chance or 0) > 1 - 1 / self.paths:
+            return [
+                f"This chance takes every one of the {self.paths:,} paths, so the worst of them "
+                "decides the answer. More paths are likely to give a stricter one."
+            ]
+        return []
 
     def _at(self, position: int) -> str:
         return self.dial.shown(self.dial.value(position))
@@ -238,10 +280,10 @@ class _Wording:
         self, edge: int, chance: float | None, error: float | None, value_error: float | None
     ) -> str:
         least, other = ("highest", edge + 1) if self.tried[0].is_met else ("lowest", edge - 1)
-        text = f"{self.dial.key} = {self._at(edge)} is the {least} value that meets the goal: "
+        text = f"{self.dial.set_to(self._at(edge))} is the {least} value that meets the goal: "
         text += f"{self.goal}. {self._at(other)} does not."
         if chance is not None:
-            text += f" The chance is {chance:.1%} on {self.paths:,} path(s)"
+            text += f" The chance is {chance:.1%} on {counted(self.paths or 0, 'path')}"
             text += f", with a standard error of {100 * error:.1f} points" if error else ""
             if value_error:
                 text += f", or about {self.dial.shown(float(f'{value_error:.2g}'))} in the value"

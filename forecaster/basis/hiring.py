@@ -26,6 +26,7 @@ class HireDates:
     closes: tuple[float, ...]
     hires: tuple[bool, ...]  # false for a tier that only holds members who have already left
     shares: tuple[float | None, ...]  # of entrants, for a tier that they choose
+    parents: tuple[int, ...]  # the tier that each is like
 
     @staticmethod
     def of(tiers: dict[str, Tier], first_day: date) -> "HireDates":
@@ -37,6 +38,7 @@ class HireDates:
             tuple(tier.hired_before.toordinal() if tier.hired_before else inf for tier in rules),
             tuple(map(_hires, rules)),
             tuple(tier.entrant_share for tier in rules),
+            tuple(list(tiers).index(tier.like) if tier.like else -1 for tier in rules),
         )
 
     def days_at(self, dates: Array) -> Array:
@@ -72,11 +74,15 @@ class HireDates:
         """How those who join at each date are shared among the tiers. [tiers, entrants]
 
         Tiers that are chosen take their shares. The rest join the stated tier if it is open, and
-        otherwise the one that is. If there is none, the shares do not add up to 1.
+        otherwise the one that is; of several, the one that is like it. If there is none, the shares
+        do not add up to 1.
         """
         stated, days = stated.astype(int), self.days_at(dates)
         are_open, everyone = self.are_open(days), np.arange(len(days))
         usual = np.where((stated >= 0) & are_open[stated, everyone], stated, self.tier_by_day(days))
+        heirs = are_open & (np.array(self.parents)[:, None] == stated) & (stated >= 0)
+        heirs &= ~self._are_chosen[:, None]
+        usual = np.where((usual < 0) & (heirs.sum(axis=0) == 1), heirs.argmax(axis=0), usual)
         shares = are_open * np.array([[share or 0.0] for share in self.shares])
         has_usual = (usual >= 0) & (~self._are_chosen[usual] | (usual == stated))
         shares[usual, everyone] += np.maximum(1 - shares.sum(axis=0), 0) * has_usual

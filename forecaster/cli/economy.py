@@ -34,6 +34,7 @@ from forecaster.stages.known_years import as_stated
 from forecaster.stages.stages import Stages
 from forecaster.study.economy import History
 from forecaster.study.study import origin
+from reports.numbers import counted
 from scenarios.diagnostics import diagnose
 from scenarios.paths import tables
 
@@ -57,7 +58,7 @@ def scenarios(
         )
         diagnosis = diagnose(economy, *size)
     warn(stages.reading.warnings)
-    print(f"Wrote {size[0]:,} path(s) of {size[1]} years to {out}")
+    print(f"Wrote {counted(size[0], 'path')} of {size[1]} years to {out}")
     show(diagnosis, {}, usual=".4f")
     print()
     paragraph(

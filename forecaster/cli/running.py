@@ -29,6 +29,7 @@ from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
 from reports import keeping
+from reports.numbers import counted
 from reports.saved import SHORT_REPORT, Saved, read_results, report_names
 from reports.sections.first_page import answers
 
@@ -57,7 +58,7 @@ def run_one(
         results.save(out, paths=save_paths, report=report, short=short)
     saved = Saved.of(results)
     terminal.warn(saved.record.warnings)
-    print(f"{study.name}: {saved.record.paths:,} path(s) of {saved.record.years} years")
+    print(f"{study.name}: {counted(saved.record.paths, 'path')} of {saved.record.years} years")
     for question, answer in answers(saved):
         print(f"\n{question}")
         terminal.paragraph(answer, "  ")

@@ -1,6 +1,8 @@
 """`check` and `value`."""
 
 import json
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -25,8 +27,9 @@ from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
 from forecaster.study.study import origin
 from forecaster.valuation.sample_life import SampleLife
-from reports.numbers import long_date
+from reports.numbers import counted, long_date
 
+_ENTRY = re.compile(r"\[\d+\]")
 _HEADLINES = (
     "present_value_of_benefits",
     "accrued_liability",
@@ -86,12 +89,10 @@ def check(file: StudyFile, settings: Settings = None) -> None:
     for note in reading.notes:
         paragraph(note, "  - ")
     print("\nDefaults used")
-    for key, default in defaults_used(study).items():
-        print(f"  {key} = {json.dumps(plain(default))}")
-    print(
-        "\nNo problems"
-        f" found{f'; see the {len(reading.warnings)} warning(s)' if reading.warnings else ''}."
-    )
+    for line in _grouped(defaults_used(study)):
+        paragraph(line, "  - ")
+    warnings = f"; see the {counted(len(reading.warnings), 'warning')}" * bool(reading.warnings)
+    print(f"\nNo problems found{warnings}.")
 
 
 def _check_cases(stages: Stages, problems: Problems) -> None:
@@ -214,3 +215,23 @@ def _show_life(life: SampleLife) -> None:
     for title, table in zip(titles, (life.years, life.benefits, life.normal_cost), strict=True):
         formats = {str(name): ".6f" for name in table if str(name).startswith(_FRACTIONS)}
         show(table, formats | {"year": ".0f", "exit_age": ".1f"}, title)
+
+
+def _grouped(defaults: dict[str, object]) -> list[str]:
+    """A line for each table. Tables with the same defaults share one."""
+    tables: dict[str, list[str]] = {}
+    for key, default in defaults.items():
+        table, _, name = key.rpartition(".")
+        tables.setdefault(table, []).append(f"{name} = {json.dumps(plain(default))}")
+    alike: dict[str, list[str]] = {}
+    for table, settings in tables.items():
+        alike.setdefault(", ".join(settings), []).append(table or "the study")
+    return [f"{', '.join(_whole_lists(names, tables))}: {text}" for text, names in alike.items()]
+
+
+def _whole_lists(names: list[str], every: Iterable[str]) -> Iterable[str]:
+    """`benefits[all]` stands for all of a list's entries."""
+    lacking = {_ENTRY.sub("[all]", name) for name in every if name not in names}
+    return dict.fromkeys(
+        name if (whole := _ENTRY.sub("[all]", name)) in lacking else whole for name in names
+    )

@@ -47,8 +47,8 @@ class Payer:
             due = due * self._policy.share_paid
         if policy is not None and policy.extra_rate:
             due = due + policy.extra_rate * payroll
-        if self._policy is not None and self._policy.maximum_share_of_revenue is not None:
-            due = np.minimum(due, self._policy.maximum_share_of_revenue * revenue)
+        if policy is not None and policy.maximum_share_of_revenue is not None:
+            due = np.minimum(due, policy.maximum_share_of_revenue * revenue)
         return due, member
 
     def note_paid(self, paid: Array, payroll: Array) -> None:

@@ -81,6 +81,8 @@ def _combined(first: Declared, second: Declared) -> Declared:
 def _refuse_swap(study: Study, changed: Study, place: str) -> None:
     if (changed.summary is None) != (study.summary is None):
         raise InputError(f"{place}: cannot swap a census for a summary; run it as another study")
+    if study.sponsor is not None and changed.sponsor is None:
+        raise InputError(f"{place}.sponsor: cannot be removed, as every policy is set against it")
 
 
 def refuse_shared_keys(study: Study, changes: Declared, key: str) -> None:

@@ -182,7 +182,7 @@ def _benefits(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
 
 
 def _tiers(sheet: Sheet, census: InactiveCensus, hire_dates: HireDates) -> Array:
-    """Nobody has yet left a tier that opens after the valuation, so one older tier needs no name."""
+    """Nobody has yet left a tier that opens after the valuation, so a lone older one is implied."""
     stated = people.stated_tiers(sheet, census, list(hire_dates.names))
     older = np.flatnonzero(np.array(hire_dates.opens) < hire_dates.first_day.toordinal())
     return (

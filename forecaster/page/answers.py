@@ -67,7 +67,7 @@ def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) ->
     )
     risks: list[tuple[str, str, str, Unit]] = [
         (
-            f"Chance of full funding by {saved.record.fully_funded_by}",
+            f"Chance of full funding at some point by {saved.record.fully_funded_by}",
             "fully_funded",
             "chance",
             "chance",
@@ -85,6 +85,9 @@ def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) ->
         (label, [_risk(found, measure, statistic, case)["value"] for case in (BASE, WHAT_IF)], unit)
         for label, measure, statistic, unit in risks
     ]
+    ends = (found._source._outcomes, found._outcomes)
+    funded = [(end["final_funded_ratio"] >= 1 - 1e-9).mean() for end in ends]
+    rows.insert(1, (f"Chance of being fully funded in {last}", funded, "chance"))
     cost, _, unit = _charts(saved)[1]
     later = max(near_year(saved), now)
     for label, measure, level, year, kind in (
@@ -103,16 +106,18 @@ def _effect(found: Comparison) -> str:
     before, after = (
         _risk(found, "fully_funded", "chance", case)["value"] for case in (BASE, WHAT_IF)
     )
-    text = f"The chance of full funding stays at {chance(before)}"
+    text = f"The chance of reaching full funding stays at {chance(before)}"
     if chance(before) != chance(after):
         verb = "rises" if after > before else "falls"
-        text = f"The chance of full funding {verb} from {chance(before)} to {chance(after)}"
+        text = (
+            f"The chance of reaching full funding {verb} from {chance(before)} to {chance(after)}"
+        )
     total = _risk(found, "present_value_of_contributions", "mean", WHAT_IF)["difference"]
     if abs(total) < 0.5:
         return f"{text}, and the employer's cost is the same."
     return (
         f"{text}, and the employer pays {money(abs(total))} {'more' if total > 0 else 'less'} in "
-        "all, on average."
+        "present value, on average."
     )
 
 
@@ -124,7 +129,8 @@ def stress_in_words(stress: Stress, first_year: int) -> str:
         for subject, values in (
             ("the fund earns", stress.fund_return),
             ("inflation is", stress.inflation),
+            ("wages rise", stress.wage_growth),
         )
         if values
     ]
-    return f"From {first_year}, {' and '.join(parts)}." if parts else "The stress is laid over it."
+    return f"From {first_year}, {'; '.join(parts)}." if parts else "The stress is laid over it."

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Literal
 
-from forecaster.analysis import moves
+from forecaster.analysis import benefit_moves, moves
 from forecaster.analysis.moves import Keys
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import changed_study
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
-from forecaster.study.funding import Contribution
 
 Unit = Literal["percent", "points", "dollars", "years"]
 Settings = dict[str, float]  # by lever; one that is left out is where the study has it
@@ -38,14 +37,14 @@ def _paying(cases: Cases) -> list[Control]:
     today = {name: float(values[0]) for name, values in cases.base.as_assumed.items()}
     years, found = study.funding.amortisation.years, []
     if today["payroll"] > 0:
-        stated = (study.funding.contribution or Contribution()).statutory_rate
+        stated = moves.rate_in_force(study, study.funding)
         rate = round(today["recurring_cost_rate"], 3) if stated is None else stated
         most = max(ceil(20 * rate) / 10, 0.3)
         found += [
             Control(
                 FIXED,
                 group,
-                "Fixed employer rate",
+                "Fixed employer rate" + ", main fund" * bool(study.funds),
                 "percent",
                 0,
                 most,
@@ -74,7 +73,7 @@ def _paying(cases: Cases) -> list[Control]:
                 0.05,
                 0.001,
                 0,
-                moves.members_pay_more,
+                benefit_moves.members_pay_more,
             ),
         ]
     size = max(today["unfunded_liability"], 0.1 * today["accrued_liability"], 1e3)
@@ -96,7 +95,7 @@ def _paying(cases: Cases) -> list[Control]:
         Control(
             "deposit",
             group,
-            f"Deposit in {moves.next_open_day(study).year}",
+            f"Deposit in {moves.next_open_day(study).year}" + ", main fund" * bool(study.funds),
             "dollars",
             0,
             step * ceil(size / step),
@@ -144,7 +143,7 @@ def _investing(cases: Cases) -> list[Control]:
 def _benefits(cases: Cases) -> list[Control]:
     study, group = cases.study, "Benefits"
     year = moves.next_open_day(study, 1).year
-    lowest = -0.03 if moves.cola(study, -0.01) else 0
+    lowest = -0.03 if benefit_moves.cola(study, -0.01) else 0
     # A COLA that follows inflation has no plain way to be larger.
     highest = 0.02 * all(
         cola.rate is not None for tier in study.tiers.values() for cola in tier.colas
@@ -159,36 +158,37 @@ def _benefits(cases: Cases) -> list[Control]:
             highest,
             0.001,
             0,
-            lambda s, x: moves.cola(s.study, x),
+            lambda s, x: benefit_moves.cola(s.study, x),
         ),
         Control(
             "accrual",
             group,
-            f"Accrual from {year}",
+            f"Pension earned from {year}, against today's rules",
             "percent",
             0.3,
             1.2,
             0.01,
             1,
-            moves.future_accrual,
+            benefit_moves.future_accrual,
         ),
         Control(
             "new_members",
             group,
-            f"New hires' pensions from {year}",
+            f"Pension of those hired from {year}, against today's rules",
             "percent",
             0.3,
             1.2,
             0.01,
             1,
-            moves.new_members_accrual,
+            benefit_moves.new_members_accrual,
         ),
     ]
 
 
 class Controls:
     def __init__(self, cases: Cases) -> None:
-        self._cases, self.is_fixed = cases, cases.study.funding.is_statutory
+        self._cases = cases
+        self.is_fixed = moves.rate_in_force(cases.study, cases.study.funding) is not None
         candidates = (*_paying(cases), *_investing(cases), *_benefits(cases))
         self.by_name = {control.name: control for control in candidates if self._applies(control)}
 

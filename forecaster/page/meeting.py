@@ -13,18 +13,28 @@ from forecaster.inputs.study_file import load
 from forecaster.page import answers
 from forecaster.page.answers import Json
 from forecaster.page.controls import FIXED, Control, Controls, LeverError
-from forecaster.page.questions import Download, Position, Solving, keys_for, stress_for
+from forecaster.page.questions import (
+    Download,
+    Position,
+    Solving,
+    keys_for,
+    stress_for,
+    typed_over_levers,
+)
 from forecaster.results.run import run
 from forecaster.results.what_if import WhatIf
 from forecaster.stages.cases import named_stresses
 from forecaster.study.stresses import STANDARD_STRESSES
-from forecaster.study.study import Study, origin, with_origin
+from forecaster.study.study import BASE, Study, origin, with_origin
 from forecaster.words.changes import what_changes
-from reports.numbers import money, stated
+from reports.numbers import counted, money, stated
 from reports.outline import subtitle
 from reports.sections.first_page import cautions
 
-_OF_THE_CENSUS = "The census does not suit this change. `forecaster check` would say why."
+_OF_THE_CENSUS = (
+    "The census does not suit this change. To see why, add it to the study as an alternative and "
+    "run `forecaster check`."
+)
 _IN_THE_REPORT = "There are doubts about the census. `forecaster check` lists them."
 
 
@@ -41,7 +51,9 @@ class Meeting:
         has_entrants = not self._cases.stages.members.entrants.empty
         shown = [text for text in cautions(saved) if not text.startswith("Warning")]
         if self.warnings:
-            shown.append(f"The study has {len(self.warnings)} warning(s); see the terminal.")
+            shown.append(
+                f"The study has {counted(len(self.warnings), 'warning')}; see the terminal."
+            )
         return {
             "name": study.name,
             "sponsor": study.report.sponsor or "",
@@ -59,7 +71,7 @@ class Meeting:
         }
 
     def what_if(self, position: Position) -> Json:
-        keys, stress = keys_for(position, self._controls, self._study), stress_for(position)
+        keys, stress = keys_for(position, self._controls, self._study), self._stress(position)
         try:
             found = self.engine.run(keys, stress=stress)
         except InputError as error:
@@ -69,10 +81,15 @@ class Meeting:
         if found._case.stress is not None:
             said.append(answers.stress_in_words(found._case.stress, self._saved.first_unknown_year))
         warnings = list(dict.fromkeys(map(self.for_the_page, found.warnings)))
+        for key in typed_over_levers(position, self._controls):
+            warnings.append(f"The typed {key} takes the place of what a lever had set.")
         return answers.outlook(self._saved, found) | {
             "changes": " ".join(said),
             "warnings": warnings,
         }
+
+    def _stress(self, position: Position) -> str | dict[str, object] | None:
+        return stress_for(position, self._study.assumptions)
 
     def for_the_page(self, message: str, instead: str = _OF_THE_CENSUS) -> str:
         """Without this machine's paths, and without anything that may quote a census."""
@@ -83,7 +100,8 @@ class Meeting:
             and "picks members" not in message
         ):
             return instead
-        return message.replace(f"{origin(self._study).label}: ", "").removeprefix("what if: ")
+        message = message.replace(f"{origin(self._study).label}: ", "")
+        return message.removeprefix("what if: ").removeprefix("what if.")
 
     def solve(self, question: Solving) -> Json:
         position, control = question.position, self._controls.by_name.get(question.lever)
@@ -98,13 +116,14 @@ class Meeting:
         )
         goal = goal_for(self._study, funded or "?", None, False, int(question.year), chance)
         position = position.model_copy(update={"policy": control.policy or position.policy})
-        span = (control.low, control.high, control.step, control.unit == "years")
-        dial = _LeverDial(self._study, control.label, *span, control, position, self._controls)
+        span = (control.low, control.high, control.step, control.unit == "years", False)
+        name = f"“{control.label}”"
+        dial = _LeverDial(self._study, name, *span, control, position, self._controls)
         with self.engine._answering():
-            trials = self.engine._trials.under(self.engine._stress(stress_for(position)))
+            trials = self.engine._trials.under(self.engine._stress(self._stress(position)))
             found = solved(dial, goal, self._cases.stages, trials)
         return {
-            "message": found.message.replace(" = ", " of ", 1),
+            "message": found.message,
             "value": found.value,
             "policy": position.policy,
         }
@@ -115,22 +134,26 @@ class Meeting:
         if len({item.name for item in download.what_ifs}) < len(download.what_ifs):
             raise InputError("Two what-ifs have the same name; rename one.")
         for item in download.what_ifs:
+            if item.name == BASE:
+                raise InputError(f"“{BASE}” is what a study calls its current policy; rename it.")
             keys = keys_for(item.position, self._controls, self._study)
             if keys := keys and that_matter(self._study, keys):
                 alternatives[item.name] = keys
-            stress = stress_for(item.position)
+            stress = self._stress(item.position)
             if isinstance(stress, str) and stress not in named_stresses(self._study):
                 named = self.engine._stress(stress)
                 stress = named.model_dump(exclude_unset=True) if named else None
             if isinstance(stress, dict):
-                stresses[item.name] = stress
+                stresses[item.name + ": the stress alone" * bool(keys)] = stress
         return alternatives, stresses
 
     def as_toml(self, download: Download) -> str:
         alternatives, stresses = self._as_study_keys(download)
         if not alternatives and not stresses:
             raise InputError("There is nothing to add to the study; move a lever first.")
-        return "\n".join(filter(None, (as_toml(alternatives), as_toml(stresses, "stresses"))))
+        note = "# A study runs each stress on its current policy, and not on an alternative.\n"
+        parts = (as_toml(alternatives), note * bool(stresses) + as_toml(stresses, "stresses"))
+        return "\n".join(filter(None, parts))
 
     def report(self, download: Download) -> bytes:
         """The what-ifs take the place of the study's own alternatives."""
@@ -166,8 +189,11 @@ class _LeverDial(Dial):
             self.position.model_copy(update={"levers": levers}), self.controls, self.study
         )
 
+    def set_to(self, shown: str) -> str:
+        return f"For {self.key}, {shown}"
+
     def shown(self, value: float) -> str:
         unit = self.control.unit
         if unit in ("dollars", "years"):
-            return money(value) if unit == "dollars" else f"{value:g}"
+            return money(value) if unit == "dollars" else counted(round(value), "year")
         return stated(value) if unit == "percent" else f"{stated(value)[:-1]} points"

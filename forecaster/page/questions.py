@@ -10,14 +10,17 @@ from pydantic import BaseModel, ConfigDict, Field
 from forecaster.analysis.moves import Keys
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import as_tables, changed_study
-from forecaster.inputs.overrides import parse_setting
+from forecaster.inputs.overrides import parse_setting, parts_of
 from forecaster.page.controls import Controls, LeverError
+from forecaster.study.assumptions import Assumptions
 from forecaster.study.fingerprints import fingerprint
 from forecaster.study.keys import keys_set
 from forecaster.study.study import Study
 from forecaster.study.tables import Table
+from scenarios.settings import spelling
 
 _MOST_YEARS_BY_HAND = 15
+_LEAST_RISE, _MOST_RISE = -10, 30  # in percent, as for a study's stresses
 _SOURCE = set(Table.model_fields) - {"rows"}
 Short = Annotated[str, Field(max_length=200)]
 
@@ -66,6 +69,17 @@ def keys_for(position: Position, controls: Controls, study: Study) -> Keys:
     return keys
 
 
+def typed_over_levers(position: Position, controls: Controls) -> list[str]:
+    if not (typed := _typed(position.typed)):
+        return []
+    moved = [_path(key) for key in controls.keys(position.policy, position.levers)]
+    return [key for key in typed if any(all(map(str.__eq__, _path(key), other)) for other in moved)]
+
+
+def _path(key: str) -> list[str]:
+    return [*map(spelling, parts_of(key))]
+
+
 def _typed(text: str) -> Keys:
     """A key and its value on each line."""
     lines = [line.strip() for line in text.splitlines()]
@@ -109,24 +123,27 @@ def _refuse_new_files(study: Study, changed: Study) -> None:
             raise InputError(f"{key}: the page cannot name a file, or change how one is read")
 
 
-def stress_for(position: Position) -> str | dict[str, object] | None:
+def stress_for(position: Position, assumed: Assumptions) -> str | dict[str, object] | None:
+    """Wages follow typed inflation, by the real growth that is assumed."""
+    returns, prices = (_percentages(getattr(position, k), k) for k in ("returns", "inflation"))
+    real = (1 + assumed.wage_growth) / (1 + assumed.inflation)
+    wages = [min(max(round((100 + rise) * real - 100, 4), _LEAST_RISE), _MOST_RISE) for rise in prices]
+    series = {"fund_return": returns, "inflation": prices, "wage_growth": wages}
     by_hand: dict[str, object] = {
-        key: rates
-        for key, control in (("fund_return", "returns"), ("inflation", "inflation"))
-        if (rates := _percentages(getattr(position, control), control))
+        key: [f"{rate:.10g}%" for rate in rates] for key, rates in series.items() if rates
     }
     if by_hand and position.stress:
         raise LeverError("stress", "Pick a stress or type the years, and not both.")
     return position.stress or by_hand or None
 
 
-def _percentages(text: str, control: str) -> list[str]:
+def _percentages(text: str, control: str) -> list[float]:
     """The boxes are in percent, so 5 and 5% are the same."""
     words = re.split(r"[\s,;]+", text.replace("\u2212", "-").replace("%", " ").strip(" ,;"))
-    least, most = (-99, 100) if control == "returns" else (-10, 30)
+    least, most = (-99, 100) if control == "returns" else (_LEAST_RISE, _MOST_RISE)
     for word in filter(None, words):
         if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)", word) or not least <= float(word) <= most:
             raise LeverError(control, f'"{word}" is not a percentage from {least} to {most}.')
     if len(words) > _MOST_YEARS_BY_HAND:
         raise LeverError(control, f"Give at most {_MOST_YEARS_BY_HAND} years.")
-    return [f"{word}%" for word in words if word]
+    return [float(word) for word in words if word]

@@ -25,6 +25,7 @@ from forecaster.stages.stages import Stages
 from forecaster.study.optimise import SEARCH_PATHS
 from forecaster.study.study import Study
 from reports import keeping, write_reports
+from reports.numbers import counted
 from reports.record import RunRecord
 from reports.saved import Saved
 from reports.sections.first_page import answers
@@ -99,10 +100,10 @@ class Results:
     def __repr__(self) -> str:
         saved = Saved.of(self)
         run = saved.record
-        lines = [f"Results for {run.name!r}: {run.paths:,} path(s) of {run.years} years"]
+        lines = [f"Results for {run.name!r}: {counted(run.paths, 'path')} of {run.years} years"]
         lines += [answer for _, answer in answers(saved)[1:3]]
         if run.warnings:
-            lines.append(f"{len(run.warnings)} warning(s): see .summary['warnings']")
+            lines.append(f"{counted(len(run.warnings), 'warning')}: see .summary['warnings']")
         lines.append("See .percentiles, .risks, .paths and .tables, or call .save().")
         return "\n  ".join(lines)
 

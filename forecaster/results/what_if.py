@@ -35,6 +35,7 @@ from forecaster.stages.cases import Cases, Variation, named_stresses
 from forecaster.stages.stages import Stages
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, origin
+from reports.numbers import counted
 from reports.saved import Saved
 from scenarios.paths import Block
 from scenarios.settings import suggest
@@ -106,7 +107,7 @@ class WhatIf:
         cases.stages.keep_few()
 
     def __repr__(self) -> str:
-        return f"<WhatIf for {self.study.name!r}, on {self._trials.cases.paths:,} path(s)>"
+        return f"<WhatIf for {self.study.name!r}, on {counted(self._trials.cases.paths, 'path')}>"
 
     def run(
         self, overrides: Mapping[str, Any] | None = None, *, stress: StressSource = None
@@ -125,7 +126,9 @@ class WhatIf:
             announce("Running paths")
             blocks, found = self._results(case)
             self._audit(case, variation.stages, blocks)
-        if keys and all(np.array_equal(found[k], self._outcomes[k], equal_nan=True) for k in found):
+        if (keys or stress) and all(
+            np.array_equal(found[k], self._outcomes[k], equal_nan=True) for k in found
+        ):
             warnings.append("These changes move no risk or cost.")
         return Comparison(warnings, self, case, blocks, found)
 

@@ -79,12 +79,12 @@ class Study(Model):
 
     def __repr__(self) -> str:
         counts: dict[str, Sized] = {
-            "tier": self.tiers,
-            "alternative": self.alternatives,
-            "stress": self.stresses,
+            "tiers": self.tiers,
+            "alternatives": self.alternatives,
+            "stresses": self.stresses,
         }
-        parts = [f"{len(items)} {name}(s)" for name, items in counts.items() if items]
-        return f"<Study {self.name!r} at {self.valuation_date}: {', '.join(parts)}>"
+        parts = [f"{name}: {len(items)}" for name, items in counts.items() if items]
+        return f"<Study {self.name!r} at {self.valuation_date}, with {', '.join(parts)}>"
 
     __str__ = __repr__
 

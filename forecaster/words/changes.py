@@ -5,25 +5,33 @@ from forecaster.inputs.alternatives import without
 from forecaster.inputs.study_file import varied
 from forecaster.study.study import Study
 from forecaster.study.values import Declared
-from forecaster.words.phrases import joined
-from forecaster.words.whole_study import described
+from forecaster.words.phrases import Sentence, joined
+from forecaster.words.whole_study import (
+    Parts,
+    funds_described,
+    on_topic,
+    rest_described,
+    tiers_described,
+)
 from reports.settings import in_words, key_in_words
 
 _MOST_KEYS_NAMED = 12
+_WHO = ("hired", "chosen")  # topics that a tier does not inherit
 
 
 def what_changes(study: Study, changes: Declared) -> str:
     """The sentences that differ, and then any key that no sentence tells of."""
     changed = varied(study, changes, "alternative")
-    before, after, found = described(study), described(changed), []
-    for heading in before | after:
-        old, new = before.get(heading, []), after.get(heading, [])
-        added = [text for text in new if text not in old]
-        lost = [text for text in old if text not in new]
-        if len(lost) > len(added) and not added:
-            added = [f"This no longer holds: {text[0].lower()}{text[1:]}" for text in lost]
-        is_named = heading.endswith("”")
-        found += [f"{heading}{', a new one' * (not old)}:"] * bool(added and is_named) + added
+    before, after = _described(study), _described(changed)
+    found = [
+        text for heading in after[0] for text in _differences(before[0][heading], after[0][heading])
+    ]
+    if len(study.tiers) == 1 and study.tiers.keys() == changed.tiers.keys():
+        found = _differences(before[1][name := next(iter(study.tiers))], after[1][name]) + found
+    else:
+        parents = {name: tier.like for name, tier in changed.tiers.items() if tier.like}
+        found += _by_name("Tier", before[1], after[1], parents)
+    found += _by_name("Fund", before[2], after[2], {})
     leaves, whole = _leaves(changes, ()), changed.model_dump()
     untold = []
     for path, value in leaves if len(leaves) <= _MOST_KEYS_NAMED or not found else ():
@@ -31,12 +39,42 @@ def what_changes(study: Study, changes: Declared) -> str:
             other = varied(study, without(changes, path[:-1], [path[-1]]), "alternative")
         except InputError:
             continue
-        if described(other) == after and other.model_dump() != whole:
+        if _described(other) == after and other.model_dump() != whole:
             shown = "a new table" if hasattr(value, "columns") else in_words(value, path[-1])
             untold.append(f"{key_in_words('.'.join(path))} to {shown}")
     if untold:
         found.append(f"It {'also ' * bool(found)}sets {joined(untold)}.")
     return " ".join(found) or "It changes nothing."
+
+
+def _described(study: Study) -> tuple[Parts, Parts, Parts]:
+    return rest_described(study), tiers_described(study), funds_described(study)
+
+
+def _differences(old: list[Sentence], new: list[Sentence]) -> list[str]:
+    found = [text for topic, text in new if (topic, text) not in old]
+    for topic, text in old:
+        if (topic, text) not in new and len(on_topic(old, topic)) > len(on_topic(new, topic)):
+            found.append(f"This no longer holds: {text[0].lower()}{text[1:]}")
+    return found
+
+
+def _by_name(kind: str, before: Parts, after: Parts, parents: dict[str, str]) -> list[str]:
+    """Those that change in the same way are told of together."""
+    alike: dict[str, list[str]] = {}
+    found = [f"{kind} “{name}” is removed." for name in before if name not in after]
+    for name, own in after.items():
+        if name in before:
+            alike.setdefault(" ".join(_differences(before[name], own)), []).append(f"“{name}”")
+        else:
+            model = [said for said in after.get(parents.get(name, ""), []) if said[0] not in _WHO]
+            like = f", like “{parents[name]}”" if name in parents else ""
+            found += [f"{kind} “{name}” is new{like}.", *_differences(model, own)]
+    return [
+        f"{kind}{'s' * (len(names) > 1)} {joined(names)}: {text}"
+        for text, names in alike.items()
+        if text
+    ] + found
 
 
 def _leaves(changes: Declared, path: tuple[str, ...]) -> list[tuple[tuple[str, ...], object]]:

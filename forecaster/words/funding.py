@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from forecaster.study.economy import Portfolio
 from forecaster.study.funding import Assets, Contribution, Funding
-from forecaster.words.phrases import dollars, joined, years
+from forecaster.words.phrases import Sentence, dollars, joined, years
 from reports.numbers import asset_name, stated
 
 _SOURCES = {
@@ -19,14 +19,9 @@ _SURPLUS = {
 }
 
 
-def funding_sentences(funding: Funding, assets: Assets) -> Iterator[str]:
+def funding_sentences(funding: Funding, assets: Assets, first_year: int) -> Iterator[Sentence]:
     rules, policy = funding.amortisation, funding.contribution or Contribution()
-    if policy.statutory_rate is not None:
-        yield f"The employer pays a fixed {stated(policy.statutory_rate)} of payroll."
-    elif not policy.statutory_schedule:
-        yield "The employer pays the normal cost that members do not, and pays down the shortfall."
-    if steps := [f"{stated(v)} from {k}" for k, v in sorted(policy.statutory_schedule.items())]:
-        yield f"The employer's share of payroll is fixed at {joined(steps)}."
+    yield "policy", _what_is_paid(policy, first_year)
     period = {
         "layered": f"pays off each year's new shortfall over {years(rules.years)}",
         "closed": f"pays off the shortfall over a closed period of {years(rules.years)}",
@@ -36,45 +31,63 @@ def funding_sentences(funding: Funding, assets: Assets) -> Iterator[str]:
     pattern = (
         "level payments" if rules.pattern == "level_dollar" else f"payments that grow {growth}"
     )
-    yield f"The funding method {period}, in {pattern}."
+    yield "method", f"The funding method {period}, in {pattern}."
     if own := [f"{years(v.years)} for {_SOURCES[k]}" for k, v in rules.sources.items()]:
-        yield f"The period is {joined(own)}."
+        yield "periods", f"The period is {joined(own)}."
     if funding.bases or funding.bases_table:
-        yield "Earlier shortfalls keep their own schedules."
+        yield "bases", "Earlier shortfalls keep their own schedules."
     if rules.surplus in _SURPLUS:
-        yield _SURPLUS[rules.surplus]
+        yield "surplus", _SURPLUS[rules.surplus]
     if funding.lag and funding.lag.years:
-        yield f"Each valuation sets the rate for {years(funding.lag.years)} later."
+        yield "lag", f"Each valuation sets the rate for {years(funding.lag.years)} later."
     yield from _limits(policy)
     if funding.expenses:
-        yield f"Expenses are {stated(funding.expenses)} of payroll."
-    yield _smoothing(assets)
+        yield "expenses", f"Expenses are {stated(funding.expenses)} of payroll."
+    yield "smoothing", _smoothing(assets)
+
+
+def _what_is_paid(policy: Contribution, first_year: int) -> str:
+    usual = "the normal cost that members do not, and pays down the shortfall"
+    if policy.statutory_rate is not None:
+        usual = f"a fixed {stated(policy.statutory_rate)} of payroll"
+    if not (schedule := policy.statutory_schedule):
+        return f"The employer pays {usual}."
+    steps = joined(f"{stated(rate)} from {year}" for year, rate in sorted(schedule.items()))
+    before = f"Before {min(schedule)} the employer pays {usual}. " * (min(schedule) > first_year)
+    return f"{before}The employer's share of payroll is fixed at {steps}."
 
 
 def _points(rate: float) -> str:
     return f"{stated(rate)[:-1]} point{'s' * (stated(rate) != '1%')}"
 
 
-def _limits(policy: Contribution) -> Iterator[str]:
+def _limits(policy: Contribution) -> Iterator[Sentence]:
     if sharing := policy.member_share:
         yield (
-            f"Members pay {stated(sharing.share)} of any employer rate above "
-            f"{stated(sharing.above)}, up to {_points(sharing.most_added)} more."
+            "sharing",
+            (
+                f"Members pay {stated(sharing.share)} of any employer rate above "
+                f"{stated(sharing.above)}, up to {_points(sharing.most_added)} more."
+            ),
         )
     for verb, most in (("rise", policy.maximum_rise), ("fall", policy.maximum_fall)):
         if most is not None:
-            yield f"The employer's rate may {verb} by at most {_points(most)} a year."
+            yield verb, f"The employer's rate may {verb} by at most {_points(most)} a year."
     for side, level in (("below", policy.minimum_rate), ("above", policy.maximum_rate)):
         if level is not None:
-            yield f"The employer's rate is never {side} {stated(level)}."
+            yield side, f"The employer's rate is never {side} {stated(level)}."
     if policy.share_paid != 1:
-        yield f"The employer pays {stated(policy.share_paid)} of what is due."
+        yield "share paid", f"The employer pays {stated(policy.share_paid)} of what is due."
     if policy.extra_rate:
-        yield f"The employer pays an extra {stated(policy.extra_rate)} of payroll."
+        is_limited = policy.maximum_rate is not None or policy.maximum_rise is not None
+        extra = (
+            f"{stated(policy.extra_rate)} of payroll" + ", on top of its limited rate" * is_limited
+        )
+        yield "extra", f"The employer pays an extra {extra}."
     if (cap := policy.maximum_share_of_revenue) is not None:
-        yield f"Its contribution is at most {stated(cap)} of its revenue."
+        yield "revenue", f"Its contribution is at most {stated(cap)} of its revenue."
     if deposits := [f"{dollars(v)} in {k}" for k, v in sorted(policy.deposits.items())]:
-        yield f"The employer deposits {joined(deposits)}."
+        yield "deposits", f"The employer deposits {joined(deposits)}."
 
 
 def _smoothing(assets: Assets) -> str:
@@ -95,16 +108,16 @@ def _mix(weights: dict[str, float]) -> str:
     )
 
 
-def portfolio_sentences(portfolio: Portfolio) -> Iterator[str]:
+def portfolio_sentences(portfolio: Portfolio) -> Iterator[Sentence]:
     if portfolio.weights:
-        yield f"The fund holds {_mix(portfolio.weights)}."
+        yield "mix", f"The fund holds {_mix(portfolio.weights)}."
     for step in portfolio.glide_path:
         when = [f"from {step.from_year}"] if step.from_year else []
         when += [f"while at least {stated(step.funded_ratio)} funded"] if step.funded_ratio else []
-        yield f"It holds {_mix(step.weights)} {joined(when)}."
+        yield "glide path", f"It holds {_mix(step.weights)} {joined(when)}."
     fees = [
         stated(fee) + f" on {asset_name(name)}" * (name != "all")
         for name, fee in portfolio.fees.items()
     ]
     if fees:
-        yield f"Fees take {joined(fees)} a year."
+        yield "fees", f"Fees take {joined(fees)} a year."

@@ -6,6 +6,7 @@ from forecaster.study.tables import RateTable
 from forecaster.study.values import Condition, Dollars
 from reports.numbers import money, stated
 
+Sentence = tuple[str, str]  # its topic and its text; a new one replaces an old one on its topic
 _INDEXED = {"fixed": "", "prices": " (indexed to prices)", "wages": " (indexed to wages)"}
 
 
@@ -31,8 +32,14 @@ def conditions(items: Iterable[Condition]) -> str:
 def _condition(item: Condition) -> str:
     parts = [f"at age {item.age}"] if item.age else []
     parts += [f"before age {item.below_age}"] if item.below_age else []
-    parts += [f"with {years(item.service)} of service"] if item.service else []
-    parts += [f"with under {years(item.below_service)}"] if item.below_service else []
+    if item.service and item.below_service:
+        parts.append(
+            f"with at least {item.service} but under {item.below_service} years of service"
+        )
+    elif item.service:
+        parts.append(f"with {years(item.service)} of service")
+    elif item.below_service:
+        parts.append(f"with under {years(item.below_service)} of service")
     if item.age_plus_service:
         parts.append(f"once age and service add up to {item.age_plus_service}")
     return " ".join(parts) or "at any age"

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 
 from forecaster.study.cola import Cola, Rise
 from forecaster.study.formula import Accrual, Formula, InterestCredit
 from forecaster.study.plan import Benefit, Reduction, Tier
-from forecaster.words.phrases import conditions, dollars, joined, one_rate, years
+from forecaster.words.phrases import Sentence, conditions, dollars, joined, one_rate, years
 from reports.numbers import long_date, stated
 
 _OCCASIONS = {
@@ -26,25 +27,27 @@ _FOLLOWS = {
 }
 
 
-def tier_sentences(tier: Tier) -> Iterator[str]:
+def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
     hired = [f"on or after {long_date(tier.hired_from)}"] if tier.hired_from else []
     hired += [f"before {long_date(tier.hired_before)}"] if tier.hired_before else []
     if hired:
-        yield f"It covers members hired {joined(hired)}."
+        yield "hired", f"It covers members hired {joined(hired)}."
     if tier.entrant_share is not None:
-        yield f"While it is open, {stated(tier.entrant_share)} of new members choose it."
+        yield "chosen", f"While it is open, {stated(tier.entrant_share)} of new members choose it."
     if tier.member_pays:
         cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
-        yield f"Members pay {stated(tier.member_pays.share)} of its {cost}."
+        yield "member rate", f"Members pay {stated(tier.member_pays.share)} of its {cost}."
     elif tier.benefits:
-        yield f"Members contribute {stated(tier.member_contribution)} of pay."
+        past = [change.member_contribution for change in tier.changes if change.effective < today]
+        *_, now = (rate for rate in (tier.member_contribution, *past) if rate is not None)
+        yield "member rate", f"Members contribute {stated(now)} of pay."
     if tier.formula and any(benefit.formula is None for benefit in tier.benefits):
-        yield f"The benefit is {_formula(tier.formula)}."
+        yield "formula", f"The benefit is {_formula(tier.formula)}."
     if tier.pay_limit:
-        yield f"Pay above {dollars(tier.pay_limit)} does not count."
-    yield from map(_benefit, tier.benefits)
+        yield "pay limit", f"Pay above {dollars(tier.pay_limit)} does not count."
+    yield from ((benefit.on, _benefit(benefit)) for benefit in tier.benefits)
     if tier.benefits or tier.defined_contribution is None:
-        yield f"Pensions {_cola(tier.cola)}."
+        yield "cola", f"Pensions {_cola(tier.cola)}."
     yield from _extras(tier)
     for change in tier.changes:
         parts = [f"service earns {_accrual(change.accrual)}"] if change.accrual else []
@@ -55,27 +58,39 @@ def tier_sentences(tier: Tier) -> Iterator[str]:
             parts.append(
                 "service earns no more" + ", nor does later pay" * (change.freeze == "hard")
             )
-        yield f"From {long_date(change.effective)}, {joined(parts)}."
+        yield str(change.effective), f"From {long_date(change.effective)}, {joined(parts)}."
 
 
-def _extras(tier: Tier) -> Iterator[str]:
+def _extras(tier: Tier) -> Iterator[Sentence]:
     if refund := tier.refund:
         times = f"{refund.multiple:g} times " * (refund.multiple != 1)
         text = f"Leavers may instead take {times}their contributions with {stated(refund.interest)}"
         share = refund.elected_by and one_rate(refund.elected_by)
-        yield f"{text} interest" + f"; {share} of those with a choice do" * bool(share) + "."
+        yield (
+            "refund",
+            f"{text} interest" + f"; {share} of those with a choice do" * bool(share) + ".",
+        )
     if drop := tier.drop:
         yield (
-            f"Members may enter a DROP for {years(drop.years)}, in which "
-            f"{stated(drop.share_credited)} of the pension builds up at "
-            f"{stated(drop.interest)} interest."
+            "drop",
+            (
+                f"Members may enter a DROP for {years(drop.years)}, in which "
+                f"{stated(drop.share_credited)} of the pension builds up at "
+                f"{stated(drop.interest)} interest."
+            ),
         )
     if tier.lump_sum_on_death:
-        yield f"{dollars(tier.lump_sum_on_death)} is paid on a retiree's death."
+        yield (
+            "death in retirement",
+            f"{dollars(tier.lump_sum_on_death)} is paid on a retiree's death.",
+        )
     if accounts := tier.defined_contribution:
-        yield f"The employer puts {stated(accounts.employer_rate)} of pay in their own accounts."
+        yield (
+            "accounts",
+            f"The employer puts {stated(accounts.employer_rate)} of pay in their own accounts.",
+        )
     if tier.fund:
-        yield f"It is paid from the fund “{tier.fund}”."
+        yield "fund", f"It is paid from the fund “{tier.fund}”."
 
 
 def _accrual(accrual: Accrual) -> str:
@@ -123,7 +138,8 @@ def _formula(formula: Formula) -> str:
 def _credit(credit: InterestCredit) -> str:
     if credit.follows is None:
         return f"{stated(credit.rate or 0)} interest"
-    text = _FOLLOWS[credit.follows] + f" plus {stated(credit.plus)}" * bool(credit.plus)
+    margin = f" {'plus' if credit.plus > 0 else 'less'} {stated(abs(credit.plus))}"
+    text = _FOLLOWS[credit.follows] + margin * bool(credit.plus)
     if credit.share < 1:
         text = f"{stated(credit.share)} of {text}" + " above the floor" * (credit.floor is not None)
     return text + _within(credit.floor, credit.cap)
@@ -145,12 +161,13 @@ def _benefit(benefit: Benefit) -> str:
         start = benefit.starts_at_age
         text += " from " + ("the age of a full pension" if start == "unreduced" else f"age {start}")
     terms = []
-    if benefit.formula or benefit.share != 1:
-        amount = _formula(benefit.formula) if benefit.formula else "the usual benefit"
-        terms.append("it is " + f"{stated(benefit.share)} of " * (benefit.share != 1) + amount)
-    terms += [f"it is {joined(map(_reduction, benefit.reduction), 'or else')}"] * bool(
-        benefit.reduction
-    )
+    if benefit.formula:
+        scaled = f", all scaled to {stated(benefit.share)}" * (benefit.share != 1)
+        terms.append(f"it is {_formula(benefit.formula)}{scaled}")
+    elif benefit.share != 1:
+        terms.append(f"it is {stated(benefit.share)} of the usual benefit")
+    for position, rule in enumerate(benefit.reduction):
+        terms.append("otherwise " * bool(position) + f"it is {_reduction(rule)}")
     terms += [f"it is paid {form}" for form in [_form(benefit)] if form]
     terms += [f"these pensions {_cola(benefit.cola)}"] if benefit.cola else []
     if terms and benefit.on in ("retirement", "withdrawal"):
@@ -159,7 +176,7 @@ def _benefit(benefit: Benefit) -> str:
 
 
 def _reduction(rule: Reduction) -> str:
-    text = "reduced by a table of factors"
+    text = "adjusted by a table of factors"
     if rule.factors is None:
         text = f"reduced {stated(rule.per_year or 0)} for each year before age {rule.before_age}"
         text = text if rule.per_year else "not reduced"

@@ -22,10 +22,14 @@ def revenue_chart(saved: Saved, name: str = BASE) -> Chart:
 def affordability(saved: Saved) -> Section | None:
     if not saved.has("share_of_revenue"):
         return None
-    year, today = near_year(saved), saved.fan("share_of_revenue")["p50"].iloc[0]
+    now, year = saved.first_unknown_year, near_year(saved)
+    cost, share, revenue = (
+        saved.fan(measure)["p50"][now]
+        for measure in ("employer_cost", "share_of_revenue", "revenue")
+    )
     lead = (
-        f"In the coming year the employer pays {money(saved.cost_today)}, which is {rate(today)} "
-        f"of its revenue of {money(saved.fan('revenue')['p50'].iloc[0])}."
+        f"In the coming year the employer pays {money(cost)}, which is {rate(share)} of its "
+        f"revenue of {money(revenue)}."
     )
     rows: list[list[Cell]] = []
     for name in saved.alternatives:
@@ -33,7 +37,7 @@ def affordability(saved: Saved) -> Section | None:
         peaks = [
             saved.risk("highest_share_of_revenue", k, name)["value"] for k in ("mean", "worst_mean")
         ]
-        figures = [fan["p50"].iloc[0], fan["p50"][year], peaks[0], peaks[1]]
+        figures = [fan["p50"][now], fan["p50"][year], peaks[0], peaks[1]]
         rows.append([label(name), *(Number(x, "rate") for x in figures[: 4 - saved.is_one_path])])
     worst = stated(saved.record.study.risks.worst_share)
     headings = [

@@ -16,7 +16,7 @@ from reports.settings import changes
 
 
 def alternatives(saved: Saved) -> Section | None:
-    names, year = saved.alternatives, near_year(saved)
+    names, now, year = saved.alternatives, saved.first_unknown_year, near_year(saved)
     if len(names) == 1:
         return None
     cost = "employer_cost_rate" if keeps_payroll(saved) else "employer_cost"
@@ -30,9 +30,7 @@ def alternatives(saved: Saved) -> Section | None:
             saved.risk("present_value_of_contributions", "mean", name),
         )
         low = saved.risk("funded_below", alternative=name)
-        figures = (paid["p50"].iloc[0], paid["p50"][year], paid["p95"][year])[
-            : 3 - saved.is_one_path
-        ]
+        figures = (paid["p50"][now], paid["p50"][year], paid["p95"][year])[: 3 - saved.is_one_path]
         errors = [] if saved.is_one_path else [Number(total["difference_error"], "money")]
         costs.append(
             [
@@ -66,8 +64,8 @@ def alternatives(saved: Saved) -> Section | None:
         headings = [*headings[:2], str(year), "Change in present value"]
     blocks: list[Block] = [
         (
-            "Every alternative meets the same futures, so the differences come from the choice and"
-            " not from luck."
+            "Every alternative meets the same futures, so the differences come from the choice. A"
+            " standard error shows how far other futures could move one."
         ),
         Table("What each alternative changes", ["Alternative", "Changes"], _in_words(saved)),
         Table(
@@ -114,8 +112,8 @@ def alternatives(saved: Saved) -> Section | None:
                 "share",
             )
         )
-    if len(paid) > 1 and paid.to_numpy().any():
-        shown = [str(Number(x, unit)) for x in (paid.iloc[0].min(), paid.iloc[0].max())]
+    if len(paid) > 1 and now in paid.index and paid.to_numpy().any():
+        shown = [str(Number(x, unit)) for x in (paid.T[now].min(), paid.T[now].max())]
         subject = f"{middle(saved)}employer's cost".capitalize()
         subject += ", as a share of payroll" * (unit == "rate")
         blocks.append(

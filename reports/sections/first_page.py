@@ -6,6 +6,7 @@ from reports.numbers import chance, is_known, long_date, money, rate, share, sta
 from reports.phrases import (
     keeps_payroll,
     near_year,
+    valuation_year,
     years_with_payroll,
 )
 from reports.saved import Saved
@@ -43,9 +44,9 @@ def _standing(saved: Saved) -> str:
         text += f". At market value it is {share(today.market_funded_ratio)} funded"
     paid, due = today.employer_contribution, today.determined_contribution
     if paid < 0.5:
-        text += ". The employer makes no contribution in the coming year"
+        text += f". The employer makes no contribution in {valuation_year(saved)}"
     else:
-        text += f". In the coming year the employer contributes {money(paid)}"
+        text += f". In {valuation_year(saved)} the employer contributes {money(paid)}"
         text += (
             f", or {rate(today.employer_rate)} of payroll" if is_known(today.employer_rate) else ""
         )
@@ -224,9 +225,8 @@ def _best_lever(saved: Saved) -> str:
 
 
 def _price(saved: Saved, name: str) -> str:
-    first = (
-        saved.fan("employer_cost", name)["p50"].iloc[0] - saved.fan("employer_cost")["p50"].iloc[0]
-    )
+    now = saved.first_unknown_year
+    first = saved.fan("employer_cost", name)["p50"][now] - saved.fan("employer_cost")["p50"][now]
     total = saved.risk("present_value_of_contributions", "mean", name)["difference"]
 
     def change(amount: float) -> str:

@@ -42,8 +42,9 @@ def lever_table(saved: Saved) -> Table:
         "Each figure is a change from the current policy, and chances and ratios change by points. "
         f"Costs in all are mean present values up to {saved.last_year}. Members' cost is what more "
         "they pay, and what less they are paid or still owed. A lower assumed return also changes "
-        "how the funded ratio is measured. Rates that are already set stay as they are. Whether a "
-        "move is lawful is not considered."
+        "how the funded ratio is measured. Rates that are already set stay as they are, and so do "
+        "any caps and minimums on benefits. No COLA goes below zero and no period below a year. A "
+        "move that does not apply is left out, and whether one is lawful is not considered."
     )
     if not saved.is_one_path:
         error = max(lever[f"{name}_error"] for lever in levers for name in effects)
@@ -64,6 +65,8 @@ def contribution_curve(saved: Saved) -> list[Block]:
         f"A fixed employer rate of {rate(row['employer_rate'])} gives a chance of "
         f"{chance(row['chance'])} of full funding by {year}"
     )
+    if (saved.funded_today or 0) >= 1:
+        title = "The plan is fully funded today, so that test is met at any fixed employer rate"
     subject = f"Chance of being fully funded {saved.basis} at some point, at each fixed rate"
     return [
         Chart(
@@ -81,5 +84,5 @@ def contribution_curve(saved: Saved) -> list[Block]:
 def levers(saved: Saved) -> Section | None:
     if "levers" not in saved.tables:
         return None
-    lead = "Each move meets the same futures as the current policy, so luck plays no part."
+    lead = "Each move meets the same futures as the current policy, so they can be compared."
     return Section("What would help most", [lead, lever_table(saved), *contribution_curve(saved)])

@@ -1,7 +1,7 @@
 """The appendix of methods, checks and limits."""
 
 from reports.content import Block, Section, Terms
-from reports.numbers import stated
+from reports.numbers import counted, stated
 from reports.saved import Saved
 
 _METHODS = [
@@ -90,9 +90,11 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
         (
             "Audit",
             (
-                f"The run checked itself on {len(first.paths)} path(s), with the lowest and"
+                f"The run checked itself on {counted(len(first.paths), 'path')}, with the"
+                " lowest and"
                 " highest inflation among them, by valuing every member directly at"
-                f" {len(first.dates)} date(s). It passed: the largest difference was {size}, and"
+                f" {counted(len(first.dates), 'date')}. It passed:"
+                f" the largest difference was {size}, and"
                 f" the limit is {limit}."
             ),
         ),

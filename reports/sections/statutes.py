@@ -28,8 +28,8 @@ def hawaii(saved: Saved) -> Section | None:
         f"These tables follow the stress test in Hawaii Revised Statutes 88-105.5. {_NO_CLAIM} "
         f"{WHEN} Assets, debt and the funded ratio are at market value. Net amortization is what "
         "the employer contributes beyond the amount that would keep the debt level, were the "
-        "assumed "
-        "return earned."
+        "assumed return earned. Where contributions are held, they are the employer's; members who "
+        "share in the cost still follow the policy."
     ]
     for (title, path), note in zip(
         _paths(saved, "hawaii").items(), _descriptions(saved, "hawaii"), strict=True
@@ -68,11 +68,12 @@ def pennsylvania(saved: Saved) -> Section | None:
         "These tables follow the scenario, simulation and sensitivity analyses in 71 Pa.C.S. 5909. "
         f"{_NO_CLAIM} The law leaves the choice of scenarios to the board. {WHEN} Assets are "
         "smoothed if the plan smooths them. Cash flow is contributions less benefits and expenses, "
-        "over "
-        "market assets."
+        "over market assets."
     )
     if not saved.has("revenue"):
         lead += " The study gives no revenue, so contributions cannot be shown as a share of it."
+    else:
+        lead += " The share of revenue counts all that the employer pays, outside the fund too."
     blocks: list[Block] = [lead]
     for (title, path), note in zip(
         _paths(saved, "pennsylvania").items(), _descriptions(saved, "pennsylvania"), strict=True
@@ -92,9 +93,7 @@ def pennsylvania(saved: Saved) -> Section | None:
             Column("Cash flow", path["cash_flow_to_assets"], "rate"),
         ]
         if "revenue" in path:
-            columns.append(
-                Column("Share of revenue", path["employer_contribution"] / path["revenue"], "rate")
-            )
+            columns.append(Column("Share of revenue", path["share_of_revenue"], "rate"))
         blocks.append(ledger(f"Scenario: {title.lower()}", columns, note + _dry(path)))
     if not saved.is_one_path:
         paths = saved.fan("determined_contribution")["paths"].iloc[0]

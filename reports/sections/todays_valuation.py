@@ -2,7 +2,7 @@
 
 from reports.content import Block, Cell, Section, Table
 from reports.numbers import Number, Unit, stated
-from reports.phrases import listed
+from reports.phrases import listed, valuation_year
 from reports.saved import Saved
 
 _VALUATION: tuple[tuple[str, str, Unit], ...] = (
@@ -12,9 +12,9 @@ _VALUATION: tuple[tuple[str, str, Unit], ...] = (
     ("actuarial_assets", "Assets after smoothing", "money"),
     ("unfunded_liability", "Unfunded liability (negative for a surplus)", "money"),
     ("funded_ratio", "Funded ratio", "rate"),
-    ("payroll", "Payroll in the coming year", "money"),
-    ("benefit_payments", "Benefit payments in the coming year", "money"),
-    ("normal_cost", "Normal cost: benefits earned in the coming year", "money"),
+    ("payroll", "Payroll in {}", "money"),
+    ("benefit_payments", "Benefit payments in {}", "money"),
+    ("normal_cost", "Normal cost: benefits earned in {}", "money"),
     ("normal_cost_rate", "Normal cost as a share of payroll", "rate"),
     ("member_contribution", "Members contribute", "money"),
     ("determined_contribution", "The funding method asks of the employer", "money"),
@@ -31,7 +31,8 @@ _WITH_OTHER_PAY: tuple[tuple[str, str, Unit], ...] = (
 
 def valuation(saved: Saved) -> Section:
     today, study = saved.valuation, saved.record.study
-    assumed, results = study.assumptions, listed(today, _VALUATION)
+    lines = tuple((k, text.format(valuation_year(saved)), unit) for k, text, unit in _VALUATION)
+    assumed, results = study.assumptions, listed(today, lines)
     if today.never_funded:
         results.append([_VALUATION[-1][1], "never"])
     if direct := today.pay_as_you_go:

@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 
 import forecaster
+from forecaster.analysis import benefit_moves, moves
 from forecaster.analysis.levers import levers_for
 from forecaster.inputs.alternatives import changed_study
 from forecaster.stages.cases import Cases
@@ -194,3 +195,90 @@ def test_random_plans_run_with_revenue_and_their_reports_can_be_worded(seed):
         cap = policy.get("maximum_share_of_revenue", np.inf)
         assert (paths["employer_contribution"] <= cap * paths["revenue"] * (1 + 1e-12)).all()
     assert "Can we afford it?" in [section.title for section in outline(Saved.of(results)).sections]
+
+
+def moved(study, move, amount):
+    return changed_study(study, move(Stages(study), amount), "it")
+
+
+def two_tiers(second):
+    actives = table(
+        "age service pay sex tier", (40, 10, 50_000, "F", "all"), (45, 10, 60_000, "M", "other")
+    )
+    entrants = table(
+        "age pay sex share tier", (30, 4e4, "F", 0.7, "all"), (30, 4e4, "M", 0.3, "other")
+    )
+    members = {"actives": actives, "inactives": None, "entrants": entrants}
+    return small({"members": members, "tiers.other": {"like": "all"} | second})
+
+
+@pytest.mark.parametrize(
+    ("second", "move", "amount"),
+    [
+        ({"member_pays": {"share": "50%", "of": "normal_cost"}}, "members_pay_more", 0.01),
+        ({"formula": {"excess": {"above": 30_000, "accrual": "3%"}}}, "future_accrual", 0.9),
+        (
+            {"formula": {"accrual": {"by": "age_at_exit", "rates": {50: "1%", 60: "3%"}}}},
+            "future_accrual",
+            0.9,
+        ),
+    ],
+)
+def test_a_move_leaves_alone_and_names_a_tier_that_it_cannot_state(second, move, amount):
+    study = two_tiers(second)
+    changed = moved(study, getattr(benefit_moves, move), amount)
+    assert (len(changed.tiers["all"].changes), changed.tiers["other"].changes) == (1, ())
+    cases = Cases(Stages(study))
+    names = [lever.name for lever in levers_for(cases.stages, cases.base)]
+    assert sum(name.endswith("(not in “other”)") for name in names) == 1
+
+
+def test_a_tenth_less_accrual_holds_until_a_freeze():
+    keys = one_member() | {"tiers.all.changes": [{"effective": "2032-01-01", "freeze": "soft"}]}
+    study = small(keys)
+    before, after = (
+        forecaster.value(s).present_value_of_benefits
+        for s in (study, moved(study, benefit_moves.future_accrual, 0.9))
+    )
+    assert after / before == pytest.approx((11 + 0.9 * 5) / 16, rel=1e-4)
+
+
+def test_new_hires_who_state_a_tier_join_its_copy():
+    study = two_tiers({"formula": {"accrual": "3%"}})
+    by_hand = {
+        "tiers.all.formula.accrual": "1%",
+        "tiers.other.formula.accrual": "1.5%",
+    }
+    before, after, halved = (
+        project(s)["normal_cost"][:, 0]
+        for s in (
+            study,
+            moved(study, benefit_moves.new_members_accrual, 0.5),
+            changed_study(study, by_hand, "it"),
+        )
+    )
+    closed = project(changed_study(study, {"members.entrants": None}, "it"))["normal_cost"][:, 0]
+    assert halved == pytest.approx(before / 2)
+    assert after - closed == pytest.approx((before - closed) / 2, abs=1e-6)
+    assert (before - closed)[-1] > 100
+
+
+def test_amortisation_is_a_move_until_a_fixed_rate_begins():
+    later, now = (
+        Stages(small({"funding.contribution.statutory_schedule": {year: "20%"}}))
+        for year in (2032, 2026)
+    )
+    assert moves.amortisation(later, -5) and not moves.amortisation(now, -5)
+
+
+def test_a_cap_in_an_alternative_leaves_the_rates_already_set():
+    cap = {"funding": {"contribution": {"maximum_share_of_revenue": "1%"}}}
+    study = small(SPONSOR | given(12) | {"funding.lag": 2, "alternatives.cap": cap})
+    paths = forecaster.run(study).paths
+    base, capped = (
+        paths.query(f"alternative == '{name}'")["employer_contribution"].to_numpy()
+        for name in ("base", "cap")
+    )
+    assert capped[:3] == pytest.approx([*base[:2], 0.01 * 20e6 * 1.04**2])
+    with pytest.raises(forecaster.InputError, match="sponsor: cannot be removed"):
+        changed_study(study, {"sponsor": None}, "it")

@@ -121,3 +121,29 @@ def test_the_command_prints_json_or_an_alternative(tmp_path):
     value = json.loads(command("solve", tmp_path, *terms, "--json").stdout)["value"]
     pasted = tomllib.loads(command("solve", tmp_path, *terms).stdout.partition("study:")[2])
     assert pasted["alternatives"]["Solved"]["funding"]["contribution"]["statutory_rate"] == value
+
+
+def test_a_narrow_band_between_the_first_tries_is_found():
+    goal = {"funded_ratio": 0.9, "year": 2036}
+    least = forecaster.solve(small(FIXED), RATE, (0, 0.6), **goal).value
+    solution = forecaster.solve(small(FIXED), RATE, (0, 0.6), employer_rate=least + 0.001, **goal)
+    met = [row["value"] for row in solution.tried if row["is_met"]]
+    assert solution.status == "not_one_way"
+    assert (met[0], met[-1]) == pytest.approx((least, least + 0.001))
+
+
+@pytest.mark.parametrize(
+    ("goal", "message"),
+    [({"funded_ratio": 1}, "no liability in 2126"), ({"employer_rate": 0.3}, "no payroll in 20")],
+)
+def test_a_goal_with_no_meaning_in_that_year_is_refused(goal, message):
+    with pytest.raises(forecaster.InputError, match=message):
+        forecaster.solve(small(FIXED | {"members.entrants": None}), RATE, (0, 1), year=100, **goal)
+
+
+def test_dollars_are_not_shown_as_a_rate_and_certainty_draws_a_warning():
+    solution = forecaster.solve(
+        small(FIXED), "funding.contribution.deposits.2027", (0, 5), funded_ratio=1, chance=1
+    )
+    assert "from 0 to 5 that" in solution.message
+    assert any("every one of the 40 paths" in text for text in solution.warnings)

@@ -92,7 +92,7 @@ def shown(page):
     """The what-if's chance of full funding, its cost, and its median funded ratio by year."""
     cells = page.locator("#headlines td.now").all_text_contents()
     medians = page.locator("figure").first.locator("tbody td:nth-child(4)").all_text_contents()
-    return [cells[0], cells[3], *medians]
+    return [cells[0], cells[4], *medians]
 
 
 def from_a_run(folder, keys):
@@ -148,6 +148,27 @@ def test_a_quick_drag_by_keyboard_shows_only_where_it_ends(tab, folder):
     assert shown(settled(page)) == from_a_run(
         folder, {"funding": {"contribution": {"extra_rate": 0.02}}}
     )
+
+
+def test_a_run_of_arrow_presses_is_undone_as_one(tab):
+    page = tab()
+    page.clock.set_fixed_time(0)
+    page.focus("#extra")
+    for _ in range(5):
+        page.keyboard.press("ArrowRight")
+    settled(page).click("#undo")
+    assert settled(page).input_value("#extra-box") == "0"
+
+
+def test_wages_follow_typed_inflation_and_a_typed_key_owns_up(address, folder):
+    assumed = forecaster.load(folder).assumptions
+    wages = 1.08 * (1 + assumed.wage_growth) / (1 + assumed.inflation) - 1
+    position = {"inflation": "8", "levers": {"years": 9}, "typed": "funding.amortization.years = 7"}
+    answer = json.loads(asked(address, "/what-if?{}", position)[1])
+    assert f"inflation is 8.0%; wages rise {wages:.1%}." in answer["changes"]
+    assert "takes the place of what a lever had set" in answer["warnings"][-1]
+    status, answer = asked(address, "/what-if?{}", {"inflation": "30, -10"})
+    assert status == 200, answer
 
 
 def test_bad_values_get_their_messages_and_the_page_goes_on(tab):

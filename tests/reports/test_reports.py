@@ -13,6 +13,7 @@ from playwright.sync_api import sync_playwright
 import forecaster
 import reports
 from forecaster.words.changes import what_changes
+from forecaster.words.whole_study import passages
 from reports.drawing import Easel, draw
 from reports.numbers import text
 from reports.outline import outline
@@ -243,6 +244,61 @@ def test_the_report_speaks_american_sentences_and_leaves_keys_to_the_workbook(fo
 )
 def test_an_alternative_in_words_leaves_no_key_untold(changes, expected):
     assert what_changes(small(), changes) == expected
+
+
+OLDER = {"tiers.all.hired_before": "2020-01-01", "members.inactives.tier": "all"}
+NEWER = {"like": "all", "hired_from": "2020-01-01"}
+
+
+@pytest.mark.parametrize(
+    ("keys", "changes", "expected"),
+    [
+        (
+            {"funding.contribution.maximum_rate": "20%"},
+            {"funding": {"contribution": {"maximum_rate": "none", "minimum_rate": "5%"}}},
+            "The employer's rate is never below 5%. This no longer holds: the employer's rate is "
+            "never above 20%.",
+        ),
+        (
+            {},
+            {
+                "tiers": {
+                    "all": {"hired_before": "2030-01-01"},
+                    "new": NEWER | {"hired_from": "2030-01-01", "member_contribution": "8%"},
+                }
+            },
+            "Tier “all”: It covers members hired before January 1, 2030. Tier “new” is new, like "
+            "“all”. It covers members hired on or after January 1, 2030. Members contribute 8% of "
+            "pay.",
+        ),
+        (
+            OLDER | {"tiers.new": NEWER},
+            {"tiers": {"all": {"cola": {"rate": "1%"}}}, "assumptions": {"interest": "6%"}},
+            "Investments are assumed to earn 6% a year. Tiers “all” and “new”: Pensions increase "
+            "by 1% a year.",
+        ),
+        (
+            {},
+            {"funding": {"contribution": {"statutory_schedule": {"2030": "20%"}}}},
+            "Before 2030 the employer pays the normal cost that members do not, and pays down the "
+            "shortfall. The employer's share of payroll is fixed at 20% from 2030.",
+        ),
+    ],
+)
+def test_an_alternative_in_words_tells_what_goes_and_whose_rule_it_is(keys, changes, expected):
+    assert what_changes(small(keys), changes) == expected
+
+
+def test_a_tier_is_told_as_like_the_first_only_if_it_has_all_that_the_first_has():
+    keys = OLDER | {"tiers.all.pay_limit": 90_000, "tiers.new": NEWER}
+    assert passages(small(keys))["Tier “new”"].endswith("that of tier “all”.")
+    other = {"tiers.new.pay_limit": "none", "tiers.new.lump_sum_on_death": 5000}
+    assert "that of tier" not in passages(small(keys | other))["Tier “new”"]
+
+
+def test_the_member_rate_that_is_told_is_the_one_in_force():
+    past = {"tiers.all.changes": [{"effective": "2015-01-01", "member_contribution": "8%"}]}
+    assert passages(small(past))["Benefits"].startswith("Members contribute 8% of pay.")
 
 
 def test_the_gap_to_the_median_is_put_down_to_its_cause():

@@ -46,7 +46,7 @@ function layout(plan, chart, pins) {
     annotations.push({ x: first, y: 0, text: "Known", showarrow: false, xanchor: "left", yanchor: "bottom" });
   }
   return {
-    margin: { l: 4 * size, r: size, t: 8, b: 2 * size },
+    margin: { l: 4 * size, r: size, t: size, b: 2 * size },
     font: { family: "system-ui, sans-serif", size, color: GREY },
     showlegend: false,
     hovermode: "x unified",

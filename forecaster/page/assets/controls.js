@@ -11,7 +11,7 @@ function unitOf(control) {
 const inUnits = (control, value) => String(Number((value / unitOf(control)[0]).toPrecision(10)));
 const inWords = (control, value) => `${control.unit === "dollars" ? "$" : ""}${inUnits(control, value)}${unitOf(control)[1]}`;
 
-// `move` is told the new value, and whether the hand has let go.
+// `move` is told the new value, whether the hand has let go, and then any slider that it let go of.
 function lever(control, move) {
   const { name, low, high } = control;
   // Whole steps from the study's own value, so that it can always be reached again.
@@ -20,7 +20,7 @@ function lever(control, move) {
   const slider = element("input", { id: name, type: "range", min: steps(low), max: steps(high), step: 1, value: 0 });
   const box = element("input", { id: `${name}-box`, type: "text", inputMode: low < 0 ? "text" : "decimal", ariaLabel: `${control.label}, typed` });
   slider.addEventListener("input", () => move(valueAt(Number(slider.value)), false));
-  slider.addEventListener("change", () => move(valueAt(Number(slider.value)), true));
+  slider.addEventListener("change", () => move(valueAt(Number(slider.value)), true, name));
   box.addEventListener("change", () => {
     const text = box.value.replace(/[%$\s]/g, "").replace("\u2212", "-");
     const value = Number((Number(text) * unitOf(control)[0]).toPrecision(12));
@@ -49,7 +49,7 @@ function buildLevers(plan, move, choosePolicy) {
       const select = element("select", { id: "policy", onchange: () => choosePolicy(select.value) }, ...options);
       groups.get(control.group).append(element("div", { className: "control" }, element("label", { htmlFor: "policy" }, "The employer pays"), select));
     }
-    groups.get(control.group).append(lever(control, (value, isDone) => move(control, value, isDone)));
+    groups.get(control.group).append(lever(control, (...how) => move(control, ...how)));
     byId("goal-lever").append(element("option", { value: control.name }, control.label));
   }
   byId("levers").append(...groups.values());
@@ -58,6 +58,8 @@ function buildLevers(plan, move, choosePolicy) {
 function showError(control, message) {
   const beside = byId(`${control}-error`);
   (beside && !beside.closest("[hidden]") ? beside : byId("error")).textContent = message;
+  // The control may have scrolled out of sight.
+  if (["typed", "returns", "inflation", "stress"].includes(control) || byId(`${control}-box`)) byId("error").textContent = message;
   (byId(`${control}-box`) ?? (beside && byId(control)))?.setAttribute("aria-invalid", "true");
 }
 

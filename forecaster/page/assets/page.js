@@ -3,6 +3,7 @@
 
 const START = { policy: null, levers: {}, typed: "", stress: null, returns: "", inflation: "" };
 const MOST_PINS = 4;
+const PAUSE = 1000; // milliseconds
 const same = (first, second) => JSON.stringify(first) === JSON.stringify(second);
 
 let plan;
@@ -11,13 +12,16 @@ let settled = START; // where the controls were when the hand last let go
 let shown = null; // the position that the picture is for, and its answer
 let isAsking = false;
 let solution = null;
+let lastMove = {};
 const earlier = [];
 const pins = [];
 
-function go(changes, isDone = true) {
+function go(changes, isDone = true, slider = null) {
   position = { ...position, ...changes };
   if (isDone && !same(position, settled)) {
-    earlier.push(settled);
+    // A run of arrow presses on one slider is undone as one.
+    if (!slider || slider !== lastMove.slider || Date.now() - lastMove.time > PAUSE) earlier.push(settled);
+    lastMove = { slider, time: Date.now() };
     settled = position;
   }
   clearErrors();
@@ -160,16 +164,23 @@ async function start() {
   byId("cautions").append(...plan.cautions.map((text) => element("p", { className: "caution" }, text)));
   byId("stress").append(...plan.stresses.map((value) => element("option", { value }, value)));
   byId("goal-year").value = plan.goal_year;
-  buildLevers(plan, (control, value, isDone) => go({ levers: leversWith(control, value) }, isDone), (policy) => go({ policy: policyOrUsual(policy) }));
+  buildLevers(plan, (control, value, ...how) => go({ levers: leversWith(control, value) }, ...how), (policy) => go({ policy: policyOrUsual(policy) }));
   for (const name of ["returns", "inflation"]) byId(name).addEventListener("change", () => go({ [name]: byId(name).value, stress: null }));
   byId("stress").addEventListener("change", () => go({ stress: byId("stress").value || null, returns: "", inflation: "" }));
   const apply = () => go({ typed: byId("typed").value });
   byId("typed").addEventListener("change", apply);
   const undo = () => {
     settled = earlier.pop();
+    lastMove = {};
     go(settled);
+    if (!earlier.length) byId("changes").focus(); // the button is now disabled
   };
-  const actions = { apply, undo, pin, solve, use: useSolution, reset: () => go(START), "save-alternatives": () => download("alternatives.toml"), "save-report": () => download("report.pdf") };
+  const reset = () => {
+    go(START);
+    byId("undo").focus();
+  };
+  for (const part of ["ratio", "year", "chance", "lever"]) byId(`goal-${part}`).addEventListener("input", () => showSolution(null));
+  const actions = { apply, undo, pin, solve, use: useSolution, reset, "save-alternatives": () => download("alternatives.toml"), "save-report": () => download("report.pdf") };
   for (const [id, action] of Object.entries(actions)) byId(id).addEventListener("click", action);
   go(START);
 }

@@ -1,0 +1,223 @@
+"""The usual moves in benefits and members' contributions, each as keys of this study.
+
+A move that does not apply gives no keys.
+"""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from forecaster.analysis.moves import Keys, next_open_day
+from forecaster.benefits.cola import RiseRule, assumed_rise
+from forecaster.inputs.written import as_written, written
+from forecaster.membership.entrants import future_entrants
+from forecaster.stages.stages import Stages
+from forecaster.study.cola import Cola
+from forecaster.study.formula import Accrual
+from forecaster.study.in_pay import main_formula
+from forecaster.study.plan import Benefit, Tier
+from forecaster.study.study import Study
+from forecaster.study.values import Declared
+
+ByTier = dict[str, list[Declared]]
+
+
+def _ancestors(study: Study, tier: Tier) -> Iterator[str]:
+    while tier.like is not None:
+        yield tier.like
+        tier = study.tiers[tier.like]
+
+
+def _in_these_alone(study: Study, part: str, lists: ByTier) -> Keys:
+    """Any other tier that is `like` one of them restates its own list, or it would inherit."""
+    kept = {
+        name: [*map(written, getattr(tier, part))]
+        for name, tier in study.tiers.items()
+        if lists.keys() & set(_ancestors(study, tier))
+    }
+    return {f'tiers."{name}".{part}': items for name, items in (kept | lists).items()}
+
+
+def tiers_left_out(stages: Stages, keys: Keys) -> list[str]:
+    """Those with active members, whose benefits and changes these keys leave as they are."""
+
+    def is_kept(name: str, tier: Tier, part: str) -> bool:
+        own = [*map(written, getattr(tier, part))]
+        return keys.get(f'tiers."{name}".{part}', own) == own
+
+    return [
+        name
+        for name, tier in _active_tiers(stages).items()
+        if is_kept(name, tier, "changes") and is_kept(name, tier, "benefits")
+    ]
+
+
+def _with_change(
+    tier: Tier, day: date, terms: Declared, later: dict[int, Declared]
+) -> list[Declared]:
+    """`later` has the new terms of the changes that are already set for after the day."""
+    changes = {c.effective: written(c) | later.get(at, {}) for at, c in enumerate(tier.changes)}
+    changes[day] = changes.get(day, {"effective": day}) | terms
+    return [changes[effective] for effective in sorted(changes)]
+
+
+def _active_tiers(stages: Stages) -> dict[str, Tier]:
+    """Those with a pension, that have active members or will have."""
+    members, dates = stages.members, stages.recruitment(stages.study.projection.years).dates
+    entrants = future_entrants(members.entrants, stages.hire_dates, dates)
+    used = {*members.actives["tier"].unique(), *entrants["tier"].unique()}
+    tiers = enumerate(stages.study.tiers.items())
+    return {name: tier for at, (name, tier) in tiers if at in used and tier.benefits}
+
+
+def members_pay_more(stages: Stages, rate: float) -> Keys:
+    day, lists = next_open_day(stages.study), ByTier()
+    for name, tier in _active_tiers(stages).items():
+        if tier.member_pays is not None or (tier.freeze and tier.freeze.effective <= day):
+            continue
+        now, later = tier.member_contribution, {}
+        for at, change in enumerate(tier.changes):
+            if change.member_contribution is not None and change.effective <= day:
+                now = change.member_contribution
+            elif change.member_contribution:
+                later[at] = {"member_contribution": change.member_contribution + rate}
+        terms = {"member_contribution": round(now + rate, 10)}
+        lists[name] = _with_change(tier, day, terms, later)
+    return _in_these_alone(stages.study, "changes", lists)
+
+
+def _scaled(accrual: Accrual, share: float) -> Declared:
+    rates = {str(step): round(rate * share, 10) for step, rate in accrual.rates.items()}
+    return {"by": accrual.by.removesuffix("_at_exit"), "rates": rates}
+
+
+def _accrual_to_change(tier: Tier, day: date) -> Accrual | None:
+    """None unless a change of accrual would scale all that later service earns."""
+    formula = main_formula(tier)
+    if formula is None or formula.earning is None or formula.excess or formula.per_year_of_service:
+        return None
+    accrual = formula.earning
+    is_set_at_exit = accrual.by.endswith("at_exit") and len(set(accrual.rates.values())) > 1
+    return None if is_set_at_exit or (tier.freeze and tier.freeze.effective <= day) else accrual
+
+
+def _scaled_from(stages: Stages, day: date, share: float) -> ByTier:
+    lists = ByTier()
+    for name, tier in _active_tiers(stages).items():
+        if (now := _accrual_to_change(tier, day)) is None:
+            continue
+        later = {}
+        for at, change in enumerate(tier.changes):
+            if change.accrual and change.effective <= day:
+                now = change.accrual
+            elif change.accrual:
+                later[at] = {"accrual": _scaled(change.accrual, share)}
+        lists[name] = _with_change(tier, day, {"accrual": _scaled(now, share)}, later)
+    return lists
+
+
+def future_accrual(stages: Stages, share: float) -> Keys:
+    """Service from next year earns this share of what it would have."""
+    lists = _scaled_from(stages, next_open_day(stages.study, 1), share)
+    return _in_these_alone(stages.study, "changes", lists)
+
+
+def new_members_accrual(stages: Stages, share: float) -> Keys:
+    """Those hired from next year join a copy of each open tier, with this share of its accrual."""
+    study, day = stages.study, next_open_day(stages.study, 1)
+    dates, entrants = stages.recruitment(study.projection.years).dates, stages.members.entrants
+    stated = [stages.hire_dates.shares[at] for at in entrants["tier"].unique() if at >= 0]
+    # A copy of a tier that is both chosen and stated would not take the rest of the entrants.
+    if not len(dates) or any(chosen is not None for chosen in stated):
+        return {}
+    joined = set(future_entrants(entrants, stages.hire_dates, dates)["tier"])
+    keys, not_yet_open = Keys(), ByTier()
+    for name, changes in _scaled_from(stages, day, share).items():
+        tier = study.tiers[name]
+        if list(study.tiers).index(name) not in joined:
+            continue
+        if tier.hired_from and tier.hired_from >= day:
+            not_yet_open[name] = changes
+        elif tier.hired_before is None or tier.hired_before > day:
+            terms = {
+                k: v for k, v in written(tier).items() if k in ("hired_before", "entrant_share")
+            }
+            keys[f'tiers."{name}".hired_before'] = day
+            keys[f'tiers."{name}, from {day.year}"'] = terms | {
+                "like": name,
+                "hired_from": day,
+                "changes": changes,
+            }
+    return keys | _in_these_alone(study, "changes", not_yet_open)
+
+
+def _cola_moved(cola: Cola, change: float, inflation: float) -> Declared:
+    """A COLA that follows inflation gets the share of it, cap and floor that move it as assumed."""
+
+    def moved(rule: Cola) -> Declared:
+        now = assumed_rise(RiseRule.of(rule), inflation)
+        if rule.rate is not None:
+            keys: Declared = {"rate": round(max(rule.rate + change, 0), 10)}
+            return keys | ({} if rule.assumed is None else {"assumed": max(now + change, 0)})
+        scale = max(now + change, 0) / now if now > 0 else 1
+        names = ("inflation_share", "floor", "cap", "assumed")
+        return {
+            k: round(value * scale, 4) for k in names if (value := getattr(rule, k)) is not None
+        }
+
+    keys = written(cola) | moved(cola)
+    if cola.by_exit:
+        keys["by_exit"] = [written(other) | moved(cola.for_exit(other)) for other in cola.by_exit]
+    return keys
+
+
+def cola(study: Study, change: float) -> Keys:
+    """Every yearly rise moves by this much, as assumed, for those already retired too."""
+    keys: Keys = {}
+    for name, tier in study.tiers.items():
+
+        def moved(part: Any) -> Declared:
+            rises = part.cola and (change > 0 or part.cola.rate != 0 or part.cola.by_exit)
+            new = (
+                {"cola": _cola_moved(part.cola, change, study.assumptions.inflation)}
+                if rises
+                else {}
+            )
+            return written(part) | dict(as_written(new))
+
+        own = {"cola": moved(tier).get("cola")}
+        own |= {part: [*map(moved, getattr(tier, part))] for part in ("benefits", "changes")}
+        before = written(tier)
+        for part, value in own.items():
+            if value and value != before.get(part):
+                keys[f'tiers."{name}".{part}'] = value
+    return keys
+
+
+def _later(benefit: Benefit, years: int) -> Declared:
+    def conditions(items: Any) -> list[Declared]:
+        found = []
+        for keys in map(written, items):
+            steps = {"age": 1, "below_age": 1, "age_plus_service": 2}
+            steps |= {} if keys.keys() & steps.keys() else {"service": 1}
+            found.append(keys | {k: keys[k] + years * steps[k] for k in keys.keys() & steps.keys()})
+        return found
+
+    keys = written(benefit)
+    for name in ("eligible", "unless"):
+        keys |= {name: conditions(items)} if (items := getattr(benefit, name)) else {}
+    for rule, reduction in zip(keys.get("reduction", ()), benefit.reduction, strict=True):
+        rule |= {"when": conditions(reduction.when)} if reduction.when else {}
+        if reduction.before_age is not None:
+            rule["before_age"] = reduction.before_age + years
+    return keys
+
+
+def later_retirement(stages: Stages, years: int) -> Keys:
+    """Each condition is met so many years later. Tables of rates and factors stay as they are."""
+    lists = {
+        name: [_later(b, years) if b.on == "retirement" else written(b) for b in tier.benefits]
+        for name, tier in _active_tiers(stages).items()
+        if any(b.on == "retirement" and b.eligible for b in tier.benefits)
+    }
+    return _in_these_alone(stages.study, "benefits", lists)
