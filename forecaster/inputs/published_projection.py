@@ -16,6 +16,7 @@ KEY = "published.projection"
 _NEEDED, _OPTIONAL = ("payroll", "benefit_payments"), ("normal_cost", "accrued_liability")
 _UNITS = {"dollars": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 _LONGEST = 120
+_LEAST_COST, _MOST_COST = 1e-3, 2  # of payroll
 
 
 def read_projection(
@@ -33,6 +34,13 @@ def read_projection(
     found = {name: np.full(dates.max() + 1, np.nan) for name in (*_NEEDED, *_OPTIONAL)}
     for name, values in columns.items():
         found[name][dates[dates >= 0]] = values[dates >= 0]
+    cost, payroll = found["normal_cost"][0], found["payroll"][0]
+    # The plan may be calibrated to this figure, so it cannot be checked against the plan's own.
+    if cost > 0 and payroll > 0 and not _LEAST_COST <= cost / payroll <= _MOST_COST:
+        raise InputError(
+            f"{sheet.label}: its first normal_cost is {cost:,.10g}, on a payroll of "
+            f"{payroll:,.10g}; give it as an amount, in the payroll's unit"
+        )
     if np.isnan(found["payroll"]).any():
         reading.note(f"{sheet.label}: between its rows, the factors follow straight lines.")
     return PublishedProjection(**found)

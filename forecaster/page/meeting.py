@@ -79,7 +79,8 @@ class Meeting:
             raise LeverError(beside, *error.problems) from None
         said = [what_changes(self._study, as_tables(keys, "what if"))] if keys else []
         if found._case.stress is not None:
-            said.append(answers.stress_in_words(found._case.stress, self._saved.first_unknown_year))
+            first = self._saved.first_unknown_year
+            said.insert(0, answers.stress_in_words(found._case.stress, first))
         warnings = list(dict.fromkeys(map(self.for_the_page, found.warnings)))
         for key in typed_over_levers(position, self._controls):
             warnings.append(f"The typed {key} takes the place of what a lever had set.")

@@ -127,7 +127,9 @@ def stress_for(position: Position, assumed: Assumptions) -> str | dict[str, obje
     """Wages follow typed inflation, by the real growth that is assumed."""
     returns, prices = (_percentages(getattr(position, k), k) for k in ("returns", "inflation"))
     real = (1 + assumed.wage_growth) / (1 + assumed.inflation)
-    wages = [min(max(round((100 + rise) * real - 100, 4), _LEAST_RISE), _MOST_RISE) for rise in prices]
+    wages = [
+        min(max(round((100 + rise) * real - 100, 4), _LEAST_RISE), _MOST_RISE) for rise in prices
+    ]
     series = {"fund_return": returns, "inflation": prices, "wage_growth": wages}
     by_hand: dict[str, object] = {
         key: [f"{rate:.10g}%" for rate in rates] for key, rates in series.items() if rates

@@ -26,9 +26,11 @@ SIZE = {"projection.paths": 200, "projection.years": 15}
 def serving(folder):
     settings = [f"--set=name='{HOSTILE}'", "--paths=200", "--years=15"]
     arguments = [sys.executable, "-m", "forecaster", "serve", folder, "--no-browser", *settings]
-    with subprocess.Popen(
-        arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
-    ) as server:
+    # A job in the background ignores interrupts, and its children would too.
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    server = subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, usual)
+    with server:
         try:
             yield server, server.stdout.readline().strip()
         finally:
