@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +28,7 @@ from forecaster.study.study import origin
 from forecaster.valuation.sample_life import SampleLife
 from reports.numbers import counted, long_date
 
-_ENTRY = re.compile(r"\[\d+\]")
+_LAST_ENTRY = re.compile(r"(.*\[)(\d+)(\].*)")
 _HEADLINES = (
     "present_value_of_benefits",
     "accrued_liability",
@@ -89,8 +88,8 @@ def check(file: StudyFile, settings: Settings = None) -> None:
     for note in reading.notes:
         paragraph(note, "  - ")
     print("\nDefaults used")
-    for line in _grouped(defaults_used(study)):
-        paragraph(line, "  - ")
+    for line in _once_for_each_list(defaults_used(study)):
+        print(f"  {line}")
     warnings = f"; see the {counted(len(reading.warnings), 'warning')}" * bool(reading.warnings)
     print(f"\nNo problems found{warnings}.")
 
@@ -217,21 +216,12 @@ def _show_life(life: SampleLife) -> None:
         show(table, formats | {"year": ".0f", "exit_age": ".1f"}, title)
 
 
-def _grouped(defaults: dict[str, object]) -> list[str]:
-    """A line for each table. Tables with the same defaults share one."""
-    tables: dict[str, list[str]] = {}
+def _once_for_each_list(defaults: dict[str, object]) -> list[str]:
+    """Entries of a list that have the same default share a line, as in `benefits[1,2].form`."""
+    lines: dict[tuple[str, str], list[str]] = {}
     for key, default in defaults.items():
-        table, _, name = key.rpartition(".")
-        tables.setdefault(table, []).append(f"{name} = {json.dumps(plain(default))}")
-    alike: dict[str, list[str]] = {}
-    for table, settings in tables.items():
-        alike.setdefault(", ".join(settings), []).append(table or "the study")
-    return [f"{', '.join(_whole_lists(names, tables))}: {text}" for text, names in alike.items()]
-
-
-def _whole_lists(names: list[str], every: Iterable[str]) -> Iterable[str]:
-    """`benefits[all]` stands for all of a list's entries."""
-    lacking = {_ENTRY.sub("[all]", name) for name in every if name not in names}
-    return dict.fromkeys(
-        name if (whole := _ENTRY.sub("[all]", name)) in lacking else whole for name in names
-    )
+        start, number, end = (
+            found.groups() if (found := _LAST_ENTRY.fullmatch(key)) else (key, "", "")
+        )
+        lines.setdefault((start, f"{end} = {json.dumps(plain(default))}"), []).append(number)
+    return [start + ",".join(numbers) + end for (start, end), numbers in lines.items()]

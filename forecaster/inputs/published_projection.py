@@ -39,7 +39,8 @@ def read_projection(
     if cost > 0 and payroll > 0 and not _LEAST_COST <= cost / payroll <= _MOST_COST:
         raise InputError(
             f"{sheet.label}: its first normal_cost is {cost:,.10g}, on a payroll of "
-            f"{payroll:,.10g}; give it as an amount, in the payroll's unit"
+            f"{payroll:,.10g}; give both as amounts in one unit, and set amounts_in if that is "
+            "not dollars"
         )
     if np.isnan(found["payroll"]).any():
         reading.note(f"{sheet.label}: between its rows, the factors follow straight lines.")
