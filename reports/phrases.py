@@ -64,8 +64,9 @@ def listed(values: Part, lines: tuple[tuple[str, str, Unit], ...]) -> list[list[
     ]
 
 
-def ranges_from(subject: str, first: str, last: str, year: int) -> str:
+def ranges_from(saved: Saved, subject: str, first: str, last: str, year: int) -> str:
     """Two figures that round alike are not compared."""
+    verb, then = ("was", f"in {saved.first_year}") if saved.record.known_years else ("is", "today")
     if first == last:
-        return f"{subject} in {year} is about what it is today, {first}"
-    return f"{subject} goes from {first} today to {last} in {year}"
+        return f"{subject} in {year} is about what it {verb} {then}, {first}"
+    return f"{subject} goes from {first} {then} to {last} in {year}"

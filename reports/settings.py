@@ -52,6 +52,8 @@ def in_words(value: Any, key: str = "") -> str:
         return "; ".join(in_words(item, key) for item in value) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, int) and abs(value) >= 10_000 and key not in ("table", "seed", "scale"):
+        return f"{value:,}"
     if not isinstance(value, float):
         return re.split(r"[/\\]", str(value))[-1] if key == "file" else str(value)
     if abs(value) <= _LARGEST_RATE and not key.endswith(_PLAIN):

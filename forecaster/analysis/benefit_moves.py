@@ -3,7 +3,6 @@
 A move that does not apply gives no keys.
 """
 
-from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
@@ -15,17 +14,11 @@ from forecaster.stages.stages import Stages
 from forecaster.study.cola import Cola
 from forecaster.study.formula import Accrual
 from forecaster.study.in_pay import main_formula
-from forecaster.study.plan import Benefit, Tier
+from forecaster.study.plan import Benefit, Tier, ancestors
 from forecaster.study.study import Study
 from forecaster.study.values import Declared
 
 ByTier = dict[str, list[Declared]]
-
-
-def _ancestors(study: Study, tier: Tier) -> Iterator[str]:
-    while tier.like is not None:
-        yield tier.like
-        tier = study.tiers[tier.like]
 
 
 def _in_these_alone(study: Study, part: str, lists: ByTier) -> Keys:
@@ -33,23 +26,9 @@ def _in_these_alone(study: Study, part: str, lists: ByTier) -> Keys:
     kept = {
         name: [*map(written, getattr(tier, part))]
         for name, tier in study.tiers.items()
-        if lists.keys() & set(_ancestors(study, tier))
+        if lists.keys() & set(ancestors(study.tiers, tier))
     }
     return {f'tiers."{name}".{part}': items for name, items in (kept | lists).items()}
-
-
-def tiers_left_out(stages: Stages, keys: Keys) -> list[str]:
-    """Those with active members, whose benefits and changes these keys leave as they are."""
-
-    def is_kept(name: str, tier: Tier, part: str) -> bool:
-        own = [*map(written, getattr(tier, part))]
-        return keys.get(f'tiers."{name}".{part}', own) == own
-
-    return [
-        name
-        for name, tier in _active_tiers(stages).items()
-        if is_kept(name, tier, "changes") and is_kept(name, tier, "benefits")
-    ]
 
 
 def _with_change(
@@ -61,7 +40,7 @@ def _with_change(
     return [changes[effective] for effective in sorted(changes)]
 
 
-def _active_tiers(stages: Stages) -> dict[str, Tier]:
+def active_tiers(stages: Stages) -> dict[str, Tier]:
     """Those with a pension, that have active members or will have."""
     members, dates = stages.members, stages.recruitment(stages.study.projection.years).dates
     entrants = future_entrants(members.entrants, stages.hire_dates, dates)
@@ -72,7 +51,7 @@ def _active_tiers(stages: Stages) -> dict[str, Tier]:
 
 def members_pay_more(stages: Stages, rate: float) -> Keys:
     day, lists = next_open_day(stages.study), ByTier()
-    for name, tier in _active_tiers(stages).items():
+    for name, tier in active_tiers(stages).items():
         if tier.member_pays is not None or (tier.freeze and tier.freeze.effective <= day):
             continue
         now, later = tier.member_contribution, {}
@@ -103,7 +82,7 @@ def _accrual_to_change(tier: Tier, day: date) -> Accrual | None:
 
 def _scaled_from(stages: Stages, day: date, share: float) -> ByTier:
     lists = ByTier()
-    for name, tier in _active_tiers(stages).items():
+    for name, tier in active_tiers(stages).items():
         if (now := _accrual_to_change(tier, day)) is None:
             continue
         later = {}
@@ -130,6 +109,8 @@ def new_members_accrual(stages: Stages, share: float) -> Keys:
     # A copy of a tier that is both chosen and stated would not take the rest of the entrants.
     if not len(dates) or any(chosen is not None for chosen in stated):
         return {}
+    if study.funding.average_group and study.funding.average_group.of == "actives":
+        return {}  # a new tier has no such group
     joined = set(future_entrants(entrants, stages.hire_dates, dates)["tier"])
     keys, not_yet_open = Keys(), ByTier()
     for name, changes in _scaled_from(stages, day, share).items():
@@ -198,8 +179,8 @@ def _later(benefit: Benefit, years: int) -> Declared:
     def conditions(items: Any) -> list[Declared]:
         found = []
         for keys in map(written, items):
-            steps = {"age": 1, "below_age": 1, "age_plus_service": 2}
-            steps |= {} if keys.keys() & steps.keys() else {"service": 1}
+            steps = dict.fromkeys(("age", "below_age", "service", "below_service"), 1)
+            steps["age_plus_service"] = 2
             found.append(keys | {k: keys[k] + years * steps[k] for k in keys.keys() & steps.keys()})
         return found
 
@@ -217,7 +198,7 @@ def later_retirement(stages: Stages, years: int) -> Keys:
     """Each condition is met so many years later. Tables of rates and factors stay as they are."""
     lists = {
         name: [_later(b, years) if b.on == "retirement" else written(b) for b in tier.benefits]
-        for name, tier in _active_tiers(stages).items()
+        for name, tier in active_tiers(stages).items()
         if any(b.on == "retirement" and b.eligible for b in tier.benefits)
     }
     return _in_these_alone(stages.study, "benefits", lists)

@@ -10,6 +10,7 @@ from forecaster.errors import InputError
 from forecaster.inputs.alternatives import changed_study
 from forecaster.inputs.overrides import parts_of
 from forecaster.study.study import Study, origin
+from forecaster.study.values import Model
 from scenarios.settings import spelling, suggest
 
 _LARGEST_RATE = 5
@@ -30,31 +31,40 @@ class Dial:
     is_rate: bool
 
     @staticmethod
-    def of(study: Study, key: str, low: float, high: float, step: float | None) -> "Dial":
+    def of(
+        study: Study, key: str, low: float, high: float, step: float | None, in_percent: bool
+    ) -> "Dial":
         """By default there are a thousand to ten thousand steps, each a power of ten."""
         if not low < high:
             raise InputError(f"between: {low:g} should be below {high:g}")
         if step is not None and not (high - low) * 1e-9 <= step <= high - low:
             raise InputError(f"step: should be above zero, and no more than {high - low:g}")
         dial = Dial(study, key, low, high, 1, False, False)
-        dial = replace(dial, is_rate=dial._takes_a_rate())
-        try:
-            changed_study(study, dial.keys(float(high)), "solve")
-            is_whole = False
-        except InputError as error:
-            if not (is_whole := "whole number" in str(error)):
-                raise
+        held = dial._held_at(parts_of(key))
+        if isinstance(held, Model) and held.shorthand:  # a bare number would drop its other keys
+            dial = (
+                replace(dial, key=f"{key}.{held.shorthand}")
+                if len(held.model_fields_set) > 1
+                else dial
+            )
+        could_be_rate = in_percent or max(abs(low), abs(high)) <= _LARGEST_RATE
+        is_rate = could_be_rate and any(dial._takes(x, _percent(x)) for x in (high, low))
+        whole = round(high)
+        is_whole = dial._takes(whole, whole) and not dial._takes(whole, float(whole))
+        # A bare 1 to 3 is refused as a rate, lest it mean 1% to 3%.
+        is_sure = is_rate and (in_percent or low < 1)
+        dial = replace(dial, is_whole=is_whole, is_rate=is_rate)
+        stated = _percent(high) if is_sure else whole if is_whole or high == whole else high
+        changed_study(study, dial._keys(high, stated), "solve")
         if is_whole and any(number % 1 for number in (low, high, step or 1)):
             raise InputError(f"between: {key} takes whole numbers")
         usual = 1 if is_whole else 10.0 ** (floor(log10(high - low)) - 3)
-        return replace(dial, step=step or usual, is_whole=is_whole)
+        return replace(dial, step=step or usual)
 
-    def _takes_a_rate(self) -> bool:
-        if max(abs(self.low), abs(self.high)) <= _LARGEST_RATE:
-            for value in (self.high, self.low):
-                with suppress(InputError):
-                    changed_study(self.study, self._keys(value, _percent(value)), "solve")
-                    return True
+    def _takes(self, value: float, stated: float | str) -> bool:
+        with suppress(InputError):
+            changed_study(self.study, self._keys(value, stated), "solve")
+            return True
         return False
 
     @property
@@ -74,9 +84,8 @@ class Dial:
         return f"{self.key} = {shown}"
 
     def keys(self, value: float) -> dict[str, object]:
-        """A bare 1.2 is refused as a rate, lest it mean 1.2%."""
-        is_large = self.is_rate and self.low < 1 <= abs(value)
-        return self._keys(value, _percent(value) if is_large else value)
+        """A rate of 1 or more must be written with its percent sign."""
+        return self._keys(value, _percent(value) if self.is_rate and abs(value) >= 1 else value)
 
     def _keys(self, value: float, stated: float | str) -> dict[str, object]:
         """A schedule or a mix is replaced whole, so its other entries are given again."""

@@ -24,12 +24,17 @@ class Goal:
     year: int
     funded_basis: str
     chance: float | None  # None is the as-assumed path
+    known_years: int  # what was paid in them cannot be changed, so it is not held to a limit
 
     @property
     def has_several_parts(self) -> bool:
         return (self.funded_ratio is not None) + (
             self.employer_rate is not None
         ) + self.never_dry > 1
+
+    @property
+    def _first_year(self) -> int:
+        return self.year - self.date + self.known_years
 
     def margins(self, measures: Block) -> Array:
         """For each path: zero or more where it is met, and larger the more easily."""
@@ -43,10 +48,10 @@ class Goal:
                 )
             found.append(funded - self.funded_ratio + _ROUNDING)
         if self.employer_rate is not None:
-            rates = measures["recurring_cost_rate"][: date + 1]
+            rates = measures["recurring_cost_rate"][self.known_years : date + 1]
             if (lacking := np.isnan(rates).any(axis=1)).any():
                 raise InputError(
-                    f"employer rate: there is no payroll in {self.year - date + lacking.argmax()}, "
+                    f"employer rate: there is no payroll in {self._first_year + lacking.argmax()}, "
                     "and so no rate; ask about an earlier year, or set another goal"
                 )
             found.append(self.employer_rate - rates.max(axis=0) + _ROUNDING)
@@ -64,9 +69,8 @@ class Goal:
             basis = " at market value" * (self.funded_basis == "market")
             parts.append(f"at least {stated(self.funded_ratio)} funded{basis} in {self.year}")
         if self.employer_rate is not None:
-            parts.append(
-                f"an employer rate never above {stated(self.employer_rate)} up to {self.year}"
-            )
+            span = f"from {self._first_year} " * bool(self.known_years) + f"up to {self.year}"
+            parts.append(f"an employer rate never above {stated(self.employer_rate)} {span}")
         if self.never_dry:
             parts.append(f"a fund that does not run dry by {self.year}")
         how = (

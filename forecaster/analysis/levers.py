@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from forecaster.analysis import benefit_moves, moves
+from forecaster.analysis import benefit_moves, caveats, moves
 from forecaster.analysis.risks import (
     NEVER,
     Outcomes,
@@ -37,30 +37,45 @@ def levers_for(stages: Stages, base: Case) -> list[Lever]:
     owed, has_pay = today["accrued_liability"][0], today["payroll"][0] > 0
     amount = float(f"{max(0.1 * today['unfunded_liability'][0], 0.01 * owed):.2g}")
     growth = moves.growth_share(study) or 0
-
-    def for_members(name: str, keys: moves.Keys) -> Lever:
-        if keys and (others := benefit_moves.tiers_left_out(stages, keys)):
-            name += f" (not in {', '.join(f'“{tier}”' for tier in others)})"
-        return Lever(name, _ACTIVES, keys)
-
+    members = benefit_moves.members_pay_more(stages, 0.01)
+    accrual = benefit_moves.future_accrual(stages, 0.9)
+    later = benefit_moves.later_retirement(stages, 1)
+    named = caveats.with_caveats
     return [
         Lever(
             "A point more of pay from the employer",
             _EMPLOYER,
             moves.employer_pays_more(study, 0.01) if has_pay else {},
         ),
-        for_members(
-            "A point more of pay from members", benefit_moves.members_pay_more(stages, 0.01)
+        Lever(
+            named("A point more of pay from members", caveats.of_tiers(stages, members)),
+            _ACTIVES,
+            members,
         ),
         Lever("Amortization five years shorter", _EMPLOYER, moves.amortisation(stages, -5)),
-        Lever(f"A deposit of {money(amount)}", _EMPLOYER, moves.deposit(study, amount)),
         Lever(
-            "A COLA half a point lower", "Retirees and members", benefit_moves.cola(study, -0.005)
+            named(f"A deposit of {money(amount)}", caveats.of_funds(stages)),
+            _EMPLOYER,
+            moves.deposit(study, amount),
         ),
-        for_members(
-            "A tenth less accrual from next year", benefit_moves.future_accrual(stages, 0.9)
+        Lever(
+            named("A COLA half a point lower", caveats.of_cola(stages)),
+            "Retirees and members",
+            benefit_moves.cola(study, -0.005),
         ),
-        for_members("Retirement a year later", benefit_moves.later_retirement(stages, 1)),
+        Lever(
+            named("A tenth less accrual from next year", caveats.of_accrual(stages, accrual)),
+            _ACTIVES,
+            accrual,
+        ),
+        Lever(
+            named(
+                "Retirement a year later",
+                caveats.of_tiers(stages, later) + caveats.of_known_years(stages),
+            ),
+            _ACTIVES,
+            later,
+        ),
         Lever(
             "Ten points less in equities and the like",
             _EMPLOYER,

@@ -123,7 +123,8 @@ def dial_for(study: Study, key: str, between: tuple[Amount, Amount], step: Amoun
     if isinstance(between, str) or len(between) != 2:
         raise InputError("between: should be two values, the lowest and the highest")
     low, high = (_number(end, "between") for end in between)
-    return Dial.of(study, key, low, high, None if step is None else _number(step, "step"))
+    size = None if step is None else _number(step, "step")
+    return Dial.of(study, key, low, high, size, any("%" in str(end) for end in between))
 
 
 def goal_for(
@@ -139,12 +140,12 @@ def goal_for(
         raise InputError("give a goal: a funded ratio, a limit on the employer rate, or never dry")
     first = study.first_year
     date = study.projection.years if year is None else year - first * (year >= 1000)
-    if not 0 <= date <= _LONGEST:
-        raise InputError(f"year: should be from {first} to {first + _LONGEST}, not {year}")
+    if not (known := len(study.actual)) <= date <= _LONGEST:
+        raise InputError(f"year: should be from {first + known} to {first + _LONGEST}, not {year}")
     if (wanted := _rate(chance, "chance", 1)) == 0:
         raise InputError("chance: should be above 0%")
     levels = (_rate(funded_ratio, "funded ratio", 3), _rate(employer_rate, "employer rate", 3))
-    return Goal(*levels, never_dry, date, first + date, study.risks.funded_basis, wanted)
+    return Goal(*levels, never_dry, date, first + date, study.risks.funded_basis, wanted, known)
 
 
 def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Solution:
@@ -321,7 +322,8 @@ class _Wording:
         margins = np.array([found.margin for found in self.tried.values()])
         moves, noise = np.diff(margins), max(0.02 * np.ptp(margins), 1e-9)
         if np.ptp(margins) <= 1e-9:
-            return " The key does not move this outcome at all."
+            why = " If it moves only the risk, ask for a chance." * (self.goal.chance is None)
+            return f" The key does not move this outcome at all.{why}"
         if moves.max() > noise and moves.min() < -noise:
             return " The outcome does not move one way, so values that were not tried may differ."
         return ""

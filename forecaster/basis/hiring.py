@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.study.plan import Tier
+from forecaster.study.plan import Tier, ancestors
 from forecaster.study.values import LONGEST_PATH, OLDEST_AGE
 
 
@@ -26,7 +26,7 @@ class HireDates:
     closes: tuple[float, ...]
     hires: tuple[bool, ...]  # false for a tier that only holds members who have already left
     shares: tuple[float | None, ...]  # of entrants, for a tier that they choose
-    parents: tuple[int, ...]  # the tier that each is like
+    ancestors: tuple[tuple[int, ...], ...]  # the tier that each is like, that tier's, and so on
 
     @staticmethod
     def of(tiers: dict[str, Tier], first_day: date) -> "HireDates":
@@ -38,7 +38,7 @@ class HireDates:
             tuple(tier.hired_before.toordinal() if tier.hired_before else inf for tier in rules),
             tuple(map(_hires, rules)),
             tuple(tier.entrant_share for tier in rules),
-            tuple(list(tiers).index(tier.like) if tier.like else -1 for tier in rules),
+            tuple(tuple(map(list(tiers).index, ancestors(tiers, tier))) for tier in rules),
         )
 
     def days_at(self, dates: Array) -> Array:
@@ -80,13 +80,22 @@ class HireDates:
         stated, days = stated.astype(int), self.days_at(dates)
         are_open, everyone = self.are_open(days), np.arange(len(days))
         usual = np.where((stated >= 0) & are_open[stated, everyone], stated, self.tier_by_day(days))
-        heirs = are_open & (np.array(self.parents)[:, None] == stated) & (stated >= 0)
-        heirs &= ~self._are_chosen[:, None]
-        usual = np.where((usual < 0) & (heirs.sum(axis=0) == 1), heirs.argmax(axis=0), usual)
+        if (usual < 0).any():
+            usual = np.where(usual < 0, self._successor(stated, are_open), usual)
         shares = are_open * np.array([[share or 0.0] for share in self.shares])
         has_usual = (usual >= 0) & (~self._are_chosen[usual] | (usual == stated))
         shares[usual, everyone] += np.maximum(1 - shares.sum(axis=0), 0) * has_usual
         return np.asarray(shares * (shares > 1e-12))
+
+    def _successor(self, stated: Array, are_open: Array) -> Array:
+        """Of the tiers that opened after each stated one closed, the one most directly like it."""
+        steps = np.full(are_open.shape, inf)
+        for tier, own in enumerate(self.ancestors):
+            for step, ancestor in enumerate(own):
+                if self.shares[tier] is None and self.opens[tier] >= self.closes[ancestor]:
+                    steps[tier, are_open[tier] & (stated == ancestor)] = step
+        nearest = np.isfinite(steps) & (steps == steps.min(axis=0))
+        return np.where(nearest.sum(axis=0) == 1, nearest.argmax(axis=0), -1)
 
     def last_open_date(self, horizon: int) -> int:
         """The last date up to the horizon at which some tier is open, or else 0."""

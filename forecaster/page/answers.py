@@ -6,6 +6,7 @@ import pandas as pd
 
 from forecaster.results.what_if import WHAT_IF, Comparison
 from forecaster.study.stresses import Stress
+from forecaster.words.phrases import joined
 from reports.content import BAND_COLUMNS
 from reports.numbers import Number, Unit, chance, money, rate, stated
 from reports.phrases import keeps_payroll, near_year
@@ -49,7 +50,7 @@ def outlook(saved: Saved, found: Comparison) -> Json:
             for k, title, unit in charts
         ],
         "headlines": _headlines(saved, found, own),
-        "effect": _effect(found),
+        "effect": _effect(saved, found),
     }
 
 
@@ -102,22 +103,28 @@ def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) ->
     ]
 
 
-def _effect(found: Comparison) -> str:
-    before, after = (
-        _risk(found, "fully_funded", "chance", case)["value"] for case in (BASE, WHAT_IF)
-    )
-    text = f"The chance of reaching full funding stays at {chance(before)}"
-    if chance(before) != chance(after):
-        verb = "rises" if after > before else "falls"
-        text = (
-            f"The chance of reaching full funding {verb} from {chance(before)} to {chance(after)}"
-        )
+def _chances(found: Comparison, measure: str) -> tuple[float, float]:
+    before, after = (_risk(found, measure, "chance", case)["value"] for case in (BASE, WHAT_IF))
+    return before, after
+
+
+def _moves(before: float, after: float) -> str:
+    if chance(before) == chance(after):
+        return f"stays at {chance(before)}"
+    return f"{'rises' if after > before else 'falls'} from {chance(before)} to {chance(after)}"
+
+
+def _effect(saved: Saved, found: Comparison) -> str:
+    """The good chance never stands without the bad one that moves most."""
+    below = f"falling below {stated(saved.risk('funded_below')['threshold'])} funded"
+    dangers = {"running dry": _chances(found, "depleted"), below: _chances(found, "funded_below")}
+    danger = max(dangers, key=lambda name: abs(dangers[name][1] - dangers[name][0]))
     total = _risk(found, "present_value_of_contributions", "mean", WHAT_IF)["difference"]
-    if abs(total) < 0.5:
-        return f"{text}, and the employer's cost is the same."
+    cost = f"{money(abs(total))} {'more' if total > 0 else 'less'} in present value, on average"
     return (
-        f"{text}, and the employer pays {money(abs(total))} {'more' if total > 0 else 'less'} in "
-        "present value, on average."
+        f"The chance of reaching full funding {_moves(*_chances(found, 'fully_funded'))}, and that "
+        f"of {danger} {_moves(*dangers[danger])}. The employer pays "
+        f"{cost if abs(total) >= 0.5 else 'the same'}."
     )
 
 
@@ -125,12 +132,12 @@ def stress_in_words(stress: Stress, first_year: int) -> str:
     if stress.description:
         return stress.description
     parts = [
-        f"{subject} {', then '.join(map(rate, values))}"
+        f"{subject} {joined(f'{rate(x)} in {year}' for year, x in enumerate(values, first_year))}."
         for subject, values in (
-            ("the fund earns", stress.fund_return),
-            ("inflation is", stress.inflation),
-            ("wages rise", stress.wage_growth),
+            ("The fund earns", stress.fund_return),
+            ("Inflation is", stress.inflation),
+            ("Wages rise", stress.wage_growth),
         )
         if values
     ]
-    return f"From {first_year}, {'; '.join(parts)}." if parts else "The stress is laid over it."
+    return " ".join(parts) or "The stress is laid over it."

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Literal
 
-from forecaster.analysis import benefit_moves, moves
+from forecaster.analysis import benefit_moves, caveats, moves
+from forecaster.analysis.caveats import with_caveats
 from forecaster.analysis.moves import Keys
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import changed_study
@@ -36,6 +37,8 @@ def _paying(cases: Cases) -> list[Control]:
     study, group = cases.study, "What is paid in"
     today = {name: float(values[0]) for name, values in cases.base.as_assumed.items()}
     years, found = study.funding.amortisation.years, []
+    of_funds = caveats.of_funds(cases.stages)
+    of_members = caveats.of_tiers(cases.stages, benefit_moves.members_pay_more(cases.stages, 0.01))
     if today["payroll"] > 0:
         stated = moves.rate_in_force(study, study.funding)
         rate = round(today["recurring_cost_rate"], 3) if stated is None else stated
@@ -44,7 +47,7 @@ def _paying(cases: Cases) -> list[Control]:
             Control(
                 FIXED,
                 group,
-                "Fixed employer rate" + ", main fund" * bool(study.funds),
+                with_caveats("Fixed employer rate", of_funds),
                 "percent",
                 0,
                 most,
@@ -67,7 +70,7 @@ def _paying(cases: Cases) -> list[Control]:
             Control(
                 "members",
                 group,
-                "Extra from members",
+                with_caveats("Extra from members", of_members),
                 "points",
                 0,
                 0.05,
@@ -95,7 +98,7 @@ def _paying(cases: Cases) -> list[Control]:
         Control(
             "deposit",
             group,
-            f"Deposit in {moves.next_open_day(study).year}" + ", main fund" * bool(study.funds),
+            with_caveats(f"Deposit in {moves.next_open_day(study).year}", of_funds),
             "dollars",
             0,
             step * ceil(size / step),
@@ -143,6 +146,7 @@ def _investing(cases: Cases) -> list[Control]:
 def _benefits(cases: Cases) -> list[Control]:
     study, group = cases.study, "Benefits"
     year = moves.next_open_day(study, 1).year
+    of_accrual = caveats.of_accrual(cases.stages, benefit_moves.future_accrual(cases.stages, 0.9))
     lowest = -0.03 if benefit_moves.cola(study, -0.01) else 0
     # A COLA that follows inflation has no plain way to be larger.
     highest = 0.02 * all(
@@ -152,7 +156,7 @@ def _benefits(cases: Cases) -> list[Control]:
         Control(
             "cola",
             group,
-            "Change in the COLA",
+            with_caveats("Change in the COLA", caveats.of_cola(cases.stages)),
             "points",
             lowest,
             highest,
@@ -163,7 +167,7 @@ def _benefits(cases: Cases) -> list[Control]:
         Control(
             "accrual",
             group,
-            f"Pension earned from {year}, against today's rules",
+            with_caveats(f"Pension earned from {year}, against today's rules", of_accrual),
             "percent",
             0.3,
             1.2,
@@ -174,7 +178,7 @@ def _benefits(cases: Cases) -> list[Control]:
         Control(
             "new_members",
             group,
-            f"Pension of those hired from {year}, against today's rules",
+            with_caveats(f"Pension of those hired from {year}, against today's rules", of_accrual),
             "percent",
             0.3,
             1.2,

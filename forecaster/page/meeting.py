@@ -9,10 +9,11 @@ from forecaster.analysis.moves import Keys
 from forecaster.analysis.solving import goal_for, solved
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import as_tables, as_toml, that_matter
+from forecaster.inputs.overrides import parts_of
 from forecaster.inputs.study_file import load
 from forecaster.page import answers
 from forecaster.page.answers import Json
-from forecaster.page.controls import FIXED, Control, Controls, LeverError
+from forecaster.page.controls import DETERMINED, FIXED, Control, Controls, LeverError
 from forecaster.page.questions import (
     Download,
     Position,
@@ -35,6 +36,14 @@ _OF_THE_CENSUS = (
     "The census does not suit this change. To see why, add it to the study as an alternative and "
     "run `forecaster check`."
 )
+_OTHER_BASIS = (
+    "This changes assumptions, so its funded ratio is measured on a different basis from the "
+    "current policy's. Compare the costs and the chance of running dry."
+)
+_POLICIES = {
+    FIXED: "This is with a fixed rate, in place of what the funding method asks.",
+    DETERMINED: "This is with the employer paying what the funding method asks, and no fixed rate.",
+}
 _IN_THE_REPORT = "There are doubts about the census. `forecaster check` lists them."
 
 
@@ -82,6 +91,8 @@ class Meeting:
             first = self._saved.first_unknown_year
             said.insert(0, answers.stress_in_words(found._case.stress, first))
         warnings = list(dict.fromkeys(map(self.for_the_page, found.warnings)))
+        if any(parts_of(key)[0] == "assumptions" for key in keys):
+            warnings.append(_OTHER_BASIS)
         for key in typed_over_levers(position, self._controls):
             warnings.append(f"The typed {key} takes the place of what a lever had set.")
         return answers.outlook(self._saved, found) | {
@@ -116,7 +127,15 @@ class Meeting:
             for text in (question.funded_ratio, question.chance)
         )
         goal = goal_for(self._study, funded or "?", None, False, int(question.year), chance)
+        policy = position.policy or (FIXED if self._controls.is_fixed else DETERMINED)
+        switch = (
+            f" {_POLICIES[control.policy]}" if control.policy and control.policy != policy else ""
+        )
         position = position.model_copy(update={"policy": control.policy or position.policy})
+        end = control.low if control.start == control.high else control.high
+        alone = Position(policy=control.policy, levers={control.name: end}, typed=position.typed)
+        if typed := typed_over_levers(alone, self._controls):
+            raise InputError(f"The typed {typed[0]} takes this lever's place; remove it first.")
         span = (control.low, control.high, control.step, control.unit == "years", False)
         name = f"“{control.label}”"
         dial = _LeverDial(self._study, name, *span, control, position, self._controls)
@@ -124,7 +143,7 @@ class Meeting:
             trials = self.engine._trials.under(self.engine._stress(self._stress(position)))
             found = solved(dial, goal, self._cases.stages, trials)
         return {
-            "message": found.message,
+            "message": found.message + switch,
             "value": found.value,
             "policy": position.policy,
         }
@@ -138,9 +157,9 @@ class Meeting:
             if item.name == BASE:
                 raise InputError(f"“{BASE}” is what a study calls its current policy; rename it.")
             keys = keys_for(item.position, self._controls, self._study)
-            if keys := keys and that_matter(self._study, keys):
-                alternatives[item.name] = keys
             stress = self._stress(item.position)
+            if keys := keys and that_matter(self._study, keys):
+                alternatives[item.name + ", without its stress" * bool(stress)] = keys
             if isinstance(stress, str) and stress not in named_stresses(self._study):
                 named = self.engine._stress(stress)
                 stress = named.model_dump(exclude_unset=True) if named else None

@@ -1,5 +1,6 @@
 """The plan's promises: tiers and their benefits."""
 
+from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -244,3 +245,10 @@ class Tier(Model):
         if self.hired_from and self.hired_before and self.hired_before <= self.hired_from:
             raise ValueError("hired_before must be after hired_from")
         return self
+
+
+def ancestors(tiers: dict[str, Tier], tier: Tier) -> Iterator[str]:
+    """The tier that this one is like, the one that that is like, and so on."""
+    while tier.like is not None:
+        yield tier.like
+        tier = tiers[tier.like]

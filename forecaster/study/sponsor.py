@@ -11,7 +11,7 @@ from forecaster.study.values import Growth, Model
 class Sponsor(Model):
     """The revenue from which the employer pays, so that its cost can be shown as a share of it."""
 
-    revenue: Positive = Field(description="Dollars in the coming year.")
+    revenue: Positive = Field(description="Dollars in the year that starts at the valuation date.")
     follows: Literal["inflation", "wages"] = Field(
         "inflation", description="What moves it on each path."
     )

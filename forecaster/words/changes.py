@@ -6,6 +6,7 @@ from forecaster.inputs.study_file import varied
 from forecaster.study.study import Study
 from forecaster.study.values import Declared
 from forecaster.words.phrases import Sentence, joined
+from forecaster.words.provisions import benefit_sentence
 from forecaster.words.whole_study import (
     Parts,
     funds_described,
@@ -13,6 +14,7 @@ from forecaster.words.whole_study import (
     rest_described,
     tiers_described,
 )
+from reports.numbers import counted
 from reports.settings import in_words, key_in_words
 
 _MOST_KEYS_NAMED = 12
@@ -32,19 +34,34 @@ def what_changes(study: Study, changes: Declared) -> str:
         parents = {name: tier.like for name, tier in changed.tiers.items() if tier.like}
         found += _by_name("Tier", before[1], after[1], parents)
     found += _by_name("Fund", before[2], after[2], {})
-    leaves, whole = _leaves(changes, ()), changed.model_dump()
-    untold = []
-    for path, value in leaves if len(leaves) <= _MOST_KEYS_NAMED or not found else ():
+    if untold := _untold(study, changes, changed):
+        named, more = untold[:_MOST_KEYS_NAMED], len(untold) - _MOST_KEYS_NAMED
+        named += [counted(more, "other key")] if more > 0 else []
+        found.append(f"It {'also ' * bool(found)}sets {joined(named)}.")
+    return " ".join(found) or "It changes nothing."
+
+
+def _untold(study: Study, changes: Declared, changed: Study) -> list[str]:
+    told, whole, found = _described(changed), changed.model_dump(), []
+    for path, value in _leaves(changes, ()):
         try:
             other = varied(study, without(changes, path[:-1], [path[-1]]), "alternative")
         except InputError:
             continue
-        if _described(other) == after and other.model_dump() != whole:
+        if _described(other) == told and other.model_dump() != whole:
             shown = "a new table" if hasattr(value, "columns") else in_words(value, path[-1])
-            untold.append(f"{key_in_words('.'.join(path))} to {shown}")
-    if untold:
-        found.append(f"It {'also ' * bool(found)}sets {joined(untold)}.")
-    return " ".join(found) or "It changes nothing."
+            found.append(f"{key_in_words('.'.join(path))} to {shown}")
+        elif path[0] == "tiers" and path[2:] == ("benefits",) and path[1] in other.tiers:
+            pairs = zip(
+                other.tiers[path[1]].benefits, changed.tiers[path[1]].benefits, strict=False
+            )
+            found += [
+                f"other terms for the {key_in_words(new.on)} benefit of tier “{path[1]}”"
+                for old, new in pairs
+                if old.model_dump() != new.model_dump()
+                and benefit_sentence(old) == benefit_sentence(new)
+            ]
+    return found
 
 
 def _described(study: Study) -> tuple[Parts, Parts, Parts]:

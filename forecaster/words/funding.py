@@ -15,7 +15,7 @@ _SOURCES = {
 }
 _SURPLUS = {
     "clear_bases": "Once the plan is fully funded, the old schedules are cleared.",
-    "normal_cost": "Once the plan is fully funded, the employer pays just the normal cost.",
+    "normal_cost": "Once the plan is fully funded, the funding method asks just the normal cost.",
 }
 
 
@@ -72,10 +72,13 @@ def _limits(policy: Contribution) -> Iterator[Sentence]:
         )
     for verb, most in (("rise", policy.maximum_rise), ("fall", policy.maximum_fall)):
         if most is not None:
-            yield verb, f"The employer's rate may {verb} by at most {_points(most)} a year."
+            yield (
+                verb,
+                f"The rate due from the employer may {verb} by at most {_points(most)} a year.",
+            )
     for side, level in (("below", policy.minimum_rate), ("above", policy.maximum_rate)):
         if level is not None:
-            yield side, f"The employer's rate is never {side} {stated(level)}."
+            yield side, f"The rate due from the employer is never {side} {stated(level)}."
     if policy.share_paid != 1:
         yield "share paid", f"The employer pays {stated(policy.share_paid)} of what is due."
     if policy.extra_rate:

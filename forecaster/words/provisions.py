@@ -38,19 +38,25 @@ def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
         cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
         yield "member rate", f"Members pay {stated(tier.member_pays.share)} of its {cost}."
     elif tier.benefits:
-        past = [change.member_contribution for change in tier.changes if change.effective < today]
-        *_, now = (rate for rate in (tier.member_contribution, *past) if rate is not None)
+        now = tier.member_contribution
+        for change in tier.changes:
+            if change.effective < today and (
+                change.freeze or change.member_contribution is not None
+            ):
+                now = change.member_contribution or 0
         yield "member rate", f"Members contribute {stated(now)} of pay."
     if tier.formula and any(benefit.formula is None for benefit in tier.benefits):
         yield "formula", f"The benefit is {_formula(tier.formula)}."
     if tier.pay_limit:
         yield "pay limit", f"Pay above {dollars(tier.pay_limit)} does not count."
-    yield from ((benefit.on, _benefit(benefit)) for benefit in tier.benefits)
+    yield from ((benefit.on, benefit_sentence(benefit)) for benefit in tier.benefits)
     if tier.benefits or tier.defined_contribution is None:
         yield "cola", f"Pensions {_cola(tier.cola)}."
     yield from _extras(tier)
     for change in tier.changes:
-        parts = [f"service earns {_accrual(change.accrual)}"] if change.accrual else []
+        parts = (
+            [f"a year of service earns {_accrual(change.accrual)} of pay"] if change.accrual else []
+        )
         if change.member_contribution is not None:
             parts.append(f"members contribute {stated(change.member_contribution)} of pay")
         parts += [f"the pensions then earned {_cola(change.cola)}"] if change.cola else []
@@ -58,13 +64,19 @@ def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
             parts.append(
                 "service earns no more" + ", nor does later pay" * (change.freeze == "hard")
             )
+        if change.freeze and change.member_contribution is None and tier.member_pays is None:
+            parts.append("members stop contributing")
         yield str(change.effective), f"From {long_date(change.effective)}, {joined(parts)}."
 
 
 def _extras(tier: Tier) -> Iterator[Sentence]:
     if refund := tier.refund:
         times = f"{refund.multiple:g} times " * (refund.multiple != 1)
-        text = f"Leavers may instead take {times}their contributions with {stated(refund.interest)}"
+        who = "Leavers may instead take"
+        if refund.on != ("withdrawal",):
+            causes = joined((cause.replace("_", " ") for cause in refund.on), "or")
+            who = f"On {causes}, members or their heirs may instead take"
+        text = f"{who} {times}their contributions with {stated(refund.interest)}"
         share = refund.elected_by and one_rate(refund.elected_by)
         yield (
             "refund",
@@ -89,6 +101,9 @@ def _extras(tier: Tier) -> Iterator[Sentence]:
             "accounts",
             f"The employer puts {stated(accounts.employer_rate)} of pay in their own accounts.",
         )
+    if tier.assumptions and (own := sorted(tier.assumptions.model_fields_set)):
+        names = joined(name.replace("_", " ") for name in own)
+        yield "assumptions", f"It has assumptions of its own for {names}."
     if tier.fund:
         yield "fund", f"It is paid from the fund “{tier.fund}”."
 
@@ -151,7 +166,7 @@ def _within(floor: float | None, cap: float | None) -> str:
     return f", {joined(limits)}" * bool(limits)
 
 
-def _benefit(benefit: Benefit) -> str:
+def benefit_sentence(benefit: Benefit) -> str:
     when = conditions(benefit.eligible) if benefit.eligible else "at any age"
     text = f"{_OCCASIONS[benefit.on]} {when}"
     if benefit.on == "withdrawal":
@@ -204,7 +219,8 @@ def _rise(rule: Rise) -> str:
 
 def _cola(cola: Cola) -> str:
     text = "have no yearly increase"
-    if cola.rate != 0 or cola.by_exit:
+    is_nil = cola.rate == 0 or (not cola.floor and 0 in (cola.inflation_share, cola.cap))
+    if not is_nil or cola.by_exit:
         others = [
             f"{_rise(cola.for_exit(o))} on leaving {conditions(o.when)}" for o in cola.by_exit
         ]

@@ -75,16 +75,7 @@ def _assumptions(study: Study) -> Iterator[Sentence]:
             f"{stated(assumed.wage_growth)}" + " before merit raises" * bool(assumed.merit) + "."
         ),
     )
-    if assumed.mortality and isinstance(table := assumed.mortality.retired.table, str):
-        scale = (improvement := assumed.mortality.retired.improvement) and improvement.scale
-        yield (
-            "mortality",
-            (
-                f"Retirees' deaths follow the {table} table"
-                + f", improved by {scale}" * bool(scale)
-                + "."
-            ),
-        )
+    yield from _mortality(study)
     if not (members.entrants or (study.summary and study.summary.open)):
         yield "hiring", "No new members join."
         return
@@ -100,6 +91,19 @@ def _assumptions(study: Study) -> Iterator[Sentence]:
         yield "hiring", "New members replace those who leave."
     if members.closes_in:
         yield "closing", f"Nobody joins from {members.closes_in} on."
+
+
+def _mortality(study: Study) -> Iterator[Sentence]:
+    mortality = study.assumptions.mortality
+    own = [bool(tier.assumptions and tier.assumptions.mortality) for tier in study.tiers.values()]
+    if mortality is None or all(own) or not isinstance((lives := mortality.retired).table, str):
+        return
+    parts = [f"Retirees' deaths follow the {lives.table} table"]
+    if lives.model_fields_set & {"multiplier", "multiplier_by_age", "age_shift", "minimum"}:
+        parts.append("with adjustments")
+    if lives.improvement and lives.improvement.scale:
+        parts.append(f"improved by {lives.improvement.scale}")
+    yield "mortality", ", ".join(parts + ["unless a tier has its own"] * any(own)) + "."
 
 
 def _economy(study: Study) -> Iterator[Sentence]:

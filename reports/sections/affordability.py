@@ -14,7 +14,9 @@ def revenue_chart(saved: Saved, name: str = BASE) -> Chart:
         "share_of_revenue"
     ]
     ends = (rate(rows["p50"].iloc[0]), rate(rows["p50"][year := near_year(saved)]))
-    title = ranges_from(f"The {middle(saved)}share of revenue that pensions take", *ends, year)
+    title = ranges_from(
+        saved, f"The {middle(saved)}share of revenue that pensions take", *ends, year
+    )
     subject = "Employer's cost, as a share of its revenue"
     return Chart("share_of_revenue", "fan", title, subject, data, "rate", alternative=name)
 

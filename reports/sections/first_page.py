@@ -105,8 +105,8 @@ def _cost(saved: Saved) -> str:
         text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
     if not saved.is_one_path and (saved.funded_today or 1) < 1 - 1e-9:
         by = saved.record.fully_funded_by
-        text += f" On that basis, the chance of reaching full funding at some point by {by} is"
-        text += f" {chance(full)}."
+        text += " On the same measure, the chance of reaching full funding at some point by"
+        text += f" {by} is {chance(full)}."
     return text
 
 

@@ -33,22 +33,23 @@ def gains_and_losses(saved: Saved) -> Section:
         for label, fan in fans.items()
         if fan[["mean", "p1", "p99"]].abs().max().max() > 1e-9 * scale
     }
-    totals = {
-        "Interest on the shortfall, less scheduled payments": saved.fan("scheduled_change")
-    } | fans
+    means = {label: fan["mean"] for label, fan in fans.items()}
+    first, paid_down = (
+        "Interest on the shortfall, less scheduled payments",
+        saved.fan("scheduled_change")["mean"],
+    )
+    # What goes unpaid may be asked for again each year, so neither has a total that means anything.
+    if (unpaid := means.pop(_LOSSES["contribution_shortfall"], None)) is not None:
+        first, paid_down = (
+            "Interest on the shortfall, less what is paid toward it",
+            paid_down + unpaid,
+        )
+    totals = {first: paid_down} | means
+    totals["Change in the unfunded liability"] = pd.DataFrame(totals).sum(axis=1)
     rows: list[list[Cell]] = [
-        [label, *(Number(x, "money", True) for x in (fan["mean"].iloc[0], fan["mean"].sum()))]
-        for label, fan in totals.items()
+        [label, *(Number(x, "money", True) for x in (mean.iloc[0], mean.sum()))]
+        for label, mean in totals.items()
     ]
-    whole = sum(fan["mean"] for fan in totals.values()) + pd.Series(
-        0, saved.fan("scheduled_change").index
-    )
-    rows.append(
-        [
-            "Change in the unfunded liability",
-            *(Number(x, "money", True) for x in (whole.iloc[0], whole.sum())),
-        ]
-    )
     paths = saved.fan("scheduled_change")["paths"].iloc[0]
     note = (
         "Sources that never arise are left out."

@@ -67,7 +67,7 @@ def fan(
             data[label] = path[source] / (path["price_index"] if basis == "real" else 1)
     first, last = (text(centre.iloc[at], unit) for at in (0, -1))
     noun = subject.split(",")[0].split(";")[0].split(":")[0].lower()
-    title = ranges_from(f"The {middle(saved)}{noun}", first, last, centre.index[-1])
+    title = ranges_from(saved, f"The {middle(saved)}{noun}", first, last, centre.index[-1])
     if measure == "pay_as_you_go":
         title = (
             f"With the fund empty, the employer could pay {money(data.max().max())} a year in"

@@ -282,3 +282,35 @@ def test_a_cap_in_an_alternative_leaves_the_rates_already_set():
     assert capped[:3] == pytest.approx([*base[:2], 0.01 * 20e6 * 1.04**2])
     with pytest.raises(forecaster.InputError, match="sponsor: cannot be removed"):
         changed_study(study, {"sponsor": None}, "it")
+
+
+def test_a_lever_names_what_it_misses_and_what_it_backdates():
+    own = {"kind": "final_pay", "accrual": "0.5%"}
+    benefits = [
+        {"on": "retirement", "eligible": {"age": 60}} | more for more in ({}, {"formula": own})
+    ]
+    retired = table("status age benefit sex cola_rate", ("retired", 70, 3e4, "F", 0.03))
+    keys = {"tiers.all.benefits": benefits, "members.inactives": retired}
+    cases = Cases(Stages(small(keys | {"actual.2026.fund_return": "7%"})))
+    assert [lever.name for lever in levers_for(cases.stages, cases.base)][4:7] == [
+        "A COLA half a point lower (not where the census gives the rate; backdated to 2026)",
+        "A tenth less accrual from next year (only the main formula in “all”)",
+        "Retirement a year later (backdated to 2026)",
+    ]
+
+
+def test_retirement_is_a_year_later_when_service_decides_it():
+    def plan(age, service):
+        benefit = {"on": "retirement", "eligible": {"age": age, "service": service}}
+        keys = {
+            "tiers.all.benefits": [benefit],
+            "assumptions.retirement": table("age rate", ("50-80", 1)),
+        }
+        return small(one_member(58, 9) | keys)
+
+    later = moved(plan(50, 20), benefit_moves.later_retirement, 1)
+    values = [forecaster.value(s).present_value_of_benefits for s in (plan(50, 20), later)]
+    for years, value in zip((11, 12), values, strict=True):
+        pay = 50_000 * np.mean(1.04 ** np.arange(years - 3, years))
+        worth = survival(58, years) / 1.07**years * annuity_due(58 + years, 0.07)
+        assert value == pytest.approx(0.02 * (9 + years) * pay * worth)

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 import forecaster
+from forecaster.analysis.solving import dial_for
+from forecaster.inputs.alternatives import changed_study
 from tests.support import command, given, project, small
 
 RATE = "funding.contribution.statutory_rate"
@@ -147,3 +149,29 @@ def test_dollars_are_not_shown_as_a_rate_and_certainty_draws_a_warning():
     )
     assert "from 0 to 5 that" in solution.message
     assert any("every one of the 40 paths" in text for text in solution.warnings)
+
+
+def test_a_known_year_is_not_held_to_the_limit():
+    known = {"actual.2026": {"fund_return": "7%", "employer_contribution": 1.5e6}}
+    assert forecaster.solve(small(FIXED | known), RATE, (0, 0.3), employer_rate=0.2).value == 0.2
+
+
+@pytest.mark.parametrize(
+    ("key", "between", "values"),
+    [
+        ("members.closes_in", (2027, 2038), [2027, 2038]),
+        ("tiers.all.benefits.2.starts_at_age", (55, 70), [55, 70]),
+        ("funding.contribution.share_paid", ("100%", "400%"), ["100%", "400%"]),
+        ("funding.contribution.share_paid", ("50%", "800%"), [0.5, "800%"]),
+    ],
+)
+def test_each_kind_of_number_can_be_varied(key, between, values):
+    dial = dial_for(small(), key, between, None)
+    assert [dial.keys(dial.value(at))[key] for at in (0, dial.last)] == values
+
+
+def test_an_amount_keeps_its_indexing():
+    study = small({"tiers.all.pay_limit": {"amount": 90_000, "indexed_to": "wages"}})
+    dial = dial_for(study, "tiers.all.pay_limit", (5e4, 1e5), None)
+    limit = changed_study(study, dial.keys(6e4), "it").tiers["all"].pay_limit
+    assert (limit.amount, limit.indexed_to) == (6e4, "wages")

@@ -167,10 +167,24 @@ def test_wages_follow_typed_inflation_and_a_typed_key_owns_up(address, folder):
     wages = 1.08 * (1 + assumed.wage_growth) / (1 + assumed.inflation) - 1
     position = {"inflation": "8", "levers": {"years": 9}, "typed": "funding.amortization.years = 7"}
     answer = json.loads(asked(address, "/what-if?{}", position)[1])
-    assert f"inflation is 8.0%; wages rise {wages:.1%}." in answer["changes"]
+    assert f"Inflation is 8.0% in 2026. Wages rise {wages:.1%} in 2026." in answer["changes"]
     assert "takes the place of what a lever had set" in answer["warnings"][-1]
     status, answer = asked(address, "/what-if?{}", {"inflation": "30, -10"})
     assert status == 200, answer
+
+
+def test_the_page_says_what_an_answer_or_a_download_leaves_out(address):
+    position = {"levers": {"interest": 0.075}, "stress": "Low returns"}
+    answer = json.loads(asked(address, "/what-if?{}", position)[1])
+    assert "and that of falling below" in answer["effect"]
+    assert "different basis" in answer["warnings"][-1]
+    pins = {"what_ifs": [{"name": "A", "position": position}]}
+    saved = tomllib.loads(asked(address, "/alternatives.toml?{}", pins)[1])
+    assert [*saved["alternatives"]] == ["A, without its stress"]
+    goal = {"lever": "fixed_rate", "funded_ratio": "100", "year": "2040", "chance": None}
+    assert "with a fixed rate" in asked(address, "/solve?{}", goal | {"position": {}})[1]
+    typed = {"position": {"typed": "funding.contribution.statutory_rate = 0.2"}}
+    assert "remove it first" in asked(address, "/solve?{}", goal | typed)[1]
 
 
 def test_bad_values_get_their_messages_and_the_page_goes_on(tab):

@@ -19,8 +19,9 @@ from reports.numbers import text
 from reports.outline import outline
 from reports.saved import Saved, read_results
 from reports.sections.first_page import answers
+from reports.sections.gains_and_losses import gains_and_losses
 from reports.sections.surprises import surprises
-from tests.support import one_member, small
+from tests.support import given, one_member, small
 
 HOSTILE = '=SUM(A1) <script>alert("x")</script> #panic() $x$ *b*'
 
@@ -256,8 +257,8 @@ NEWER = {"like": "all", "hired_from": "2020-01-01"}
         (
             {"funding.contribution.maximum_rate": "20%"},
             {"funding": {"contribution": {"maximum_rate": "none", "minimum_rate": "5%"}}},
-            "The employer's rate is never below 5%. This no longer holds: the employer's rate is "
-            "never above 20%.",
+            "The rate due from the employer is never below 5%. This no longer holds: the rate due "
+            "from the employer is never above 20%.",
         ),
         (
             {},
@@ -299,6 +300,37 @@ def test_a_tier_is_told_as_like_the_first_only_if_it_has_all_that_the_first_has(
 def test_the_member_rate_that_is_told_is_the_one_in_force():
     past = {"tiers.all.changes": [{"effective": "2015-01-01", "member_contribution": "8%"}]}
     assert passages(small(past))["Benefits"].startswith("Members contribute 8% of pay.")
+
+
+def test_a_frozen_plan_takes_no_contributions_and_a_tiers_own_table_is_not_hidden():
+    keys = {"tiers.all.changes": [{"effective": "2020-01-01", "freeze": "hard"}]}
+    keys |= {"assumptions.mortality": "PubG-2010", "tiers.all.assumptions.mortality": "PubS-2010"}
+    told = passages(small(keys))
+    assert told["Benefits"].startswith("Members contribute 0% of pay.")
+    assert "its own for mortality" in told["Benefits"] and "PubG" not in told["Assumptions"]
+
+
+def test_no_change_is_lost_among_many_keys_or_inside_a_list():
+    def benefits(factor, age):
+        early = {"on": "retirement", "eligible": {"age": 55}, "reduction": {"factors": factor}}
+        return [early, {"on": "withdrawal", "starts_at_age": age}]
+
+    changes = {"tiers": {"all": {"benefits": benefits("50%", 65)}}}
+    changes["funding"] = {"contribution": {"deposits": {str(2026 + n): 1e5 for n in range(13)}}}
+    told = what_changes(
+        small({"tiers.all.benefits": benefits("80%", 62)}),
+        changes | {"assumptions": {"merit": "3%"}},
+    )
+    assert "from age 65" in told and "merit to 3%" in told
+    assert "other terms for the retirement benefit" in told
+
+
+def test_what_is_asked_for_again_each_year_is_not_added_up():
+    keys = {"funding.amortisation": {"style": "closed", "years": 2}} | given(12)
+    results = forecaster.run(small(keys | {"funding.contribution.statutory_rate": "5%"}))
+    first, *_ = gains_and_losses(Saved.of(results)).blocks[-1].rows
+    unfunded = results.paths["unfunded_liability"]
+    assert first[2].value == pytest.approx(unfunded.iloc[-1] - unfunded.iloc[0])
 
 
 def test_the_gap_to_the_median_is_put_down_to_its_cause():

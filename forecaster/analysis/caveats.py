@@ -1,0 +1,61 @@
+"""Where a move does less, or more, than its name says."""
+
+from forecaster.analysis.benefit_moves import active_tiers
+from forecaster.analysis.moves import Keys
+from forecaster.inputs.written import written
+from forecaster.stages.stages import Stages
+from forecaster.study.in_pay import main_formula
+from forecaster.study.plan import Tier
+
+
+def _naming(lead: str, tiers: list[str]) -> list[str]:
+    return [f"{lead} {', '.join(f'“{name}”' for name in tiers)}"] if tiers else []
+
+
+def _untouched(stages: Stages, keys: Keys) -> list[str]:
+    def is_kept(name: str, tier: Tier, part: str) -> bool:
+        own = [*map(written, getattr(tier, part))]
+        return keys.get(f'tiers."{name}".{part}', own) == own
+
+    return [
+        name
+        for name, tier in active_tiers(stages).items()
+        if is_kept(name, tier, "changes") and is_kept(name, tier, "benefits")
+    ]
+
+
+def of_tiers(stages: Stages, keys: Keys) -> list[str]:
+    return _naming("not in", _untouched(stages, keys))
+
+
+def of_accrual(stages: Stages, keys: Keys) -> list[str]:
+    """A change of accrual is for the formulas that have the main pension's."""
+
+    def has_others(tier: Tier) -> bool:
+        main = main_formula(tier)
+        pensions = [b for b in tier.benefits if b.on in ("retirement", "withdrawal")]
+        accruals = filter(None, (tier.formula_of(benefit).earning for benefit in pensions))
+        return main is not None and any(accrual != main.earning for accrual in accruals)
+
+    others = _untouched(stages, keys)
+    partly = [k for k, tier in active_tiers(stages).items() if k not in others and has_others(tier)]
+    return _naming("not in", others) + _naming("only the main formula in", partly)
+
+
+def of_known_years(stages: Stages) -> list[str]:
+    """A rule with no date of its own holds from the valuation."""
+    return [f"backdated to {stages.study.first_year}"] if stages.study.actual else []
+
+
+def of_cola(stages: Stages) -> list[str]:
+    rows = stages.members.inactives
+    have_own = "cola_rate" in rows and (rows["cola_rate"] > 0).any()
+    return ["not where the census gives the rate"] * bool(have_own) + of_known_years(stages)
+
+
+def of_funds(stages: Stages) -> list[str]:
+    return ["main fund only"] if stages.study.funds else []
+
+
+def with_caveats(name: str, caveats: list[str]) -> str:
+    return f"{name} ({'; '.join(caveats)})" if caveats else name
