@@ -46,7 +46,9 @@ def test_one_single_threaded_worker_and_then_none(monkeypatch):
     with LocalCluster(n_workers=1, threads_per_worker=1, **settings) as alone:
         workers = Workers(scheduler=alone.scheduler_address)
         assert list(workers.map(pow, 2, [1, 2, 3], 0)) == [2, 4, 8]
-        results = workers.map(lambda _, seconds: time.sleep(seconds), None, [0, 1, 60], 0)
+        # Dask takes tasks in any order, so the long one is sent only once the first is back.
+        monkeypatch.setattr("forecaster.projection.cluster._AHEAD", 1)
+        results = workers.map(lambda _, seconds: time.sleep(seconds), None, [0, 60], 0)
         next(results)
         alone.scale(0)
         with pytest.raises(WorkerError, match="Every worker has left"):
