@@ -48,8 +48,7 @@ def of_known_years(stages: Stages) -> list[str]:
 
 
 def of_cola(stages: Stages) -> list[str]:
-    rows = stages.members.inactives
-    have_own = "cola_rate" in rows and (rows["cola_rate"] > 0).any()
+    have_own = (stages.members.inactives["cola_rate"] > 0).any()
     return ["not where the census gives the rate"] * bool(have_own) + of_known_years(stages)
 
 

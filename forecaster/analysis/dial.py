@@ -39,27 +39,19 @@ class Dial:
             raise InputError(f"between: {low:g} should be below {high:g}")
         if step is not None and not (high - low) * 1e-9 <= step <= high - low:
             raise InputError(f"step: should be above zero, and no more than {high - low:g}")
-        dial = Dial(study, key, low, high, 1, False, False)
-        held = dial._held_at(parts_of(key))
-        if isinstance(held, Model) and held.shorthand:  # a bare number would drop its other keys
-            dial = (
-                replace(dial, key=f"{key}.{held.shorthand}")
-                if len(held.model_fields_set) > 1
-                else dial
-            )
+        dial = Dial(study, _key_of_number(study, key), low, high, 1, False, False)
         could_be_rate = in_percent or max(abs(low), abs(high)) <= _LARGEST_RATE
         is_rate = could_be_rate and any(dial._takes(x, _percent(x)) for x in (high, low))
         whole = round(high)
         is_whole = dial._takes(whole, whole) and not dial._takes(whole, float(whole))
-        # A bare 1 to 3 is refused as a rate, lest it mean 1% to 3%.
-        is_sure = is_rate and (in_percent or low < 1)
-        dial = replace(dial, is_whole=is_whole, is_rate=is_rate)
-        stated = _percent(high) if is_sure else whole if is_whole or high == whole else high
-        changed_study(study, dial._keys(high, stated), "solve")
+        top: float | str = whole if is_whole or high == whole else high
+        if is_rate and (in_percent or low < 1):  # a bare 1 to 3 is refused, lest it mean 1% to 3%
+            top = _percent(high)
+        changed_study(study, dial._keys(high, top), "solve")
         if is_whole and any(number % 1 for number in (low, high, step or 1)):
             raise InputError(f"between: {key} takes whole numbers")
         usual = 1 if is_whole else 10.0 ** (floor(log10(high - low)) - 3)
-        return replace(dial, step=step or usual)
+        return replace(dial, step=step or usual, is_whole=is_whole, is_rate=is_rate)
 
     def _takes(self, value: float, stated: float | str) -> bool:
         with suppress(InputError):
@@ -91,7 +83,7 @@ class Dial:
         """A schedule or a mix is replaced whole, so its other entries are given again."""
         *path, name = parts_of(self.key)
         parent = self.key[: self.key.rindex(name)].rstrip('."')
-        others = self._held_at(path)
+        others = _held_at(self.study, path)
         if path[-1:] == ["weights"] and isinstance(others, dict):
             rest = {k: share for k, share in others.items() if k != name}
             if not sum(rest.values()):
@@ -106,13 +98,22 @@ class Dial:
             return {parent: kept | {name: stated}}
         return {self.key: stated}
 
-    def _held_at(self, path: list[str]) -> object:
-        held: object = self.study
-        for part in map(spelling, path):
-            if isinstance(held, BaseModel):
-                held = getattr(held, part, None)
-            elif isinstance(held, tuple) and part.isdigit() and 0 < int(part) <= len(held):
-                held = held[int(part) - 1]
-            else:
-                held = held.get(part) if isinstance(held, dict) else None
-        return held
+
+def _held_at(study: Study, path: list[str]) -> object:
+    held: object = study
+    for part in map(spelling, path):
+        if isinstance(held, BaseModel):
+            held = getattr(held, part, None)
+        elif isinstance(held, tuple) and part.isdigit() and 0 < int(part) <= len(held):
+            held = held[int(part) - 1]
+        else:
+            held = held.get(part) if isinstance(held, dict) else None
+    return held
+
+
+def _key_of_number(study: Study, key: str) -> str:
+    """A bare number in place of a table would drop that table's other keys."""
+    held = _held_at(study, parts_of(key))
+    if isinstance(held, Model) and held.shorthand and len(held.model_fields_set) > 1:
+        return f"{key}.{held.shorthand}"
+    return key

@@ -28,9 +28,8 @@ class Goal:
 
     @property
     def has_several_parts(self) -> bool:
-        return (self.funded_ratio is not None) + (
-            self.employer_rate is not None
-        ) + self.never_dry > 1
+        given = (self.funded_ratio is not None, self.employer_rate is not None, self.never_dry)
+        return sum(given) > 1
 
     @property
     def _first_year(self) -> int:

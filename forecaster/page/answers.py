@@ -90,7 +90,7 @@ def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) ->
     funded = [(end["final_funded_ratio"] >= 1 - 1e-9).mean() for end in ends]
     rows.insert(1, (f"Chance of being fully funded in {last}", funded, "chance"))
     cost, _, unit = _charts(saved)[1]
-    later = max(near_year(saved), now)
+    later = near_year(saved)
     for label, measure, level, year, kind in (
         (f"Employer's cost in {now}", "employer_cost", "p50", now, "money"),
         (f"Employer's cost in {later}, worst 1 in 20", cost, "p95", later, unit),

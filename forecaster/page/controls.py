@@ -192,7 +192,8 @@ def _benefits(cases: Cases) -> list[Control]:
 class Controls:
     def __init__(self, cases: Cases) -> None:
         self._cases = cases
-        self.is_fixed = moves.rate_in_force(cases.study, cases.study.funding) is not None
+        is_fixed = moves.rate_in_force(cases.study, cases.study.funding) is not None
+        self.usual_policy = FIXED if is_fixed else DETERMINED
         candidates = (*_paying(cases), *_investing(cases), *_benefits(cases))
         self.by_name = {control.name: control for control in candidates if self._applies(control)}
 
@@ -209,7 +210,7 @@ class Controls:
 
     def keys(self, policy: str | None, settings: Settings) -> Keys:
         """Each lever is laid over those before it, so two that touch one key both count."""
-        usual = FIXED if self.is_fixed else DETERMINED
+        usual = self.usual_policy
         policy, found = policy or usual, dict[str, object]()
         if unknown := settings.keys() - self.by_name.keys():
             raise InputError(f"{min(unknown)}: is not a lever of this plan")

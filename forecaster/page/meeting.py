@@ -71,7 +71,7 @@ class Meeting:
             "years": list(range(saved.first_year, saved.last_year + 1)),
             "first_unknown_year": saved.first_unknown_year,
             "goal_year": saved.record.fully_funded_by,
-            "policy": FIXED if self._controls.is_fixed else "determined",
+            "policy": self._controls.usual_policy,
             "controls": [
                 {field.name: getattr(c, field.name) for field in fields(c) if field.name != "keys"}
                 for c in self._controls.by_name.values()
@@ -127,7 +127,7 @@ class Meeting:
             for text in (question.funded_ratio, question.chance)
         )
         goal = goal_for(self._study, funded or "?", None, False, int(question.year), chance)
-        policy = position.policy or (FIXED if self._controls.is_fixed else DETERMINED)
+        policy = position.policy or self._controls.usual_policy
         switch = (
             f" {_POLICIES[control.policy]}" if control.policy and control.policy != policy else ""
         )

@@ -7,13 +7,7 @@ from forecaster.study.study import Study
 from forecaster.study.values import Declared
 from forecaster.words.phrases import Sentence, joined
 from forecaster.words.provisions import benefit_sentence
-from forecaster.words.whole_study import (
-    Parts,
-    funds_described,
-    on_topic,
-    rest_described,
-    tiers_described,
-)
+from forecaster.words.whole_study import Description, Parts, described, on_topic
 from reports.numbers import counted
 from reports.settings import in_words, key_in_words
 
@@ -24,31 +18,29 @@ _WHO = ("hired", "chosen")  # topics that a tier does not inherit
 def what_changes(study: Study, changes: Declared) -> str:
     """The sentences that differ, and then any key that no sentence tells of."""
     changed = varied(study, changes, "alternative")
-    before, after = _described(study), _described(changed)
-    found = [
-        text for heading in after[0] for text in _differences(before[0][heading], after[0][heading])
-    ]
+    before, after = described(study), described(changed)
+    found = _without_names(before.rest, after.rest)
     if len(study.tiers) == 1 and study.tiers.keys() == changed.tiers.keys():
-        found = _differences(before[1][name := next(iter(study.tiers))], after[1][name]) + found
+        found = _without_names(before.tiers, after.tiers) + found
     else:
         parents = {name: tier.like for name, tier in changed.tiers.items() if tier.like}
-        found += _by_name("Tier", before[1], after[1], parents)
-    found += _by_name("Fund", before[2], after[2], {})
-    if untold := _untold(study, changes, changed):
+        found += _by_name("Tier", before.tiers, after.tiers, parents)
+    found += _by_name("Fund", before.funds, after.funds, {})
+    if untold := _untold(study, changes, changed, after):
         named, more = untold[:_MOST_KEYS_NAMED], len(untold) - _MOST_KEYS_NAMED
         named += [counted(more, "other key")] if more > 0 else []
         found.append(f"It {'also ' * bool(found)}sets {joined(named)}.")
     return " ".join(found) or "It changes nothing."
 
 
-def _untold(study: Study, changes: Declared, changed: Study) -> list[str]:
-    told, whole, found = _described(changed), changed.model_dump(), []
+def _untold(study: Study, changes: Declared, changed: Study, told: Description) -> list[str]:
+    whole, found = changed.model_dump(), []
     for path, value in _leaves(changes, ()):
         try:
             other = varied(study, without(changes, path[:-1], [path[-1]]), "alternative")
         except InputError:
             continue
-        if _described(other) == told and other.model_dump() != whole:
+        if described(other) == told and other.model_dump() != whole:
             shown = "a new table" if hasattr(value, "columns") else in_words(value, path[-1])
             found.append(f"{key_in_words('.'.join(path))} to {shown}")
         elif path[0] == "tiers" and path[2:] == ("benefits",) and path[1] in other.tiers:
@@ -64,16 +56,16 @@ def _untold(study: Study, changes: Declared, changed: Study) -> list[str]:
     return found
 
 
-def _described(study: Study) -> tuple[Parts, Parts, Parts]:
-    return rest_described(study), tiers_described(study), funds_described(study)
-
-
 def _differences(old: list[Sentence], new: list[Sentence]) -> list[str]:
     found = [text for topic, text in new if (topic, text) not in old]
     for topic, text in old:
         if (topic, text) not in new and len(on_topic(old, topic)) > len(on_topic(new, topic)):
             found.append(f"This no longer holds: {text[0].lower()}{text[1:]}")
     return found
+
+
+def _without_names(before: Parts, after: Parts) -> list[str]:
+    return [text for name, own in after.items() for text in _differences(before[name], own)]
 
 
 def _by_name(kind: str, before: Parts, after: Parts, parents: dict[str, str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The plan, its funding, its investments and its assumptions, each under a heading."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from forecaster.study.study import Study
 from forecaster.words.funding import funding_sentences, portfolio_sentences
@@ -11,24 +12,27 @@ from reports.numbers import stated
 Parts = dict[str, list[Sentence]]
 
 
-def tiers_described(study: Study) -> Parts:
-    return {name: [*tier_sentences(tier, study.first_day)] for name, tier in study.tiers.items()}
+class Description(NamedTuple):
+    tiers: Parts  # by name
+    funds: Parts  # the separate ones, by name
+    rest: Parts  # by heading
 
 
-def funds_described(study: Study) -> Parts:
-    return {
-        name: [*funding_sentences(fund.within(study.funding), fund.assets, study.first_year)]
-        for name, fund in study.funds.items()
-    }
-
-
-def rest_described(study: Study) -> Parts:
-    return {
-        "Funding": [*funding_sentences(study.funding, study.assets, study.first_year)],
-        "Investments": [*portfolio_sentences(study.portfolio)],
-        "Assumptions": [*_assumptions(study)],
-        "The economy": [*_economy(study)],
-    }
+def described(study: Study) -> Description:
+    year = study.first_year
+    return Description(
+        {name: [*tier_sentences(tier, study.first_day)] for name, tier in study.tiers.items()},
+        {
+            name: [*funding_sentences(fund.within(study.funding), fund.assets, year)]
+            for name, fund in study.funds.items()
+        },
+        {
+            "Funding": [*funding_sentences(study.funding, study.assets, year)],
+            "Investments": [*portfolio_sentences(study.portfolio)],
+            "Assumptions": [*_assumptions(study)],
+            "The economy": [*_economy(study)],
+        },
+    )
 
 
 def on_topic(sentences: list[Sentence], topic: str) -> list[str]:
@@ -37,12 +41,12 @@ def on_topic(sentences: list[Sentence], topic: str) -> list[str]:
 
 def passages(study: Study) -> dict[str, str]:
     """A sentence to a line, under each heading."""
-    (first, model), *others = tiers_described(study).items()
+    tiers, funds, rest = described(study)
+    (first, model), *others = tiers.items()
     found = {f"Tier “{first}”" if others else "Benefits": model}
     found |= {f"Tier “{name}”": _shortened(own, model, first) for name, own in others}
-    rest = rest_described(study)
     found["Funding"] = rest.pop("Funding")
-    found |= {f"Fund “{name}”": own for name, own in funds_described(study).items()} | rest
+    found |= {f"Fund “{name}”": own for name, own in funds.items()} | rest
     return {heading: "\n".join(text for _, text in own) for heading, own in found.items() if own}
 
 

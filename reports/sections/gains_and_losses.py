@@ -34,17 +34,11 @@ def gains_and_losses(saved: Saved) -> Section:
         if fan[["mean", "p1", "p99"]].abs().max().max() > 1e-9 * scale
     }
     means = {label: fan["mean"] for label, fan in fans.items()}
-    first, paid_down = (
-        "Interest on the shortfall, less scheduled payments",
-        saved.fan("scheduled_change")["mean"],
-    )
+    less, change = "scheduled payments", saved.fan("scheduled_change")["mean"]
     # What goes unpaid may be asked for again each year, so neither has a total that means anything.
     if (unpaid := means.pop(_LOSSES["contribution_shortfall"], None)) is not None:
-        first, paid_down = (
-            "Interest on the shortfall, less what is paid toward it",
-            paid_down + unpaid,
-        )
-    totals = {first: paid_down} | means
+        less, change = "what is paid toward it", change + unpaid
+    totals = {f"Interest on the shortfall, less {less}": change} | means
     totals["Change in the unfunded liability"] = pd.DataFrame(totals).sum(axis=1)
     rows: list[list[Cell]] = [
         [label, *(Number(x, "money", True) for x in (mean.iloc[0], mean.sum()))]

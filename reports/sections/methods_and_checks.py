@@ -90,12 +90,10 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
         (
             "Audit",
             (
-                f"The run checked itself on {counted(len(first.paths), 'path')}, with the"
-                " lowest and"
-                " highest inflation among them, by valuing every member directly at"
-                f" {counted(len(first.dates), 'date')}. It passed:"
-                f" the largest difference was {size}, and"
-                f" the limit is {limit}."
+                f"The run checked itself on {counted(len(first.paths), 'path')}, with the lowest"
+                " and highest inflation among them, by valuing every member directly at"
+                f" {counted(len(first.dates), 'date')}. It passed: the largest difference was"
+                f" {size}, and the limit is {limit}."
             ),
         ),
         ("Sampling error", sampling),

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from reports.numbers import is_known, rate, share
+from reports.numbers import counted, is_known, rate, share
 from reports.phrases import keeps_payroll
 from reports.saved import BASE, Saved
 
@@ -11,7 +11,7 @@ _WORTH_TELLING, _WORTH_A_SENTENCE, _CLIFF = 0.04, 0.01, 0.04
 
 def _moves(change: float) -> str:
     points = round(100 * abs(change))
-    return f"{'adds' if change > 0 else 'takes away'} {points} point{'s' * (points != 1)}"
+    return f"{'adds' if change > 0 else 'takes away'} {counted(points, 'point')}"
 
 
 def median_against_assumed(saved: Saved) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from reports.content import Block, Chart, Section
-from reports.numbers import chance, rate, share, stated
+from reports.numbers import chance, counted, rate, share, stated
 from reports.saved import Saved
 
 _DRIVERS = {
@@ -50,13 +50,13 @@ def drivers(saved: Saved) -> Section | None:
     )
     years = saved.record.years
     title = (
-        f"The chance of earning the assumed {stated(assumed)} a year over {years}"
-        f" year{'s' * (years > 1)} is {chance(returns['chance'].iloc[-1])}"
+        f"The chance of earning the assumed {stated(assumed)} a year over"
+        f" {counted(years, 'year')} is {chance(returns['chance'].iloc[-1])}"
     )
     shown = returns[returns["years"].isin([1, 5, 10, 20, 30, years])]
     data = pd.DataFrame(
         {"Chance": shown["chance"].to_numpy()},
-        pd.Index([f"Over {n} year{'s' * (n > 1)}" for n in shown["years"]], name="Span"),
+        pd.Index([f"Over {counted(n, 'year')}" for n in shown["years"]], name="Span"),
     )
     subject = (
         "Chance of earning at least that, after fees. The median is"

@@ -57,9 +57,9 @@ function buildLevers(plan, move, choosePolicy) {
 
 function showError(control, message) {
   const beside = byId(`${control}-error`);
-  (beside && !beside.closest("[hidden]") ? beside : byId("error")).textContent = message;
-  // The control may have scrolled out of sight.
-  if (["typed", "returns", "inflation", "stress"].includes(control) || byId(`${control}-box`)) byId("error").textContent = message;
+  if (beside && !beside.closest("[hidden]")) beside.textContent = message;
+  // A control may be out of sight, so what holds up the picture is also said above it.
+  if (control !== "solve" && control !== "download") byId("error").textContent = message;
   (byId(`${control}-box`) ?? (beside && byId(control)))?.setAttribute("aria-invalid", "true");
 }
 
