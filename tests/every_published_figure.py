@@ -5,7 +5,8 @@ import numpy as np
 import forecaster
 from forecaster.analysis.as_assumed import AsAssumed
 from forecaster.stages.stages import Stages
-from tests.every_key import Draw, draw_study, draw_summary_study, rows
+from tests.draws.dice import Draw, rows
+from tests.every_key import draw_study, draw_summary_study
 
 UNITS = {"dollars": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9}
 SEEDS = range(16)

@@ -14,7 +14,8 @@ from forecaster.progress import announce
 from forecaster.projection.cases import Case
 from forecaster.stages.ahead import Wanted
 from forecaster.stages.known_years import settled, with_known
-from forecaster.stages.stages import Shock, Stages
+from forecaster.stages.sources import Shock
+from forecaster.stages.stages import Stages
 from forecaster.study.statutes import STATUTES
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, Study

@@ -1,4 +1,4 @@
-"""The stages of one study. This is the only place that hands parts of a study to the arithmetic.
+"""The stages of one study. Only they and their `Sources` hand parts of a study to the arithmetic.
 
 members + provisions -> plan -> costed plan -> liability model      (member by member)
 liability model + economy -> liability paths -> fund paths          (for each block of paths)
@@ -8,73 +8,41 @@ from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from forecaster.basis.assumptions import Basis, Growths
 from forecaster.basis.census import PAY_POOL, Membership
-from forecaster.basis.hiring import HireDates
-from forecaster.basis.interest import Interest
-from forecaster.basis.published_projection import PublishedProjection
-from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
-from forecaster.benefits.accounts import needs_interest
-from forecaster.errors import InputError, Problems, located
+from forecaster.errors import InputError, located
 from forecaster.funding.opening import Opening, Position, opening_for, opening_under
 from forecaster.funding.policy import FundingPolicy
-from forecaster.funding.revenue import Revenue
-from forecaster.inputs.bases import read_bases
-from forecaster.inputs.census import read_census
-from forecaster.inputs.economy import read_economy
-from forecaster.inputs.published_projection import read_projection
-from forecaster.inputs.reading import Reading, reading_for
-from forecaster.inputs.tiers import read_tier
 from forecaster.membership.calibration import calibrate
-from forecaster.membership.cohorts import Provisions, build_plan
+from forecaster.membership.cohorts import build_plan
 from forecaster.membership.entrants import Recruitment
 from forecaster.membership.pay_by_service import spread_by_merit
 from forecaster.membership.stand_in.fitting import stand_in
 from forecaster.membership.stand_in.growth import GROWTH_YEARS
 from forecaster.membership.stand_in.placing import in_tiers
 from forecaster.projection.guide_fitting import FittedGuide, fit_guide
-from forecaster.projection.interest_rates import InterestRule, Rates
+from forecaster.projection.interest_rates import Rates
 from forecaster.projection.liability_model import KinkTreatment, LiabilityModel, build_model
-from forecaster.stages.store import Inputs, Shelf, Stage, Store
-from forecaster.study.actual import continuing
-from forecaster.study.assumptions import Demographics
+from forecaster.stages.sources import Shock, Sources
+from forecaster.stages.store import Inputs, Shelf, Stage
 from forecaster.study.fingerprints import fingerprint
-from forecaster.study.funding import MAIN_FUND, Base, Source
-from forecaster.study.published import Published
-from forecaster.study.study import Study, origin, with_keys
+from forecaster.study.funding import MAIN_FUND, Source
+from forecaster.study.study import Study, with_keys
 from forecaster.study.values import LONGEST_PATH
 from forecaster.valuation.costing import cost_plan
 from forecaster.valuation.direct import Totals, totals_by_fund
-from forecaster.valuation.plan import Calibration, CostedPlan, Costing, Plan
-from scenarios.paths import Economy
+from forecaster.valuation.plan import Calibration, CostedPlan, Plan
 
 CENSUS_ONLY = -1  # in place of the last date of hiring: not even those hired in the coming year
 
 
-class Shock(NamedTuple):
-    """What a stress does to the members that no key of a study can say."""
-
-    death_rate_multiplier: float | None = None
-    hiring: tuple[float, int] = (1.0, 0)  # see `Recruitment.spell`
-
-
-class Stages:
+class Stages(Sources):
     """An alternative, a stress, a sensitivity and a disclosure are all `under` or `changing`.
 
     They share one store, so only the stages that depend on the changed keys are built again.
     """
-
-    def __init__(
-        self, study: Study, base: "Stages | None" = None, shock: Shock | None = None
-    ) -> None:
-        self.study, self._shock = study, shock or Shock()
-        self._base: Stages | None = base
-        self._store: Store = Store() if base is None else base._store
-        self.reading: Reading = reading_for(origin(study), None if base is None else base.reading)
 
     def under(self, study: Study, shock: Shock | None = None) -> "Stages":
         """A variation on the study. It keeps the study's fund and its calibration."""
@@ -99,142 +67,6 @@ class Stages:
     def _get(self, shelf: Shelf, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
         with located(self.reading.label):
             return shelf.get(build, *inputs)
-
-    def read_files(self) -> None:
-        """Read all that a valuation needs, so that every problem is reported at once."""
-        problems = Problems()
-        for stage in ("tiers", *["_census"] * (not self.study.summary), "bases", "_projection"):
-            with problems.collect():
-                getattr(self, stage)
-        problems.raise_any()
-
-    # The parts of the study that the arithmetic takes
-
-    @cached_property
-    def hire_dates(self) -> HireDates:
-        return HireDates.of(self.study.tiers, self.study.first_day)
-
-    @cached_property
-    def basis(self) -> Basis:
-        assumed = self.study.assumptions
-        terms = (assumed.rates_are, self.study.timing, self.study.first_day)
-        return Basis(assumed.inflation, assumed.wage_growth, *terms)
-
-    @cached_property
-    def costing(self) -> Costing:
-        assumed, funding = self.study.assumptions, self.study.funding
-        interest = Interest(assumed.interest, assumed.inactive_interest)
-        return Costing(interest, funding.method, funding.normal_cost)
-
-    @cached_property
-    def provisions(self) -> Provisions:
-        terms = (self.study.funding.average_group, self.study.members.other_payroll)
-        return Provisions(self.tiers, self.hire_dates, self.basis, *terms)
-
-    @cached_property
-    def interest_rule(self) -> InterestRule:
-        today, changes = self.study.assumptions.interest, self.study.assumptions.interest_changes
-        if changes is None or changes.schedule is None:
-            return InterestRule(today, follows_yield=changes)
-        if min(changes.schedule, default=0) <= (year := self.study.valuation_date.year):
-            place = self.reading.place("assumptions.interest_changes.schedule")
-            raise InputError(f"{place}: needs years after {year}")
-        return InterestRule(today, tuple(changes.by_date(self.study.first_year).items()))
-
-    @cached_property
-    def policy(self) -> FundingPolicy:
-        """The main fund's, which holds those of any others."""
-        funds = sorted(self.study.funds)
-        return replace(
-            self._policy(None), other_funds=tuple((name, self._policy(name)) for name in funds)
-        )
-
-    def _policy(self, fund: str | None) -> FundingPolicy:
-        study, key = self.study, "funding" if fund is None else f"funds.{fund}"
-        funding, entrants = study.fundings[key], self.members.entrants["tier"].unique()
-        is_open = len(entrants) > 0 and study.members.closes_in is None
-        if is_open and study.funds:
-            joins = self.hire_dates.shares_of_entrants(
-                entrants, np.full(len(entrants), LONGEST_PATH)
-            )
-            is_open = any(
-                joins[at].any() for at, t in enumerate(self.tiers) if t.rules.fund == fund
-            )
-        return FundingPolicy(
-            study.first_year,
-            study.assumptions.wage_growth,
-            study.timing.contributions,
-            study.timing.of_employer,
-            study.assets if fund is None else study.funds[fund].assets,
-            funding.expenses,
-            funding.amortisation,
-            self.bases[key],
-            funding.lag,
-            funding.contribution,
-            is_open,
-            self._revenue(),
-        )
-
-    def _revenue(self) -> Revenue | None:
-        """What a board assumes does not change the world, so the study's assumptions centre it."""
-        if (sponsor := self.study.sponsor) is None:
-            return None
-        assumed = (self._base or self).study.assumptions
-        usual = assumed.inflation if sponsor.follows == "inflation" else assumed.wage_growth
-        lead = 1.0 if sponsor.growth is None else (1 + sponsor.growth) / (1 + usual)
-        return Revenue(sponsor.revenue, sponsor.follows, lead)
-
-    # What is read from files
-
-    @cached_property
-    def tiers(self) -> tuple[TierBasis, ...]:
-        study, shelf, problems, tiers = self.study, self._store.small, Problems(), []
-        shared = {name: getattr(study.assumptions, name) for name in Demographics.model_fields}
-        has_actives = bool(study.members.actives or study.summary)
-        terms = (Demographics.model_construct(**shared), study.first_day, has_actives)
-        for name, rules in study.tiers.items():
-            with problems.collect():
-                interest = study.assumptions.interest if needs_interest(rules) else None
-                tier = shelf.get(read_tier, name, rules, *terms, interest, self.reading)
-                if self._shock.death_rate_multiplier is not None:
-                    tier = shelf.get(
-                        with_death_rates_after_exit, tier, self._shock.death_rate_multiplier
-                    )
-                tiers.append(tier)
-        problems.raise_any()
-        return tuple(tiers)
-
-    @cached_property
-    def _census(self) -> Membership:
-        members = self.study.members
-        tables = {name: getattr(members, name) for name in ("actives", "inactives", "entrants")}
-        census = type(members).model_construct(**tables)
-        return self._store.members.get(read_census, census, self.hire_dates, self.reading)
-
-    @cached_property
-    def bases(self) -> dict[str, tuple[Base, ...]]:
-        """By the key of each fund's policy."""
-        found = {}
-        for key, funding in self.study.fundings.items():
-            found[key] = funding.bases
-            if (table := funding.bases_table) is not None:
-                place = f"{key}.bases_table"
-                found[key] += self._store.small.get(read_bases, table, place, self.reading)
-        return found
-
-    @cached_property
-    def _projection(self) -> PublishedProjection | None:
-        if self.study.published is None or (table := self.study.published.projection) is None:
-            return None
-        return self._store.small.get(read_projection, table, self.study.first_year, self.reading)
-
-    @cached_property
-    def economy(self) -> Economy:
-        # What a board assumes does not change the world, so the study's own assumptions centre it.
-        assumed = (self._base or self).study.assumptions
-        terms = (Growths(assumed.inflation, assumed.wage_growth), self.study.first_year)
-        economy = continuing(self.study.economy, self.study.actual)
-        return self._store.models.get(read_economy, economy, *terms, self.reading)
 
     # Members
 
@@ -263,16 +95,6 @@ class Stages:
         return self._get(
             self._store.small, calibrate, source.plan(CENSUS_ONLY), source.costing, published
         )
-
-    @cached_property
-    def _published(self) -> Published | None:
-        """A projection's first row stands in for a normal cost that is not stated."""
-        published, table = self.study.published, self._projection
-        if published is None or table is None or not table.normal_cost[0] > 0:
-            return published
-        if published.normal_cost or published.normal_cost_rate:
-            return published
-        return published.model_copy(update={"normal_cost": float(table.normal_cost[0])})
 
     @cached_property
     def fitted_guide(self) -> FittedGuide | None:
@@ -371,6 +193,40 @@ class Stages:
         self._store.models.expect(future, build_model, *arguments)
 
     # The fund
+
+    @cached_property
+    def policy(self) -> FundingPolicy:
+        """The main fund's, which holds those of any others."""
+        funds = sorted(self.study.funds)
+        return replace(
+            self._policy(None), other_funds=tuple((name, self._policy(name)) for name in funds)
+        )
+
+    def _policy(self, fund: str | None) -> FundingPolicy:
+        study, key = self.study, "funding" if fund is None else f"funds.{fund}"
+        funding, entrants = study.fundings[key], self.members.entrants["tier"].unique()
+        is_open = len(entrants) > 0 and study.members.closes_in is None
+        if is_open and study.funds:
+            joins = self.hire_dates.shares_of_entrants(
+                entrants, np.full(len(entrants), LONGEST_PATH)
+            )
+            is_open = any(
+                joins[at].any() for at, t in enumerate(self.tiers) if t.rules.fund == fund
+            )
+        return FundingPolicy(
+            study.first_year,
+            study.assumptions.wage_growth,
+            study.timing.contributions,
+            study.timing.of_employer,
+            study.assets if fund is None else study.funds[fund].assets,
+            funding.expenses,
+            funding.amortisation,
+            self.bases[key],
+            funding.lag,
+            funding.contribution,
+            is_open,
+            self._revenue(),
+        )
 
     def positions(self, years: int = 0) -> dict[str, Position]:
         """Of each fund, by name. The main one is first."""

@@ -12,7 +12,8 @@ import forecaster
 from forecaster.projection.fund_paths import roll_forward
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import core_measures
-from forecaster.stages import stages as module
+from forecaster.stages import sources
+from forecaster.stages import stages as builders
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
 from forecaster.stages.store import Shelf
@@ -38,6 +39,7 @@ def built(monkeypatch):
         return counted
 
     for name in BUILDERS:
+        module = sources if name.startswith("read") else builders
         monkeypatch.setattr(module, name, counting(name, getattr(module, name)))
     return counts
 

@@ -7,7 +7,8 @@ from pydantic import BaseModel
 
 import forecaster
 from tests import every_published_figure as published
-from tests.every_key import SEEDS, draw_study, draw_summary_study, rows
+from tests.draws.dice import rows
+from tests.every_key import SEEDS, draw_study, draw_summary_study
 from tests.reference import valuation as reference
 
 READING = "only says how a file is read"

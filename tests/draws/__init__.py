@@ -1,0 +1,1 @@
+"""The parts of the random studies in `every_key`."""
