@@ -38,3 +38,13 @@ def distinct_columns(*rows: Array) -> tuple[Array, Array]:
     shape = tuple(table.max(axis=1) - lowest[:, 0] + 1)
     keys, position = distinct(np.ravel_multi_index(table - lowest, shape))
     return np.array(np.unravel_index(keys, shape)) + lowest, position
+
+
+def compounded(rates: Array) -> Array:
+    """An index that starts at 1. [years + 1, paths]"""
+    index = np.empty((len(rates) + 1, rates.shape[1]))
+    index[0] = 1
+    np.add(rates, 1, out=index[1:])
+    for date in range(2, len(index)):
+        index[date] *= index[date - 1]
+    return index

@@ -121,6 +121,17 @@ class Audit(Part):
     cases: list[CaseAudit]
 
 
+class FundCrossover(Part):
+    name: str
+    depletion_year: int | None
+    single_discount_rate: Figure
+
+
+class LeverLeftOut(Part):
+    lever: str
+    reason: str
+
+
 class Disclosures(Part):
     """Those with a default are absent from format 1."""
 
@@ -144,6 +155,7 @@ class Disclosures(Part):
     total_pension_liability_one_point_higher: Figure = None
     liability_one_point_lower: Figure
     liability_one_point_higher: Figure
+    funds: list[FundCrossover] = []  # where there are several
 
 
 class AssetClass(Part):
@@ -302,3 +314,4 @@ class RunRecord(Files):
     plan_in_words: list[Passage] = []
     alternatives_in_words: dict[str, str] = {}
     statutes: dict[str, list[str]] = {}  # the stresses of each
+    levers_left_out: list[LeverLeftOut] = []

@@ -1,17 +1,13 @@
 """The path on which every assumption is met, followed for as long as a question needs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
-from forecaster.arrays import Array
-from forecaster.projection.cases import one_path
-from forecaster.projection.fund_paths import FundPaths, roll_forward
-from forecaster.projection.interest_rates import assumed_economy
 from forecaster.projection.liability_paths import LiabilityPaths
-from forecaster.projection.measures import core_measures
+from forecaster.projection.measures import Projected, core_measures
+from forecaster.projection.projector import Projector, one_path
+from forecaster.projection.revaluation import replayed
 from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.study.values import LONGEST_PATH
 from scenarios.paths import Block
@@ -19,47 +15,61 @@ from scenarios.paths import Block
 _HORIZONS = (50, 80)  # after the forecast's own, whose plan is at hand
 
 
-def first_fully_funded(path: Block) -> int | None:
-    """The date by which every fund has been fully funded."""
-    dates = np.flatnonzero(path["has_been_funded"])
-    return int(dates[0]) if len(dates) else None
+def funding_period(path: Projected, opens: int = 0) -> int | None:
+    """The years from the first open date until every fund has been fully funded.
 
-
-def _has_been_funded(liabilities: LiabilityPaths, fund: FundPaths) -> Array:
-    """A fund that is empty when its last member dies was never funded."""
-    liability = liabilities.accrued_liability
-    is_covered = fund.measures["unfunded_liability"] <= 1e-9 * liability
-    has_fund = (fund.measures["market_assets"] > 0) | (liability[0] <= 0)
-    return np.asarray(np.logical_or.accumulate(is_covered & has_fund))
+    A fund that is empty when its last member dies was never funded.
+    """
+    years = []
+    for owed, fund in zip(path.each_owes, path.each_holds, strict=True):
+        liability = owed.accrued_liability[opens:, 0]
+        is_covered = fund.unfunded_liability[opens:, 0] <= 1e-9 * liability
+        is_funded = is_covered & ((fund.market_assets[opens:, 0] > 0) | (liability[0] <= 0))
+        if not is_funded.any():
+            return None
+        years.append(int(is_funded.argmax()))
+    return max(years)
 
 
 @dataclass
 class AsAssumed:
-    """It keeps the longest path so far, as a longer one only adds years to a shorter."""
+    """From the valuation date, or else from a case's first open date.
+
+    It keeps the longest path so far, as a longer one only adds years to a shorter.
+    """
 
     stages: Stages
-    _years: int = 0
-    _measures: Block | None = None
+    case: Projector | None = None  # whose stages these are
+
+    def __post_init__(self) -> None:
+        self._longest = self.case
+
+    def projected(self, years: int) -> Projected:
+        """For these years or more."""
+        if self._longest is None or years > self._longest.model.years:
+            self._longest = self._projection(years, self._last_hiring(years))
+        return self._longest.funds_as_assumed
 
     def path(self, years: int) -> Block:
         """The core measures, for these years or more. Each is [dates]."""
-        if self._measures is None or years > self._years:
-            stages = self.stages
-            liabilities = self._liabilities(years, self._last_hiring(years))
-            _, returns = assumed_economy(stages.basis, stages.interest_rule, years)
-            funds = roll_forward(stages.policy, stages.opening(), liabilities, returns)
-            found = core_measures(liabilities, funds) | {"valuation_rate": liabilities.interest}
-            each = map(_has_been_funded, liabilities.funds, funds.funds or [funds])
-            found["has_been_funded"] = np.all(list(each), axis=0)
-            found["pension_payroll"] = liabilities.on_pay.get("pension_payroll", found["payroll"])
-            self._years, self._measures = years, one_path(found, 0)
-        return self._measures
+        return one_path(core_measures(self.projected(years)), 0)
 
-    def _liabilities(self, years: int, entrants_until: int) -> LiabilityPaths:
-        rule = self.stages.interest_rule
-        rates = rule.rates_reached(None, years)
-        model = self.stages.liability_model(years, rates, "as_assumed", entrants_until)
-        return LiabilityPaths(model, rule, assumed_economy(model.basis, rule, years)[0], False)
+    def _projection(self, years: int, entrants_until: int) -> Projector:
+        stages, rule = self.stages, self.stages.interest_rule
+        # Known years have moved wages and prices from what was assumed.
+        kinks = "tangents" if self.case and self.case.history else stages.as_assumed_kinks
+        model = stages.liability_model(
+            years, rule.rates_reached(None, years), kinks, entrants_until
+        )
+        if self.case is not None:
+            return replace(self.case, model=model)
+        return Projector(
+            model=model,
+            interest=rule,
+            portfolio=stages.study.portfolio,
+            policies=stages.policies,
+            openings=stages.openings(),
+        )
 
     def _last_hiring(self, years: int) -> int:
         """Nobody joins once every tier has closed."""
@@ -72,21 +82,28 @@ class AsAssumed:
             )
         return last
 
-    def until(self, is_settled: Callable[[Block], bool]) -> Block:
+    def until(self, is_settled: Callable[[Projected], bool]) -> Projected:
         """A path that is long enough to settle a question, or else the longest."""
         first = self.stages.study.projection.years
         for years in (first, *(years for years in _HORIZONS if years > first), LONGEST_PATH):
-            if is_settled(path := self.path(years)):
+            if is_settled(path := self.projected(years)):
                 break
         return path
 
+    def funding_period(self) -> int | None:
+        """None if the plan is never fully funded."""
+        opens = self.case.opens if self.case else 0
+        return funding_period(
+            self.until(lambda path: funding_period(path, opens) is not None), opens
+        )
+
     @cached_property
-    def todays_members(self) -> LiabilityPaths:
-        """Their part of the path, with no entrants, to the end of their lives."""
-        liabilities = self._liabilities(LONGEST_PATH, entrants_until=CENSUS_ONLY)
-        if liabilities.reacts:
-            path = self.path(LONGEST_PATH)
-            for date in range(LONGEST_PATH):
-                tested = (path[name][date : date + 1] for name in ("funded_ratio", "fund_return"))
-                liabilities.react(date + 1, *tested)
-        return liabilities
+    def todays_members(self) -> list[LiabilityPaths]:
+        """Their part of each fund's path, with no entrants, to the end of their lives."""
+        closed = self._projection(LONGEST_PATH, entrants_until=CENSUS_ONLY)
+        block, returns = closed.assumed_economy()
+        funds = closed.liabilities(block, False, returns)
+        if closed.model.has_conditions:
+            path = core_measures(self.projected(LONGEST_PATH))
+            funds = [replayed(own, path["funded_ratio"], path["fund_return"]) for own in funds]
+        return [own.paths() for own in funds]

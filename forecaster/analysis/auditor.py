@@ -7,7 +7,8 @@ import numpy as np
 from forecaster.analysis.simulation import Simulation
 from forecaster.progress import announce
 from forecaster.projection.audit import AuditedPath, audit
-from forecaster.projection.cases import BlockRun, Case, one_path
+from forecaster.projection.cases import BlockRun, Case
+from forecaster.projection.projector import one_path
 from forecaster.stages.stages import Stages
 from reports.record import Audit, CaseAudit
 from scenarios.paths import BLOCK_PATHS
@@ -36,11 +37,12 @@ class Auditor:
             if kind in self._found:
                 continue
             announce("Auditing")
-            numbers, dates = self._extremes, {(years + 2) // 3, years}
+            opens, ahead = case.opens, years - case.opens
+            numbers, dates = self._extremes, {opens + (ahead + 2) // 3, years}
             if case is self._simulation.cases[0]:
-                numbers, dates = [*numbers, 0], {1, (years + 1) // 2, years}
+                numbers, dates = [*numbers, 0], {opens + 1, opens + (ahead + 1) // 2, years}
             # A published projection only scales the members' results, so those are what is audited.
-            own = replace(case, model=replace(case.model, guide=None))
+            own = replace(case, model=replace(case.model, guide=None), comparable=None)
             paths = self._paths(own, list(dict.fromkeys(numbers)))
             self._found[kind] = audit(own, stages.costed_plan(years), paths, sorted(dates))
 

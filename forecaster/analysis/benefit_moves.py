@@ -3,10 +3,12 @@
 A move that does not apply gives no keys.
 """
 
+from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
 from forecaster.analysis.moves import Keys, next_open_day
+from forecaster.basis.tiers import Grids, TierBasis
 from forecaster.benefits.cola import RiseRule, assumed_rise
 from forecaster.inputs.written import as_written, written
 from forecaster.membership.entrants import future_entrants
@@ -14,9 +16,10 @@ from forecaster.stages.stages import Stages
 from forecaster.study.cola import Cola
 from forecaster.study.formula import Accrual
 from forecaster.study.in_pay import main_formula
-from forecaster.study.plan import Benefit, Tier, ancestors
+from forecaster.study.plan import Benefit, Reduction, Tier, ancestors
+from forecaster.study.sizes import typical_size
 from forecaster.study.study import Study
-from forecaster.study.values import Declared
+from forecaster.study.values import Condition, Declared
 
 ByTier = dict[str, list[Declared]]
 
@@ -175,30 +178,75 @@ def cola(study: Study, change: float) -> Keys:
     return keys
 
 
-def _later(benefit: Benefit, years: int) -> Declared:
-    def conditions(items: Any) -> list[Declared]:
-        found = []
-        for keys in map(written, items):
-            steps = dict.fromkeys(("age", "below_age", "service", "below_service"), 1)
-            steps["age_plus_service"] = 2
-            found.append(keys | {k: keys[k] + years * steps[k] for k in keys.keys() & steps.keys()})
-        return found
+_YEARS_TO_MEET = {"age": 1, "service": 1, "age_plus_service": 2, "below_age": 1, "below_service": 1}
 
+
+def _met_later(conditions: Iterable[Condition], years: int) -> list[Declared]:
+    return [
+        {name: least + years * _YEARS_TO_MEET[name] for name, least in written(item).items()}
+        for item in conditions
+    ]
+
+
+def _reduced_later(rule: Reduction, grids: Grids, years: int) -> Declared:
+    keys = written(rule) | ({"when": _met_later(rule.when, years)} if rule.when else {})
+    if rule.before_age is not None:
+        keys["before_age"] = rule.before_age + years
+    for grid, own in zip(grids, keys.get("factors", ()), strict=True):
+        for shift in (f"{axis}_shift" for axis in grid.axes):
+            own[shift] = own.get(shift, 0) - years
+        own |= {"when": _met_later(grid.declared.when, years)} if grid.declared.when else {}
+    return keys
+
+
+def _retiring_later(tier: TierBasis, number: int, benefit: Benefit, years: int) -> Declared:
     keys = written(benefit)
     for name in ("eligible", "unless"):
-        keys |= {name: conditions(items)} if (items := getattr(benefit, name)) else {}
-    for rule, reduction in zip(keys.get("reduction", ()), benefit.reduction, strict=True):
-        rule |= {"when": conditions(reduction.when)} if reduction.when else {}
-        if reduction.before_age is not None:
-            rule["before_age"] = reduction.before_age + years
+        keys |= {name: _met_later(items, years)} if (items := getattr(benefit, name)) else {}
+    if benefit.reduction:
+        keys["reduction"] = [
+            _reduced_later(rule, tier.rates.get(f"reduction.{number}.{step}", ()), years)
+            for step, rule in enumerate(benefit.reduction)
+        ]
+    if isinstance(benefit.starts_at_age, int):
+        keys["starts_at_age"] = benefit.starts_at_age + years
+    return keys
+
+
+def _up_to_later_retirement(benefit: Benefit, tier: Tier, years: int) -> Declared:
+    """A leaver's benefit that stopped where retirement began still does, so that no gap opens."""
+
+    def begins(cause: str) -> set[tuple[str, int]]:
+        conditions = (item for b in tier.benefits if b.on == cause for item in b.eligible or ())
+        return {pair for item in conditions for pair in written(item).items()}
+
+    retiring, keys = begins("retirement") - begins("withdrawal"), written(benefit)
+    for item in keys.get("eligible", ()):
+        for name in ("age", "service"):
+            if (name, item.get(f"below_{name}")) in retiring:
+                item[f"below_{name}"] += years
+    for at, item in enumerate(benefit.unless or ()):
+        if set(written(item).items()) <= begins("retirement"):
+            keys["unless"][at] = _met_later([item], years)[0]
     return keys
 
 
 def later_retirement(stages: Stages, years: int) -> Keys:
-    """Each condition is met so many years later. Tables of rates and factors stay as they are."""
-    lists = {
-        name: [_later(b, years) if b.on == "retirement" else written(b) for b in tier.benefits]
-        for name, tier in active_tiers(stages).items()
-        if any(b.on == "retirement" and b.eligible for b in tier.benefits)
-    }
-    return _in_these_alone(stages.study, "benefits", lists)
+    """Each condition for retiring, each reduction and any DROP comes so many years later."""
+    lists, drops = ByTier(), Keys()
+    for name, tier in active_tiers(stages).items():
+        retirements = [benefit for benefit in tier.benefits if benefit.on == "retirement"]
+        main = max(retirements, key=lambda benefit: typical_size(benefit, tier), default=None)
+        if main is None or main.eligible is None:
+            continue
+        tables, lists[name] = stages.tiers[list(stages.study.tiers).index(name)], []
+        for number, benefit in enumerate(tier.benefits):
+            if benefit.on == "retirement":
+                lists[name].append(_retiring_later(tables, number, benefit, years))
+            elif benefit.on == "withdrawal":
+                lists[name].append(_up_to_later_retirement(benefit, tier, years))
+            else:
+                lists[name].append(written(benefit))
+        if tier.drop and tier.drop.eligible:
+            drops[f'tiers."{name}".drop.eligible'] = _met_later(tier.drop.eligible, years)
+    return _in_these_alone(stages.study, "benefits", lists) | drops

@@ -1,7 +1,8 @@
 """Where a move does less, or more, than its name says."""
 
 from forecaster.analysis.benefit_moves import active_tiers
-from forecaster.analysis.moves import Keys
+from forecaster.analysis.moves import Keys, rate_in_force
+from forecaster.benefits.cola import RiseRule, assumed_rise
 from forecaster.inputs.written import written
 from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import main_formula
@@ -42,14 +43,23 @@ def of_accrual(stages: Stages, keys: Keys) -> list[str]:
     return _naming("not in", others) + _naming("only the main formula in", partly)
 
 
-def of_known_years(stages: Stages) -> list[str]:
-    """A rule with no date of its own holds from the valuation."""
-    return [f"backdated to {stages.study.first_year}"] if stages.study.actual else []
-
-
-def of_cola(stages: Stages) -> list[str]:
+def of_cola(stages: Stages, change: float = 0.0) -> list[str]:
+    """With a `change`, it also names the tiers whose COLA is too small to fall that far."""
     have_own = (stages.members.inactives["cola_rate"] > 0).any()
-    return ["not where the census gives the rate"] * bool(have_own) + of_known_years(stages)
+    inflation = stages.study.assumptions.inflation
+    too_small = [
+        name
+        for name, tier in stages.study.tiers.items()
+        if any(0 < assumed_rise(RiseRule.of(c), inflation) < -change - 1e-9 for c in tier.colas)
+    ]
+    caveats = ["not where the census gives the rate"] * bool(have_own)
+    return caveats + _naming("only to zero in", too_small)
+
+
+def of_fixed_rates(stages: Stages) -> list[str]:
+    study = stages.study
+    are_fixed = [rate_in_force(study, own) is not None for own in study.fundings.values()]
+    return ["not in a fund with a fixed rate"] * (any(are_fixed) and not all(are_fixed))
 
 
 def of_funds(stages: Stages) -> list[str]:

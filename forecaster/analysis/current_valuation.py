@@ -6,12 +6,13 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from forecaster.analysis.as_assumed import AsAssumed, first_fully_funded
+from forecaster.analysis.as_assumed import AsAssumed
 from forecaster.analysis.first_year import FirstYear, amortisation_bases, first_year
 from forecaster.analysis.sensitivity import cost_table, only_the_gap
-from forecaster.checks import warn_about
+from forecaster.checks import warn_about, warn_of_what_is_left
 from forecaster.errors import InputError, located
-from forecaster.funding.opening import Position
+from forecaster.funding.takeover import FundPosition
+from forecaster.inputs.alternatives import named_alternative
 from forecaster.inputs.study_file import StudySource, as_study
 from forecaster.membership.calibration import described
 from forecaster.progress import announce, shown
@@ -94,10 +95,21 @@ class Valuation:
         return table, only_the_gap(self._stages)
 
 
-def value(study: StudySource) -> Valuation:
-    """The valuation at date 0. It needs no economy."""
+def value(study: StudySource, *, alternative: str | None = None) -> Valuation:
+    """The valuation at date 0. It needs no economy.
+
+    With `alternative`, it is that of the study's alternative, on the study's calibration and money.
+    """
     with shown("Reading the study", logged="never"), threadpool_limits(1):
-        return value_today(Stages(as_study(study)))
+        stages = Stages(as_study(study))
+        if alternative is None:
+            return value_today(stages)
+        stages.read_files()
+        changed = stages.under(named_alternative(stages.study, alternative))
+        changed.read_files()
+        warn_about(stages)
+        warn_of_what_is_left(stages, changed, alternative)
+        return _valued(changed)
 
 
 def _share(part: float, whole: float) -> float | None:
@@ -107,25 +119,30 @@ def _share(part: float, whole: float) -> float | None:
 def value_today(stages: Stages) -> Valuation:
     stages.read_files()
     announce("Valuing the plan")
-    positions, opening, totals = stages.positions(), stages.opening(), stages.totals()
+    stages.totals()
     warn_about(stages)
+    return _valued(stages)
+
+
+def _valued(stages: Stages) -> Valuation:
+    positions, totals = stages.positions(), stages.totals()
     table, future_pay = breakdown(stages.costed_plan(CENSUS_ONLY))
     if stages.fitted_guide is not None:
         table["normal_cost"] *= stages.fitted_guide.guide.normal_cost[0]
     liability, payroll = totals.accrued_liability, totals.payroll
     benefits = float(table["present_value_of_benefits"].sum())
-    each = map(first_year, positions.values(), (opening, *opening.other_funds))
+    each = map(first_year, positions.values(), stages.openings().values())
     funds = dict(zip(positions, each, strict=True))
     whole = FirstYear(*map(sum, zip(*funds.values(), strict=True)))
     market, actuarial, bases = whole.market_assets, whole.actuarial_assets, _bases(positions, funds)
     as_assumed, pay_as_you_go = AsAssumed(stages), 0.0
-    funding_period, never_funded = _funding_period(as_assumed)
+    period, never_funded = _funding_period(as_assumed)
     if any(
-        fund.market_assets < 2 * (positions[name].totals.benefit_payments + fund.expenses)
+        fund.market_assets < 2 * (positions[name].owed.benefits.sum() + fund.expenses)
         for name, fund in funds.items()
     ):
         pay_as_you_go = float(as_assumed.path(0)["pay_as_you_go"][0])
-    has_lag = stages.policy.lag is not None and stages.policy.lag.years > 0
+    has_lag = stages.policy.lag_years > 0
     return Valuation(
         present_value_of_benefits=benefits,
         accrued_liability=liability,
@@ -150,7 +167,7 @@ def value_today(stages: Stages) -> Valuation:
         employer_rate=_share(whole.employer_contribution, payroll),
         employer_rate_after_lag=_share(whole.set_for_later, payroll) if has_lag else None,
         pay_as_you_go=pay_as_you_go,
-        funding_period=funding_period,
+        funding_period=period,
         never_funded=never_funded,
         calibration=described(stages.calibration) if stages.study.published else None,
         amortisation_bases=bases,
@@ -171,16 +188,15 @@ def _funding_period(as_assumed: AsAssumed) -> tuple[int | None, bool]:
     if not any(funding.is_statutory for funding in stages.study.fundings.values()):
         return None, False
     try:
-        path = as_assumed.until(lambda path: first_fully_funded(path) is not None)
+        years = as_assumed.funding_period()
     except InputError as error:
         # Today's valuation stands, whatever the study lacks for members who join later.
         stages.reading.warn(f"The funding period cannot be worked out. {error}")
         return None, False
-    years = first_fully_funded(path)
     return years, years is None
 
 
-def _bases(positions: dict[str, Position], funds: dict[str, FirstYear]) -> pd.DataFrame:
+def _bases(positions: dict[str, FundPosition], funds: dict[str, FirstYear]) -> pd.DataFrame:
     tables = []
     for name, fund in funds.items():
         table = amortisation_bases(positions[name], fund.accrued_liability - fund.actuarial_assets)

@@ -4,14 +4,15 @@ from math import log
 
 import numpy as np
 
-from forecaster.analysis.as_assumed import AsAssumed, first_fully_funded
-from forecaster.analysis.crossover import crossover
+from forecaster.analysis.as_assumed import AsAssumed, funding_period
+from forecaster.analysis.crossover import Crossover, crossovers
 from forecaster.analysis.low_risk import LowRiskYield, at_one_rate
 from forecaster.arrays import Array
 from forecaster.errors import InputError
+from forecaster.projection.measures import Projected
 from forecaster.stages.stages import Stages
 from forecaster.study.plan import FundingSpan
-from reports.record import Disclosures
+from reports.record import Disclosures, FundCrossover
 from scenarios.paths import Block
 
 _POINT = 0.01
@@ -23,15 +24,26 @@ def disclosures(
     """`first_year` starts the as-assumed path in detail."""
     stages = as_assumed.stages
     members, interest = stages.members, stages.costing.interest.rate
-    growing = ends = single = runs_out = depletion_year = None
+    growing = ends = runs_out = None
+    funds: dict[str, Crossover] = {}
     try:
-        found = crossover(as_assumed, as_assumed.todays_members)
-        single, runs_out = found.single_discount_rate, found.date is not None
-        depletion_year = None if found.date is None else stages.study.first_year + found.date
+        funds = crossovers(as_assumed)
+        runs_out = any(fund.date is not None for fund in funds.values())
         growing, ends = _negative_amortisation(as_assumed)
     except InputError as error:
         stages.reading.warn(f"The plan cannot be followed past the forecast's horizon. {error}")
-    rate = interest if single is None else single
+    each = [
+        FundCrossover(
+            name=name,
+            depletion_year=None if fund.date is None else stages.study.first_year + fund.date,
+            single_discount_rate=fund.single_discount_rate,
+        )
+        for name, fund in funds.items()
+    ]
+    singles = {fund.name: fund.single_discount_rate for fund in each}
+    rates = dict.fromkeys(stages.policies, interest)
+    rates |= {name: rate for name, rate in singles.items() if rate is not None}
+    single = min(rates.values()) if singles and None not in singles.values() else None
     individual, averaged = _by_entry_age(stages, False), _by_entry_age(stages, True)
     inactives = members.inactives["count"].sum()
     return Disclosures(
@@ -48,18 +60,27 @@ def disclosures(
         years_of_negative_amortisation=growing,
         negative_amortisation_ends=ends,
         fund_runs_out=runs_out,
-        depletion_year=depletion_year,
+        depletion_year=min(filter(None, (fund.depletion_year for fund in each)), default=None),
+        funds=each if len(each) > 1 else [],
         single_discount_rate=single,
-        total_pension_liability_one_point_lower=_liability(individual, rate - _POINT),
-        total_pension_liability=_liability(individual, rate),
-        total_pension_liability_one_point_higher=_liability(individual, rate + _POINT),
-        liability_one_point_lower=_liability(averaged, rate - _POINT),
-        liability_one_point_higher=_liability(averaged, rate + _POINT),
+        total_pension_liability_one_point_lower=_at_own_rates(individual, rates, -_POINT),
+        total_pension_liability=_at_own_rates(individual, rates, 0),
+        total_pension_liability_one_point_higher=_at_own_rates(individual, rates, _POINT),
+        liability_one_point_lower=_at_own_rates(averaged, rates, -_POINT),
+        liability_one_point_higher=_at_own_rates(averaged, rates, _POINT),
     )
 
 
 def _liability(stages: Stages, rate: float) -> float:
     return at_one_rate(stages, rate).totals().accrued_liability
+
+
+def _at_own_rates(stages: Stages, rates: dict[str, float], shift: float) -> float:
+    """Each fund's liability at its own rate, added up."""
+    return sum(
+        at_one_rate(stages, rate + shift).totals_by_fund()[name].accrued_liability
+        for name, rate in rates.items()
+    )
 
 
 def _duration(stages: Stages) -> float | None:
@@ -73,15 +94,15 @@ def _duration(stages: Stages) -> float | None:
 def _negative_amortisation(as_assumed: AsAssumed) -> tuple[int, bool]:
     """The years in which the shortfall grows before it is paid off, and whether that ever stops."""
 
-    def grows(path: Block) -> Array:
-        unfunded, funded = path["unfunded_liability"], first_fully_funded(path)
-        tolerance = 1e-9 * path["accrued_liability"][:-1]
+    def grows(path: Projected) -> Array:
+        unfunded, funded = path.funds.unfunded_liability[:, 0], funding_period(path)
+        tolerance = 1e-9 * path.liabilities.accrued_liability[:-1, 0]
         found = (unfunded[:-1] > tolerance) & (np.diff(unfunded) > tolerance)
-        # A surplus today may give way to a shortfall, as deferred losses are recognised.
+        # A surplus today may give way to a shortfall, as deferred losses are recognized.
         return np.asarray(found & (np.arange(len(found)) < (funded or len(found))))
 
-    def is_settled(path: Block) -> bool:
-        return bool(first_fully_funded(path)) or (len(grows(path)) >= 80 and not grows(path)[-1])
+    def is_settled(path: Projected) -> bool:
+        return bool(funding_period(path)) or (len(grows(path)) >= 80 and not grows(path)[-1])
 
     found = grows(as_assumed.until(is_settled))
     return int(found.sum()), not found[-1]

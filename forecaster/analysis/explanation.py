@@ -4,13 +4,12 @@ import numpy as np
 
 from forecaster.analysis.risks import FUNDED_RATIOS
 from forecaster.projection.cases import BlockRun, Case, first_paths
-from forecaster.projection.interest_rates import assumed_economy
 from reports.record import Explanation
 
 
 def explanation(case: Case, run: BlockRun, size: int, basis: str) -> Explanation | None:
     """It frees in turn the level of returns, then prices and wages, then the returns' swings."""
-    measure, years, known = FUNDED_RATIOS[basis], case.model.years, len(case.opening.known)
+    measure, years, known = FUNDED_RATIOS[basis], case.model.years, case.opens
     found, block = first_paths(run.measures(case), size), first_paths(run.economy(case), size)
     if np.isnan(found[measure][-1]).any():
         return None
@@ -20,7 +19,7 @@ def explanation(case: Case, run: BlockRun, size: int, basis: str) -> Explanation
         return float(np.expm1(np.median(yearly)))
 
     steady = np.full((years, size), typical("fund_return"))
-    assumed, returns = assumed_economy(case.model.basis, case.interest, years)
+    assumed, returns = case.assumed_economy()
     return Explanation(
         assumed_return=float(np.expm1(np.log1p(returns[known:]).mean())),
         median_return=typical("fund_return"),

@@ -12,17 +12,17 @@ from forecaster.analysis.explanation import explanation
 from forecaster.analysis.interest_table import interest_table
 from forecaster.analysis.low_risk import LowRiskYield
 from forecaster.analysis.percentiles import Summary, summarise
+from forecaster.analysis.purchasing_power import purchasing_power
 from forecaster.analysis.risks import Thresholds, error_of_chance, outcomes, risk_table
 from forecaster.analysis.simulation import Key, Simulation, in_each_basis
-from forecaster.benefits.cola import RiseRule
+from forecaster.arrays import Array
 from forecaster.progress import announce
-from forecaster.projection.audit import pension_levels
-from forecaster.projection.cases import BlockRun, Case, first_paths, one_path
+from forecaster.projection.cases import BlockRun, Case, first_paths
 from forecaster.projection.measures import SUMMARISED
+from forecaster.projection.projector import one_path
 from forecaster.stages.stages import Stages
-from forecaster.study.in_pay import colas_for
-from forecaster.study.plan import Tier
 from forecaster.study.risks import Limit
+from forecaster.study.study import BASE
 from reports.numbers import counted
 from reports.record import Disclosures, Explanation
 from scenarios.paths import BLOCK_PATHS, Block, as_table
@@ -83,10 +83,10 @@ def first_block_results(
         "single_paths": pd.concat(single_paths, ignore_index=True),
         "reverse_tests": stresses.reverse_tests(case, lines, limits.funded_basis),
         "sensitivity": costs,
-        "return_chances": _return_chances(base, case.interest.today),
-        "purchasing_power": _purchasing_power(
-            stages.study.tiers, stages.study.first_year, economy, base
+        "return_chances": _return_chances(
+            base["fund_return"][case.opens : -1], case.interest.today
         ),
+        "purchasing_power": purchasing_power(stages, base),
     }
     if risks.drivers and size > 1:
         tables["drivers"] = stresses.drivers(case, economy, limits)
@@ -134,8 +134,15 @@ def _shown_paths(case: str, detail: Block) -> list[pd.DataFrame]:
     ]
 
 
-def _return_chances(base: Block, interest: float) -> pd.DataFrame:
-    growth = np.cumprod(1 + base["fund_return"][:-1], axis=0)
+def with_measure(single_paths: pd.DataFrame, name: str, values: Array) -> pd.DataFrame:
+    """With one more of the base's measures, on its shown paths. `values` is [dates, paths]."""
+    shown = single_paths[(single_paths["alternative"] == BASE) & (single_paths["path"] > 0)]
+    found = values[shown["year"].to_numpy(), shown["path"].to_numpy() - 1]
+    return single_paths.assign(**{name: pd.Series(found, shown.index)})
+
+
+def _return_chances(returns: Array, interest: float) -> pd.DataFrame:
+    growth = np.cumprod(1 + returns, axis=0)
     years = np.arange(1, len(growth) + 1)
     annualised = growth ** (1 / years[:, None]) - 1
     chance, paths = (annualised >= interest - 1e-12).mean(axis=1), growth.shape[1]
@@ -143,23 +150,6 @@ def _return_chances(base: Block, interest: float) -> pd.DataFrame:
     return pd.DataFrame(
         {"years": years, "chance": chance, "standard_error": error} | summarise(annualised)
     )
-
-
-def _purchasing_power(
-    tiers: dict[str, Tier], first_year: int, economy: Block, base: Block
-) -> pd.DataFrame:
-    """What a pension in payment today will buy, if all of it gets its tier's usual COLA."""
-    parts = []
-    for name, tier in tiers.items():
-        cola = colas_for(tier, "retired")[0]
-        by_date = pension_levels(RiseRule.of(cola), economy["inflation"], base)
-        pension = np.array([levels[0].copy() for levels in by_date])
-        for item in cola.one_off:
-            if item.rise and item.year > first_year:
-                pension[item.year - first_year :] *= 1 + item.rise
-        summary = summarise(pension / base["price_index"])
-        parts.append(pd.DataFrame({"tier": name, "year": np.arange(len(pension))} | summary))
-    return pd.concat(parts, ignore_index=True)
 
 
 def stress_tables(

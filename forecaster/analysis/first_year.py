@@ -2,12 +2,15 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from forecaster.funding.amortisation import amortisation_payment, schedule_for
-from forecaster.funding.contributions import Payer, deposits
-from forecaster.funding.determined_contribution import Determination
-from forecaster.funding.opening import Opening, Position
+from forecaster.funding.fund import Fund
+from forecaster.funding.methods import Lagged, method_for
+from forecaster.funding.opening import Opening
+from forecaster.funding.sponsor import Sponsor, depositing
+from forecaster.funding.takeover import FundPosition
 from forecaster.study.funding import Base
 
 
@@ -26,34 +29,34 @@ class FirstYear(NamedTuple):
     set_for_later: float  # the employer rate for the year after any lag, times today's payroll
 
 
-def first_year(position: Position, opening: Opening) -> FirstYear:
-    policy, totals, market = position.policy, position.totals, opening.market_value
-    determination, costs = Determination(policy, opening, 1), position.costs(market)
-    due, later = determination.due(0, costs), 0.0
-    employer, member = Payer(policy, opening).paid(
-        0, due, costs, policy.revenue and policy.revenue.first
-    )
-    if policy.lag is not None and policy.lag.years > 0 and totals.payroll > 0:
-        later = determination.rate_set_for_later(costs)[0] * totals.payroll
-    paid = employer[0] + deposits(policy, 0)[0]
-    flows = (costs.expenses[0], member[0], due.employer[0], paid, later)
-    owed = (totals.accrued_liability, totals.normal_cost, totals.payroll)
-    return FirstYear(*map(float, (*owed, market, position.actuarial_assets(market)[0], *flows)))
+def first_year(position: FundPosition, opening: Opening) -> FirstYear:
+    """The first steps of the yearly loop, which need no model for paths."""
+    policy, owed = position.policy, position.owed
+    fund, method = Fund.at(opening, policy, owed.liability), method_for(policy, opening, 1)
+    costs = policy.costs(owed, fund.smoothed)
+    due, later = method.due(0, costs), np.zeros(1)
+    revenue = None if policy.revenue is None else np.array([[policy.revenue.first]])
+    paid = Sponsor(policy, opening, revenue, depositing(policy, 0)).pays(0, due, costs)
+    if isinstance(method, Lagged) and policy.lag_years and owed.pay.total > 0:
+        later = method.rate_set_for_later(costs) * owed.pay.total
+    balances = (owed.liability, owed.normal_cost, owed.pay.total, fund.market, fund.smoothed)
+    flows = (costs.expenses, paid.members, due.employer, paid.employer, later)
+    return FirstYear(*(float(values[0]) for values in (*balances, *flows)))
 
 
-def amortisation_bases(position: Position, unfunded: float) -> pd.DataFrame:
+def amortisation_bases(position: FundPosition, unfunded: float) -> pd.DataFrame:
     """As at the valuation date, before any lag."""
     policy, rules = position.policy, position.policy.amortisation
     bases = list(policy.bases) if unfunded > 0 or rules.surplus == "amortise" else []
     rest = unfunded - sum(base.balance for base in bases)
     is_amortised = unfunded > 0 or rules.surplus != "normal_cost"
-    if is_amortised and abs(rest) > 1e-12 * position.totals.accrued_liability:
+    if is_amortised and abs(rest) > 1e-12 * position.owed.liability[0]:
         schedule = schedule_for(rules, "initial").model_dump()
         schedule["years"] = max(schedule["years"], rules.shortest_years)
         name = "Unfunded liability" if rest > 0 else "Surplus"
         if bases:
             name = "Rest of the unfunded liability"
         bases.append(Base.model_construct(name=name, balance=rest, **schedule))
-    terms = (position.interest, policy.payment_growth, policy.employer_timing)
+    terms = (position.owed.interest, policy.payment_growth, policy.employer_timing)
     rows = [(b.name, b.balance, b.years, amortisation_payment(b, *terms)) for b in bases]
     return pd.DataFrame(rows, columns=["name", "balance", "years", "payment"])

@@ -13,23 +13,31 @@ from forecaster.analysis.first_block import (
     measure_summaries,
     percentile_table,
     stress_tables,
+    with_measure,
 )
 from forecaster.analysis.levers import contribution_curve, lever_table
 from forecaster.analysis.low_risk import low_risk_yield, model_at_yields, obligation_on_paths
 from forecaster.analysis.percentiles import Summary
+from forecaster.analysis.prices import price_table
 from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
 from forecaster.analysis.simulation import Key, Simulation, simulate
 from forecaster.analysis.trials import Trials
-from forecaster.checks import describe_members, warn_of_calibration, warn_of_what_is_left
+from forecaster.checks import (
+    describe_members,
+    warn_of_calibration,
+    warn_of_members_share,
+    warn_of_what_is_left,
+)
+from forecaster.membership.calibration import described
 from forecaster.progress import announce
 from forecaster.projection.cases import Case, first_paths
 from forecaster.projection.known_economy import KnownEconomy
+from forecaster.projection.liability_paths import of_all_funds
 from forecaster.projection.workers import Workers
 from forecaster.stages.ahead import building_ahead
-from forecaster.stages.cases import Cases, Variation
-from forecaster.stages.known_years import as_stated
+from forecaster.stages.cases import Cases, Variation, known_years
 from forecaster.stages.stages import Stages
-from reports.record import Audit
+from reports.record import Audit, LeverLeftOut
 from scenarios.paths import BLOCK_PATHS, Draws
 
 
@@ -43,6 +51,7 @@ class Forecast:
     audit: Audit
     tables: dict[str, pd.DataFrame]
     summaries: dict[Key, Summary]
+    levers_left_out: list[LeverLeftOut]
 
 
 def forecast(cases: Cases, workers: Workers) -> Forecast:
@@ -50,21 +59,25 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
     for variation in variations:
         describe_members(variation.stages, cases.years)
         warn_of_what_is_left(stages, variation.stages, variation.name)
-        if variation.stages.calibration != stages.calibration:
+        if described(variation.stages.calibration) != described(stages.calibration):
             warn_of_calibration(variation.stages, variation.name)
     today, size = value_today(stages), min(cases.paths, BLOCK_PATHS)
     draws = Draws(cases.seed, 0, cases.years)
-    source = KnownEconomy(stages.economy, as_stated(cases.study))
+    source = KnownEconomy(stages.economy, known_years(cases.study))
     economy = first_paths(source.block(draws, source.series()), size)
-    paid = today._as_assumed.todays_members.paid[:, :, 0]
+    paid = of_all_funds(today._as_assumed.todays_members).paid[:, :, 0]
     low_risk = low_risk_yield(cases.study.risks.low_risk_rate, stages.economy, economy, paid)
     at_yields = model_at_yields(stages, low_risk)
-    later = [*(variation.wanted for variation in stressed), *filter(None, [at_yields])]
+    # After known years a stress's model rests on the study's own plan, which is too large to send.
+    later = [variation.wanted for variation in stressed if not cases.study.actual]
+    later += filter(None, [at_yields])
     with building_ahead(later, [variation.wanted for variation in variations], workers):
         alternatives = _built(variations, "Projecting the members")
         simulation = Simulation(list(alternatives), cases.seed, cases.years, cases.paths)
         base, first = simulation.cases[0], simulation.run(0, detail=True)
-        limits = thresholds(cases.study, base.as_assumed["recurring_cost_rate"][0])
+        limits = thresholds(cases.study, base.as_assumed["recurring_cost_rate"][base.opens])
+        for case in alternatives:
+            warn_of_members_share(case, stages.reading)
 
         @cache
         def on_first_block() -> FirstBlockResults:
@@ -77,14 +90,17 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         auditor.add(stresses)
         more = stress_tables([base, *stresses], first, size, limits) if stresses else {}
         summaries = simulated.summaries | detail.summaries
+        single_paths = detail.tables["single_paths"]
         if low_risk and at_yields:
             found = first_paths(first.measures(base), size)
-            found["low_risk_obligation"] = obligation_on_paths(
+            obligation = obligation_on_paths(
                 at_yields, low_risk, economy, found["fund_return"][:-1]
             )
             if base.model.guide is not None:
-                found["low_risk_obligation"] *= base.liabilities(economy, False).liability_factor
+                obligation *= base.liabilities(economy, False)[0].paths().scaled_by
+            found["low_risk_obligation"] = obligation
             summaries |= measure_summaries(base.name, found, ["low_risk_obligation"])
+            single_paths = with_measure(single_paths, "low_risk_obligation", obligation)
     tables = {
         "percentiles": percentile_table(
             summaries, "alternative", [case.name for case in alternatives]
@@ -92,20 +108,24 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         "risks": risk_table(simulated.outcomes, limits),
         "risks_by_year": risks_by_year(simulated.outcomes, limits),
     }
-    tables |= detail.tables | more
+    tables |= detail.tables | more | {"single_paths": single_paths}
+    left_out: list[LeverLeftOut] = []
+    if len(alternatives) > 1 or cases.study.risks.levers:
+        announce("Pricing the alternatives")
+        tables["prices"] = price_table(alternatives)
     if cases.study.risks.levers:
         trials = Trials(cases)
-        tables["levers"] = lever_table(trials, limits)
+        levers, left_out = lever_table(trials, limits)
+        tables |= {"levers": levers} if len(levers) else {}
         if (curve := contribution_curve(trials, limits)) is not None:
             tables["contribution_curve"] = curve
-    return Forecast(
-        simulation, today, limits, list(stresses), detail, auditor.findings(), tables, summaries
-    )
+    found_by = (list(stresses), detail, auditor.findings(), tables, summaries, left_out)
+    return Forecast(simulation, today, limits, *found_by)
 
 
 def _built(variations: list[Variation], doing: str) -> dict[Case, Stages]:
     cases = {}
     for done, variation in enumerate(variations):
         announce(doing, done, len(variations))
-        cases[variation.case()] = variation.stages
+        cases[variation.case()] = variation.wanted.stages
     return cases

@@ -24,7 +24,7 @@ class Goal:
     year: int
     funded_basis: str
     chance: float | None  # None is the as-assumed path
-    known_years: int  # what was paid in them cannot be changed, so it is not held to a limit
+    known_years: int  # they are over, so no goal counts them
 
     @property
     def has_several_parts(self) -> bool:
@@ -55,8 +55,9 @@ class Goal:
                 )
             found.append(self.employer_rate - rates.max(axis=0) + _ROUNDING)
         if self.never_dry:
-            short = measures["pay_as_you_go"][: date + 1].sum(axis=0)
-            lowest = np.nan_to_num(np.fmin.reduce(measures["market_funded_ratio"][: date + 1]))
+            span = slice(self.known_years, date + 1)
+            short = measures["pay_as_you_go"][span].sum(axis=0)
+            lowest = np.nan_to_num(np.fmin.reduce(measures["market_funded_ratio"][span]))
             found.append(
                 np.where(short > 0, -short / measures["benefit_payments"].sum(axis=0), lowest)
             )

@@ -11,7 +11,7 @@ from forecaster.membership.entrants import Recruitment, future_entrants
 from forecaster.stages.stages import Stages
 from forecaster.valuation.costing import cost_plan
 from forecaster.valuation.direct import Totals, totals_today
-from forecaster.valuation.plan import Calibration, Plan
+from forecaster.valuation.plan import Plan
 
 _SHIFTS = (-0.02, -0.01, 0, 0.01)
 
@@ -24,7 +24,7 @@ def interest_table(stages: Stages, low_risk_rate: float | None) -> pd.DataFrame:
         changed = stages.at_interest(rate)
         totals, new = changed.totals(), Totals()
         if entrants is not None:
-            factors = Calibration(stages.calibration.active_benefits)
+            factors = replace(stages.calibration, past_service=0.0)
             new = totals_today(cost_plan(entrants, changed.costing, factors))
         row = {"interest": rate, "accrued_liability": totals.accrued_liability}
         for prefix, own in (("", totals), ("new_members_", new)):

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.analysis import benefit_moves, caveats, moves
+from forecaster.analysis.prices import as_row, price
 from forecaster.analysis.risks import (
     NEVER,
     Outcomes,
@@ -21,21 +22,24 @@ from forecaster.progress import announce
 from forecaster.projection.cases import Case
 from forecaster.stages.stages import Stages
 from reports.numbers import money
+from reports.record import LeverLeftOut
 
 _CURVE_POINTS, _SURE_ENOUGH = 13, 0.95
-_EMPLOYER, _ACTIVES = "The employer", "Active members"
+_EMPLOYER, _ACTIVES, _BOTH = "The employer", "Active members", "The employer and members"
+_DOLLARS = ("employer_cost", "member_cost", "benefits")
 
 
 class Lever(NamedTuple):
     name: str
     borne_by: str
     keys: moves.Keys
+    if_none: str  # why it does not apply, where it has no keys
 
 
 def levers_for(stages: Stages, base: Case) -> list[Lever]:
-    study, today = stages.study, base.as_assumed
-    owed, has_pay = today["accrued_liability"][0], today["payroll"][0] > 0
-    amount = float(f"{max(0.1 * today['unfunded_liability'][0], 0.01 * owed):.2g}")
+    study = stages.study
+    now = {name: values[base.opens] for name, values in base.as_assumed.items()}
+    amount = float(f"{max(0.1 * now['unfunded_liability'], 0.01 * now['accrued_liability']):.2g}")
     growth = moves.growth_share(study) or 0
     members = benefit_moves.members_pay_more(stages, 0.01)
     accrual = benefit_moves.future_accrual(stages, 0.9)
@@ -45,46 +49,56 @@ def levers_for(stages: Stages, base: Case) -> list[Lever]:
         Lever(
             "A point more of pay from the employer",
             _EMPLOYER,
-            moves.employer_pays_more(study, 0.01) if has_pay else {},
+            moves.employer_pays_more(study, 0.01) if now["payroll"] > 0 else {},
+            "there is no payroll",
         ),
         Lever(
             named("A point more of pay from members", caveats.of_tiers(stages, members)),
             _ACTIVES,
             members,
+            "no member who is earning a pension pays a stated rate",
         ),
-        Lever("Amortization five years shorter", _EMPLOYER, moves.amortisation(stages, -5)),
+        Lever(
+            named("Amortization five years shorter", caveats.of_fixed_rates(stages)),
+            _EMPLOYER,
+            moves.amortisation(stages, -5),
+            "the employer pays a fixed rate",
+        ),
         Lever(
             named(f"A deposit of {money(amount)}", caveats.of_funds(stages)),
             _EMPLOYER,
-            moves.deposit(study, amount),
+            moves.deposit(study, amount) if amount else {},
+            "there is no liability",
         ),
         Lever(
-            named("A COLA half a point lower", caveats.of_cola(stages)),
+            named("A COLA half a point lower", caveats.of_cola(stages, -0.005)),
             "Retirees and members",
             benefit_moves.cola(study, -0.005),
+            "there is no yearly COLA",
         ),
         Lever(
             named("A tenth less accrual from next year", caveats.of_accrual(stages, accrual)),
             _ACTIVES,
             accrual,
+            "no member is earning a pension whose accrual can be changed from a date",
         ),
         Lever(
-            named(
-                "Retirement a year later",
-                caveats.of_tiers(stages, later) + caveats.of_known_years(stages),
-            ),
+            named("Retirement a year later", caveats.of_tiers(stages, later)),
             _ACTIVES,
             later,
+            "no active member's pension states when it may start",
         ),
         Lever(
             "Ten points less in equities and the like",
             _EMPLOYER,
             moves.with_growth_share(stages, growth - 0.1) if growth >= 0.1 else {},
+            "the study gives no such holding to move into bonds",
         ),
         Lever(
             "Assumed return half a point lower",
             _EMPLOYER,
             moves.interest(study, study.assumptions.interest - 0.005),
+            "",
         ),
     ]
 
@@ -98,9 +112,10 @@ def _scores(trials: Trials, case: Case, limits: Thresholds) -> Outcomes:
         parts.append(
             {
                 "employer_cost": found["present_value_of_contributions"],
-                "member_cost": discounts @ block["member_contribution"][:-1],
-                "benefits": discounts @ block["benefit_payments"][:-1],
-                "still_owed": closing * block["accrued_liability"][-1],
+                "member_cost": discounts @ block["member_contribution"][limits.opens : -1],
+                "benefits": discounts @ block["benefit_payments"][limits.opens : -1],
+                "still_owed": closing
+                * block.get("comparable_liability", block["accrued_liability"])[-1],
                 "funded_below": (found[f"funded_below {limits.funded_below[0]}"] < NEVER) * 1.0,
                 "fully_funded": (found["fully_funded"] <= limits.funded_by) * 1.0,
                 "depleted": (found["depleted"] < NEVER) * 1.0,
@@ -110,31 +125,49 @@ def _scores(trials: Trials, case: Case, limits: Thresholds) -> Outcomes:
     return joined(parts)
 
 
-def lever_table(trials: Trials, limits: Thresholds) -> pd.DataFrame:
-    """Each is a change from the study, path by path. "Now" is the first year not yet known."""
-    cases, rows = trials.cases, []
-    base, now = cases.base, len(cases.study.actual)
-    before, levers = _scores(trials, base, limits), levers_for(cases.stages, base)
+def lever_table(trials: Trials, limits: Thresholds) -> tuple[pd.DataFrame, list[LeverLeftOut]]:
+    """Each is a change from the study, path by path. "Now" is the first open year."""
+    cases, rows, left_out = trials.cases, [], []
+    before, levers = _scores(trials, cases.base, limits), levers_for(cases.stages, cases.base)
     for done, lever in enumerate(levers):
         announce("Trying the levers", done, len(levers))
-        if not lever.keys:
-            continue
         try:
-            case = trials.case("the lever", lever.keys)
+            rows.append(_row(lever, trials, limits, before))
         except InputError as error:
             reason = error.problems[0].split("the lever: ")[-1]
-            cases.reading.note(f'The lever "{lever.name}" is left out, as it is refused: {reason}')
-            continue
-        after, path = _scores(trials, case, limits), case.as_assumed
-        row: dict[str, object] = {"lever": lever.name, "borne_by": lever.borne_by}
-        for name in ("employer_cost", "member_contribution", "accrued_liability"):
-            row[f"{name}_now"] = path[name][now] - base.as_assumed[name][now]
-        if case.interest == base.interest:  # another rate changes the value, and not the benefits
-            after["benefits"] += after["still_owed"] - before["still_owed"]
-        for name in (name for name in before if name != "still_owed"):
-            row[name], row[f"{name}_error"] = mean_and_error(after[name] - before[name])
-        rows.append(row | {"settings": as_toml({lever.name: that_matter(cases.study, lever.keys)})})
-    return pd.DataFrame(rows)
+            left_out.append(LeverLeftOut(lever=lever.name, reason=reason))
+    return pd.DataFrame(rows), left_out
+
+
+def _row(lever: Lever, trials: Trials, limits: Thresholds, before: Outcomes) -> dict[str, object]:
+    """Raises InputError, with the reason, for a lever that is left out."""
+    if not lever.keys:
+        raise InputError(lever.if_none)
+    base, variation = trials.cases.base, trials.variation("the lever", lever.keys)
+    case = variation.case()
+    after = _scores(trials, case, limits)
+    after["benefits"] += after.pop("still_owed") - before["still_owed"]
+    noise = 1e-9 * base.as_assumed["accrued_liability"].max()
+    changes = {name: after[name] - before[name] for name in after}
+    moved = {
+        name
+        for name, change in changes.items()
+        if (np.abs(change) > (noise if name in _DOLLARS else 1e-9)).any()
+    }
+    if not moved:
+        raise InputError("it changes no result in this plan")
+    is_shared = lever.borne_by == _EMPLOYER and "member_cost" in moved
+    row: dict[str, object] = {
+        "lever": lever.name,
+        "borne_by": _BOTH if is_shared else lever.borne_by,
+    }
+    for name in ("employer_cost", "member_contribution", "accrued_liability", "normal_cost"):
+        row[f"{name}_now"] = case.as_assumed[name][case.opens] - base.as_assumed[name][case.opens]
+    for name, change in changes.items():
+        row[name], row[f"{name}_error"] = mean_and_error(change)
+    found = as_row(price(case, variation.wanted.stages, base))
+    row |= {name: found[name] for name in found if f"{name}_now" not in row}
+    return row | {"settings": as_toml({lever.name: that_matter(trials.cases.study, lever.keys)})}
 
 
 def contribution_curve(trials: Trials, limits: Thresholds) -> pd.DataFrame | None:
@@ -150,7 +183,7 @@ def contribution_curve(trials: Trials, limits: Thresholds) -> pd.DataFrame | Non
 
     announce("Trying fixed rates")
     steps = (0.01, 0.02, 0.025, 0.05, 0.1)
-    least = 1.2 * today["recurring_cost_rate"][0] / (_CURVE_POINTS - 1)
+    least = 1.2 * today["recurring_cost_rate"][limits.opens] / (_CURVE_POINTS - 1)
     wide_enough = (
         s for s in steps if s >= least and chance(s * (_CURVE_POINTS - 1)) >= _SURE_ENOUGH
     )

@@ -1,6 +1,6 @@
 """ASOP 4's low-default-risk obligation: the liability at bond yields that suit its payments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,7 @@ from forecaster.arrays import Array
 from forecaster.basis.roots import solve
 from forecaster.progress import announce
 from forecaster.projection.interest_rates import Rates
-from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.projection.revaluation import Revaluation
 from forecaster.stages.ahead import Wanted
 from forecaster.stages.stages import Stages
 from scenarios import Cascade
@@ -83,8 +83,10 @@ def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, block: Block, retur
     """The liability at each path's yields, interpolated in logarithms among a few rates."""
     assert rates.later is not None
     announce("Valuing the plan at bond yields")
-    nodes, rule = wanted.rates, wanted.stages.interest_rule
+    nodes, model = wanted.rates, wanted.model()
+    rule = replace(wanted.stages.interest_rule, opens=len(wanted.stages.study.actual))
     yields = np.vstack([np.full(rates.later.shape[1], rates.today), rates.later])
-    by_rate = LiabilityPaths(wanted.model(), rule, block, False, True, returns).by_rate
+    funds = (Revaluation(own, rule, block, False, returns) for own in (model, *model.other_funds))
+    by_rate = np.sum([fund.liability_by_rate() for fund in funds], axis=0)
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
     return np.where(by_rate[:, 0] > 1e-6, found, 0)

@@ -6,7 +6,7 @@ A move that does not apply gives no keys.
 from datetime import date
 from typing import Any
 
-from forecaster.funding.contributions import statutory_rate
+from forecaster.funding.sponsor import statutory_rate
 from forecaster.inputs.written import written
 from forecaster.stages.stages import Stages
 from forecaster.study.funding import Contribution, Funding, Schedule
@@ -19,8 +19,7 @@ BONDS = (*DERIVED_CLASSES, "book_bonds")
 
 def next_open_day(study: Study, years_on: int = 0) -> date:
     """The first day of the first year that is not yet known, or of one after it."""
-    day = study.first_day
-    return date(day.year + len(study.actual) + years_on, day.month, min(day.day, 28))
+    return study.first_day.replace(year=study.first_year + len(study.actual) + years_on)
 
 
 def rate_in_force(study: Study, funding: Funding) -> float | None:

@@ -35,16 +35,17 @@ class Thresholds:
     worst_share: float
     interest: float
     years: int
+    opens: int  # the first open date, from which every risk and cost counts
 
     def discounts(self, timing: FlowTiming) -> Array:
-        """Of each year's payments, and lastly of the closing balances."""
-        found = (1 + self.interest) ** -np.arange(self.years + 1.0)
+        """Of each open year's payments, and lastly of the closing balances."""
+        found = (1 + self.interest) ** -np.arange(self.years + 1.0 - self.opens)
         found[:-1] *= discount(self.interest, timing)
         return np.asarray(found)
 
 
 def thresholds(study: Study, first_rate: float) -> Thresholds:
-    """`first_rate` is what the employer pays in the first year, but for any deposit."""
+    """`first_rate` is what the employer pays in the first open year, but for any deposit."""
     risks, years, first_year = study.risks, study.projection.years, study.first_year
     funded_by = years if risks.fully_funded_by is None else risks.fully_funded_by - first_year
     if risks.fully_funded_by == study.valuation_date.year:
@@ -57,32 +58,38 @@ def thresholds(study: Study, first_rate: float) -> Thresholds:
         first_year,
         risks.funded_basis,
         risks.funded_below,
-        funded_by,
+        max(funded_by, len(study.actual)),
         risks.employer_rate_above or usual,
         risks.employer_rate_rise,
         risks.worst_share,
         study.assumptions.interest,
         years,
+        len(study.actual),
     )
 
 
-def first_date(happens: Array) -> Array:
-    """The first date at which it happens on each path, or NEVER."""
-    countdown = (NEVER - np.arange(len(happens), dtype=np.int8))[:, None]
+def first_date(happens: Array, start: int) -> Array:
+    """The first date at which it happens on each path, or NEVER. The first row is at `start`."""
+    countdown = (NEVER - np.arange(start, start + len(happens), dtype=np.int8))[:, None]
     return np.asarray(NEVER - (happens.view(np.int8) * countdown).max(axis=0))
 
 
-def breaches(limit: Limit, measures: Block, funded_basis: str) -> Array:
-    """Whether each path ever crosses the limit."""
+def from_date(measures: Block, opens: int) -> Block:
+    return {name: values[opens:] for name, values in measures.items()}
+
+
+def breaches(limit: Limit, measures: Block, funded_basis: str, opens: int) -> Array:
+    """Whether each path ever crosses the limit, from the first open date on."""
     if limit.funded_ratio is not None:
         crosses = measures[FUNDED_RATIOS[funded_basis]] < limit.funded_ratio - _ROUNDING
     else:
         crosses = measures["recurring_cost_rate"] > (limit.employer_rate or 0) + _ROUNDING
-    return np.asarray(crosses.any(axis=0))
+    return np.asarray(crosses[opens:].any(axis=0))
 
 
 def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outcomes:
     """The employer's rate counts benefits that it pays directly, and leaves out deposits."""
+    measures, opens = from_date(measures, limits.opens), limits.opens
     funded, rate = measures[FUNDED_RATIOS[limits.funded_basis]], measures["recurring_cost_rate"]
     cost, prices = measures["employer_cost"][:-1], measures["price_index"]
     lowest_before = rate[:-1].copy()
@@ -92,11 +99,14 @@ def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outc
     present_cost = discounts[:-1] @ cost
     present_pay = limits.discounts(policy.timing)[:-1] @ measures["payroll"][:-1]
     unfunded = measures["unfunded_liability"][-1]
-    still_owed = np.maximum(measures["accrued_liability"][-1] - measures["market_assets"][-1], 0)
+    liability = measures.get("comparable_liability", measures["accrued_liability"])
+    still_owed = np.maximum(liability[-1] - measures["market_assets"][-1], 0)
     found = {
-        "fully_funded": first_date(funded >= 1 - _ROUNDING),
-        "depleted": first_date(measures["pay_as_you_go"] > 0),
-        "employer_rate_rises": first_date(rate[1:] - lowest_before >= limits.rate_rise - _ROUNDING),
+        "fully_funded": first_date(funded >= 1 - _ROUNDING, opens),
+        "depleted": first_date(measures["pay_as_you_go"] > 0, opens),
+        "employer_rate_rises": first_date(
+            rate[1:] - lowest_before >= limits.rate_rise - _ROUNDING, opens + 1
+        ),
         "lowest_funded_ratio": np.fmin.reduce(funded),
         "final_funded_ratio": funded[-1].copy(),
         "highest_employer_rate": np.fmax.reduce(rate),
@@ -111,10 +121,12 @@ def outcomes(measures: Block, limits: Thresholds, policy: FundingPolicy) -> Outc
     }
     if "share_of_revenue" in measures:
         found["highest_share_of_revenue"] = measures["share_of_revenue"].max(axis=0)
-    found["employer_rate_rises"] += found["employer_rate_rises"] != NEVER
-    found |= {f"funded_below {x}": first_date(funded < x - _ROUNDING) for x in limits.funded_below}
+    found |= {
+        f"funded_below {x}": first_date(funded < x - _ROUNDING, opens) for x in limits.funded_below
+    }
     return found | {
-        f"employer_rate_above {x}": first_date(rate > x + _ROUNDING) for x in limits.rate_above
+        f"employer_rate_above {x}": first_date(rate > x + _ROUNDING, opens)
+        for x in limits.rate_above
     }
 
 

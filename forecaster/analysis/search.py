@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.analysis.risks import (
+    FUNDED_RATIOS,
     Thresholds,
     breaches,
     mean_and_error,
@@ -18,6 +19,7 @@ from forecaster.analysis.risks import (
     tail_scores,
     thresholds,
 )
+from forecaster.arrays import ratio
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import changed_study
 from forecaster.progress import announce
@@ -152,8 +154,18 @@ class Trial:
 
     def judge(self, case: Case) -> dict[str, float]:
         case = replace(case, economy=self._swapped) if self._swapped else case
-        blocks = [first_paths(run.measures(case), size) for run, size in self._runs]
+        blocks = [_comparable(first_paths(run.measures(case), size)) for run, size in self._runs]
         return _judged(case, blocks, self.settings, self.limits)
+
+
+def _comparable(measures: Block) -> Block:
+    """A choice that assumes more is no better funded for it."""
+    if "comparable_liability" not in measures:
+        return measures
+    return measures | {
+        name: ratio(measures[f"{basis}_assets"], measures["comparable_liability"])
+        for basis, name in FUNDED_RATIOS.items()
+    }
 
 
 def _judged(
@@ -169,7 +181,10 @@ def _judged(
     }
     for number, limit in enumerate(settings.limits, 1):
         scores[f"chance_{number}"] = (
-            np.concatenate([breaches(limit, block, limits.funded_basis) for block in blocks]) * 1.0
+            np.concatenate(
+                [breaches(limit, block, limits.funded_basis, limits.opens) for block in blocks]
+            )
+            * 1.0
         )
     row = {}
     for key, values in scores.items():

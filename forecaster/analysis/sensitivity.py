@@ -23,7 +23,7 @@ def cost_table(stages: Stages, shifts: Sequence[float]) -> pd.DataFrame:
     assumed, rows = stages.study.assumptions, []
     for pay_shift in shifts:
         growth, inflation = assumed.wage_growth + pay_shift, assumed.inflation + pay_shift
-        varied = stages.changing(
+        varied = stages.as_if_always(
             {"assumptions.wage_growth": growth, "assumptions.inflation": inflation}
         )
         for interest in (assumed.interest + shift for shift in shifts):
@@ -51,7 +51,7 @@ def only_the_gap(stages: Stages) -> str:
     scale = (1 + assumed.inflation + _SHIFT) / (1 + assumed.inflation)
     names = ("interest", "inflation", "wage_growth", "inactive_interest")
     rates = {k: (1 + rate) * scale - 1 for k in names if (rate := getattr(assumed, k)) is not None}
-    varied = stages.changing({f"assumptions.{name}": rate for name, rate in rates.items()})
+    varied = stages.as_if_always({f"assumptions.{name}": rate for name, rate in rates.items()})
     before, after = _costs(stages), _costs(varied)
     labels = {"normal_cost_rate": "the normal cost rate", "accrued_liability": "the liability"}
     changes = {label: after[k] / before[k] - 1 for k, label in labels.items() if before[k] > 0}

@@ -1,8 +1,8 @@
 """The value of a key at which a goal is just met."""
 
 import re
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from math import ceil, isfinite
 from typing import Any, Literal, NamedTuple
@@ -15,16 +15,17 @@ from forecaster.analysis.dial import Dial
 from forecaster.analysis.goals import Goal
 from forecaster.analysis.risks import error_of_chance
 from forecaster.analysis.trials import Trials
-from forecaster.arrays import Array
 from forecaster.checks import warn_about
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import changed_study
+from forecaster.inputs.alternatives import as_dotted, changed_study, named_alternative
 from forecaster.inputs.study_file import StudySource, as_study, overridden
 from forecaster.progress import announce, shown
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.study.funding import Contribution
 from forecaster.study.study import Study
 from reports.numbers import counted
+from scenarios.paths import Block
 
 Status = Literal["solved", "none_meet", "all_meet", "not_one_way"]
 Amount = float | str  # a number, or a rate like "7%"
@@ -61,6 +62,7 @@ class Solution:
 class _Outcome(NamedTuple):
     margin: float  # of the path that decides it; the goal is met at zero or more
     chance: float
+    is_dry: bool  # the fund is empty at the goal's date, on the path that decides it
 
     @property
     def is_met(self) -> bool:
@@ -79,24 +81,30 @@ def solve(
     chance: Amount | None = None,
     step: Amount | None = None,
     paths: int | None = None,
+    alternative: str | None = None,
 ) -> Solution:
     """The value of the dotted key `vary` at which the goal is just met.
 
     The goal is a `funded_ratio` in `year`, an `employer_rate` that is never passed up to then, or a
     fund that is `never_dry`. With no `chance`, it is for the path on which assumptions are met.
-    Each value is tried as an alternative would be.
+    Each value is tried as an alternative would be, on top of the named `alternative` if any.
     """
     loaded = as_study(study)
     goal = goal_for(loaded, funded_ratio, employer_rate, never_dry, year, chance)
     size = {"projection.years": goal.date} if goal.date > loaded.projection.years else {}
     loaded = overridden(loaded, size | ({} if paths is None else {"projection.paths": paths}))
-    dial = dial_for(loaded, vary, between, step)
+    start = loaded if alternative is None else named_alternative(loaded, alternative)
+    dial = dial_for(start, vary, between, step)
     with shown("Reading the study", logged="never"), threadpool_limits(1):
         stages = Stages(loaded)
         stages.read_files()
         warn_about(stages)
         needs_paths = goal.chance is not None or loaded.actual
-        return solved(dial, goal, stages, Trials(Cases(stages)) if needs_paths else None)
+        found = solved(dial, goal, stages, Trials(Cases(stages), start) if needs_paths else None)
+    if alternative is None:
+        return found
+    keys = found.overrides and as_dotted(loaded.alternatives[alternative]) | found.overrides
+    return replace(found, overrides=keys, message=f"Under “{alternative}”: {found.message}")
 
 
 def _number(given: Amount, name: str) -> float:
@@ -154,9 +162,12 @@ def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Sol
     def outcome(position: int) -> _Outcome:
         if position not in tried:
             announce(f"Trying {dial.shown(dial.value(position))}")
-            margins = np.sort(_margins(dial.keys(dial.value(position)), goal, stages, trials))[::-1]
-            needed = ceil((goal.chance or 1) * len(margins) - 1e-9)
-            tried[position] = _Outcome(float(margins[needed - 1]), float((margins >= 0).mean()))
+            blocks = _paths(dial, dial.value(position), goal, stages, trials)
+            parts = [(goal.margins(block), block["market_assets"][goal.date]) for block in blocks]
+            margins, assets = np.hstack(parts)
+            deciding = np.argsort(-margins)[ceil((goal.chance or 1) * len(margins) - 1e-9) - 1]
+            chance = float((margins >= 0).mean())
+            tried[position] = _Outcome(float(margins[deciding]), chance, assets[deciding] <= 0)
         return tried[position]
 
     survey = sorted({round(dial.last * part / (_SURVEYED - 1)) for part in range(_SURVEYED)})
@@ -168,15 +179,18 @@ def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Sol
     return _Wording(dial, goal, dict(sorted(tried.items())), paths).solution(edges, stages)
 
 
-def _margins(keys: dict[str, object], goal: Goal, stages: Stages, trials: Trials | None) -> Array:
+def _paths(
+    dial: Dial, value: float, goal: Goal, stages: Stages, trials: Trials | None
+) -> Iterable[Block]:
+    keys = dial.keys(value)
     if trials is None:
-        changed = stages.under(changed_study(stages.study, keys, "solve"))
+        changed = stages.under(changed_study(dial.study, keys, "solve"))
         path = AsAssumed(changed).path(max(goal.date, 1))
     elif goal.chance is None:
         path = trials.case("solve", keys).as_assumed
     else:
-        return np.concatenate([*map(goal.margins, trials.blocks(trials.case("solve", keys)))])
-    return goal.margins({name: values[:, None] for name, values in path.items()})
+        return trials.blocks(trials.case("solve", keys))
+    return [{name: values[:, None] for name, values in path.items()}]
 
 
 def _look_for_a_band(
@@ -282,7 +296,7 @@ class _Wording:
     ) -> str:
         least, other = ("highest", edge + 1) if self.tried[0].is_met else ("lowest", edge - 1)
         text = f"{self.dial.set_to(self._at(edge))} is the {least} value that meets the goal: "
-        text += f"{self.goal}. {self._at(other)} does not."
+        text += f"{self.goal}. {self._at(other)} does not.{_what_is_paid(self.dial, edge)}"
         if chance is not None:
             text += f" The chance is {chance:.1%} on {counted(self.paths or 0, 'path')}"
             text += f", with a standard error of {100 * error:.1f} points" if error else ""
@@ -311,9 +325,9 @@ class _Wording:
             )
         if status == "all_meet":
             return f"Every value {span} that was tried meets the goal: {self.goal}."
-        best = max(self.tried, key=lambda at: self.tried[at].margin)
+        best = max(self.tried, key=lambda at: (self.tried[at].chance, self.tried[at].margin))
         text = f"No value {span} that was tried meets the goal: {self.goal}."
-        if len({found.margin for found in self.tried.values()}) == 1:
+        if len({(found.chance, found.margin) for found in self.tried.values()}) == 1:
             return text
         chance = f", with a chance of {self.tried[best].chance:.1%}" * bool(self.paths)
         return f"{text} {self._at(best)} comes nearest{chance}."
@@ -321,12 +335,39 @@ class _Wording:
     def _shape(self) -> str:
         margins = np.array([found.margin for found in self.tried.values()])
         moves, noise = np.diff(margins), max(0.02 * np.ptp(margins), 1e-9)
-        if np.ptp(margins) <= 1e-9:
+        if np.ptp(margins) <= 1e-9 and all(found.is_dry for found in self.tried.values()):
+            where = "" if self.goal.chance is None else ", in too many of the futures"
+            return (
+                f" The fund has run dry by {self.goal.year} at every value tried{where}. Try a "
+                "range that pays more in, or less out."
+            )
+        if np.ptp(margins) <= 1e-9 and len({found.chance for found in self.tried.values()}) == 1:
             why = " If it moves only the risk, ask for a chance." * (self.goal.chance is None)
             return f" The key does not move this outcome at all.{why}"
         if moves.max() > noise and moves.min() < -noise:
             return " The outcome does not move one way, so values that were not tried may differ."
         return ""
+
+
+def _what_is_paid(dial: Dial, position: int) -> str:
+    """A fixed rate is what is due, and the rest of the policy may then change it."""
+    fund, is_fixed, _ = dial.key.partition(".contribution.statutory_")
+    if not is_fixed or fund not in dial.study.fundings:
+        return ""
+    policy, due = dial.study.fundings[fund].contribution or Contribution(), dial.value(position)
+    text = ""
+    if (paid := due * policy.share_paid + policy.extra_rate) != due:
+        text = f" That is {dial.shown(due)} due, and {paid:.2%} paid."
+    limits = (
+        "maximum_rise",
+        "maximum_fall",
+        "minimum_rate",
+        "maximum_rate",
+        "maximum_share_of_revenue",
+    )
+    if kept := [name for name in limits if getattr(policy, name) is not None]:
+        text += f" What is paid is still held by the study's {' and '.join(kept)}."
+    return text
 
 
 def _unlike_a_restatement(study: Study, key: str) -> list[str]:

@@ -8,8 +8,7 @@ import pandas as pd
 from forecaster.analysis.risks import Thresholds, breaches, outcomes
 from forecaster.arrays import Array
 from forecaster.projection.cases import Case
-from forecaster.projection.interest_rates import assumed_economy
-from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.projection.liability_paths import Liabilities
 from forecaster.study.risks import Limit
 from scenarios.parameters import DERIVED_CLASSES
 from scenarios.paths import YIELDS, Block
@@ -23,8 +22,8 @@ def reverse_tests(case: Case, limits: tuple[Limit, ...], basis: str) -> pd.DataF
 
     It is 0 where the limit is breached anyway, and missing where even a total loss is not enough.
     """
-    years, first, rows = case.model.years, len(case.opening.known), []
-    block, assumed = assumed_economy(case.model.basis, case.interest, years, _DEPTHS + 1)
+    years, first, rows = case.model.years, case.opens, []
+    block, assumed = case.assumed_economy(_DEPTHS + 1)
     for limit in limits:
         for kind, lasts in (("one_year", 1), ("lasting", years)):
             low, high = 0.0, 1 + assumed[first, 0]
@@ -32,7 +31,9 @@ def reverse_tests(case: Case, limits: tuple[Limit, ...], basis: str) -> pd.DataF
                 depths = np.linspace(low, high, _DEPTHS + 1)
                 returns = assumed.copy()
                 returns[first : first + lasts] -= depths
-                found = np.flatnonzero(breaches(limit, case.on(block, False, returns), basis))
+                found = np.flatnonzero(
+                    breaches(limit, case.on(block, False, returns), basis, first)
+                )
                 if not len(found):
                     high = np.nan
                     break
@@ -63,11 +64,11 @@ def drivers(case: Case, block: Block, limits: Thresholds) -> pd.DataFrame:
         steady[name] = np.repeat(level, values.shape[1], axis=1)
     names = ("final_funded_ratio", "present_value_of_contributions")
     spreads: dict[frozenset[str], Array] = {frozenset(): np.zeros(len(names))}
-    liabilities: dict[frozenset[str], LiabilityPaths] = {}
+    liabilities: dict[frozenset[str], list[Liabilities]] = {}
     for on in (frozenset(on) for count in (1, 2, 3) for on in combinations(DRIVERS, count)):
         mixed = {name: (block if _driver_of(name) in on else steady)[name] for name in block}
         key = on & ({"inflation", "rates"} if len(case.model.rates.values) > 1 else {"inflation"})
-        if key not in liabilities or liabilities[key].reacts or case.model.credits:
+        if key not in liabilities or case.model.has_conditions or case.model.credits:
             liabilities[key] = case.liabilities(mixed, detail=False)
         found = outcomes(case.measures(liabilities[key], mixed, detail=False), limits, case.policy)
         spreads[on] = np.array([np.ptp(np.quantile(found[name], (0.05, 0.95))) for name in names])

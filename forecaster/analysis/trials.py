@@ -10,14 +10,16 @@ from forecaster.inputs.alternatives import changed_study
 from forecaster.projection.cases import BlockRun, Case, first_paths
 from forecaster.stages.cases import Cases, Variation
 from forecaster.study.stresses import Stress
+from forecaster.study.study import Study
 from scenarios.paths import Block, Draws, block_sizes
 
 _BLOCKS_KEPT = 10  # the economy and liabilities of later blocks are worked out afresh each time
 
 
 class Trials:
-    def __init__(self, cases: Cases) -> None:
-        self.cases = cases
+    def __init__(self, cases: Cases, start: Study | None = None) -> None:
+        """`start` is the alternative that the changes are made to, if not the study itself."""
+        self.cases, self._start = cases, start or cases.study
         self._stress: Stress | None = None
         self._runs: dict[int, BlockRun] = {}
 
@@ -30,7 +32,7 @@ class Trials:
     def variation(self, name: str, keys: Mapping[str, object]) -> Variation:
         """`keys` are dotted."""
         cases = self.cases
-        stages = cases.stages.under(changed_study(cases.study, keys, name) if keys else cases.study)
+        stages = cases.stages.under(changed_study(self._start, keys, name) if keys else self._start)
         if self._stress is None:
             return cases.variation(name, stages)
         return cases.stressed(name, stages, self._stress)

@@ -67,6 +67,11 @@ class Careers:
         cells = np.broadcast_to(values, self.shape)
         return np.where(inside, cells[np.arange(len(cells)), service * inside], 0)
 
+    def by_date(self, values: Array, dates: int) -> Array:
+        """The total over members at each date from 0. [dates]"""
+        inside = (self.date >= 0) & (self.date < dates)
+        return np.bincount(self.date[inside], values[inside], dates)
+
     def share_after(self, time: float) -> Array:
         """The part of each year of service that comes after this time."""
         return np.asarray(np.clip(self.date + 1 - time, 0, 1))

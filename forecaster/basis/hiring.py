@@ -64,11 +64,14 @@ class HireDates:
                 fits &= first[:, None] | ~fits[first].any(axis=0)
         return np.where(fits.sum(axis=0) == 1, fits.argmax(axis=0), -1)
 
+    def days_by_service(self, service: Array) -> Array:
+        """A member with no service is already here, so was hired before the first day."""
+        return np.asarray(np.minimum(self.days_at(-service), self.first_day.toordinal() - 1))
+
     def tier_by_service(self, service: Array) -> Array:
-        """A member with no service is already here, so is in no tier that opens today."""
-        days = self.days_at(-service)
-        before = self.tier_by_day(np.minimum(days, self.first_day.toordinal() - 1))
-        return np.where(before >= 0, before, self.tier_by_day(days))
+        """A tier that opens today takes a member with no service only if no other does."""
+        before = self.tier_by_day(self.days_by_service(service))
+        return np.where(before >= 0, before, self.tier_by_day(self.days_at(-service)))
 
     def shares_of_entrants(self, stated: Array, dates: Array) -> Array:
         """How those who join at each date are shared among the tiers. [tiers, entrants]
@@ -96,6 +99,27 @@ class HireDates:
                     steps[tier, are_open[tier] & (stated == ancestor)] = step
         nearest = np.isfinite(steps) & (steps == steps.min(axis=0))
         return np.where(nearest.sum(axis=0) == 1, nearest.argmax(axis=0), -1)
+
+    def joined_for_good(self, stated: Array) -> Array:
+        """Which tiers still take entrants at the end of the longest path. [tiers]
+
+        Where the study does not settle who joins which, any that is open may.
+        """
+        dates = np.full(len(stated), LONGEST_PATH)
+        shares = self.shares_of_entrants(stated, dates)
+        may_join = self.are_open(self.days_at(dates)) & np.array(self.hires)[:, None]
+        return np.asarray(((shares > 0) | (may_join & (shares.sum(axis=0) < 1 - 1e-9))).any(axis=1))
+
+    def tier_in_family(self, stated: Array, days: Array) -> Array:
+        """The stated tier if its dates hold the day, or else the one of its family whose dates do.
+
+        A family is a tier and all that are like it, or that it is like. It is -1 if none fits.
+        """
+        roots = np.array([(tier, *own)[-1] for tier, own in enumerate(self.ancestors)])
+        are_open, everyone = self.are_open(days), np.arange(len(days))
+        fits = are_open & (roots[:, None] == roots[stated]) & ~self._are_chosen[:, None]
+        only = np.where(fits.sum(axis=0) == 1, fits.argmax(axis=0), self._successor(stated, fits))
+        return np.where(are_open[stated, everyone], stated, only)
 
     def last_open_date(self, horizon: int) -> int:
         """The last date up to the horizon at which some tier is open, or else 0."""

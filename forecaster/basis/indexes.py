@@ -1,5 +1,6 @@
 """How far a path's wages and prices have moved from what was assumed."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Indexes:
     """
 
     def __init__(
-        self, wages: Array, prices: Array, accounts: dict[InterestCredit, Array] | None = None
+        self, wages: Array, prices: Array, accounts: Callable[[InterestCredit], Array] | None = None
     ) -> None:
         self._series, self._accounts = {WAGES: wages, PRICES: prices}, accounts
         self._pairs: dict[tuple[Index, Index], tuple[Array, Array]] = {}
@@ -47,6 +48,24 @@ class Indexes:
     def are_as_assumed(self) -> bool:
         """But for rounding."""
         return all(np.abs(self[index] - 1).max() < 1e-12 for index in (WAGES, PRICES))
+
+    def of_first_path(self) -> "Indexes | None":
+        """Where all paths share it. Accounts may differ even so, and then there is none."""
+        wages, prices = self[WAGES], self[PRICES]
+        if self._accounts or not (
+            (wages == wages[:, :1]).all() and (prices == prices[:, :1]).all()
+        ):
+            return None
+        return Indexes(wages[:, :1], prices[:, :1])
+
+    def of_path(self, path: int) -> "Indexes":
+        """Each series is then [dates]."""
+        accounts = self._accounts
+        return Indexes(
+            self[WAGES][:, path],
+            self[PRICES][:, path],
+            None if accounts is None else lambda credit: accounts(credit)[:, path],
+        )
 
     def side_by_side(self, first: Index, second: Index) -> tuple[Array, Array]:
         """One above the other in single precision, and the least and most of first / second."""
@@ -60,7 +79,7 @@ class Indexes:
         if index not in self._series:
             series = self[WAGES] ** index.wages * self[PRICES] ** index.prices
             if index.credit is not None and self._accounts is not None:
-                series = series * self._accounts[index.credit] ** index.account
+                series = series * self._accounts(index.credit) ** index.account
             if index.until is not None:
                 series = series[np.minimum(np.arange(len(series)), index.until)]
             self._series[index] = series

@@ -33,7 +33,7 @@ class RateGrid:
         If `joined`, they follow a straight line from one whole age to the next.
         """
         table = self.declared
-        shifts = {"service": table.service_shift}
+        shifts = {"age": table.age_shift, "service": table.service_shift}
         years = [np.clip(axes[axis] + shifts.get(axis, 0), 0, OLDEST_AGE) for axis in self.axes]
         cells = (sex, *(np.asarray(values, dtype=int) for values in years))
         rates = self.values[cells]
@@ -66,6 +66,19 @@ class DeathRates:
 
     def times(self, multiplier: float) -> "DeathRates":
         return replace(self, values=scaled_death_rates(self.values, multiplier))
+
+    def from_date(self, date: int, later: "DeathRates") -> "DeathRates":
+        """These rates before the date, and the others from it on."""
+        if later is self:
+            return self
+        first = date - FIRST_DATE
+        selects = max(self.values.shape[2], later.values.shape[2])
+        dates = np.arange(max(later.values.shape[3], first + 1))
+        before, after = (
+            table.values.take(np.arange(selects), 2, mode="clip").take(dates, 3, mode="clip")
+            for table in (self, later)
+        )
+        return replace(later, values=np.where(dates < first, before, after))
 
 
 def scaled_death_rates(rates: Array, multiplier: Array | float) -> Array:

@@ -1,7 +1,6 @@
 """Accounts that build up from pay: member contributions with interest, and cash balances."""
 
-from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,100 +8,86 @@ from forecaster.arrays import Array, ratio
 from forecaster.basis.indexes import FIXED, Index
 from forecaster.basis.interest import TIME_IN_YEAR
 from forecaster.benefits.accrual import yearly_accruals
-from forecaster.benefits.amendments import member_rates, with_each_formula
+from forecaster.benefits.amendments import member_rates
+from forecaster.benefits.credits import assumed_credit, assumed_today, has_index, past_of
 from forecaster.benefits.measures import Measure
 from forecaster.benefits.pay import Earnings, pensionable_pay, years_worked
 from forecaster.study.formula import Formula, InterestCredit
 from forecaster.study.plan import Tier
 
 
-def interest_credit(credit: InterestCredit, followed: Any) -> Array:
-    """min(floor + share x max(x - floor, 0), cap), where x is what it follows, plus `plus`."""
-    level = followed + credit.plus
-    if credit.floor is None:
-        found = credit.share * level
-    else:
-        found = credit.floor + credit.share * np.maximum(level - credit.floor, 0)
-    return np.asarray(np.clip(found, -0.95, credit.cap))  # an account cannot fall below nothing
-
-
-def needs_interest(tier: Tier) -> bool:
-    """Whether some account's assumed credit follows from the interest assumption."""
-    credits = [formula.interest_credit for formula in tier.formulas]
-    return any(credit and credit.follows and credit.assumed is None for credit in credits)
-
-
-def with_credits_assumed(tier: Tier, interest: float | None) -> Tier:
-    def changed(formula: Formula) -> Formula:
-        credit = formula.interest_credit
-        if credit is None or credit.follows is None or credit.assumed is not None:
-            return formula
-        credit = credit.model_copy(update={"assumed": float(interest_credit(credit, interest))})
-        return formula.model_copy(update={"interest_credit": credit})
-
-    return tier if interest is None else with_each_formula(tier, changed)
-
-
-def assumed_credit(credit: InterestCredit) -> float:
-    return (credit.assumed or 0.0) if credit.rate is None else credit.rate
+class _Account(NamedTuple):
+    rates: Array  # the share of each year's pay that goes in
+    credit: InterestCredit
+    paid_at: float  # the time of year at which it goes in
+    balance: Array | None  # [members]: today's, where the census gives it
 
 
 def refund_measures(tier: Tier, earnings: Earnings, exit_time: float) -> dict[str, Measure]:
     assert tier.refund is not None
-    rates = member_rates(tier, earnings.basis.first_day, earnings.careers.date)
-    terms = (tier.refund.interest, TIME_IN_YEAR[earnings.basis.timing.contributions], FIXED)
-    return _account(earnings, rates, *terms, exit_time, earnings.balances.get("refund_balance"))
+    account = _Account(
+        member_rates(tier, earnings.basis.first_day, earnings.careers.date),
+        InterestCredit.model_construct(rate=tier.refund.interest),
+        TIME_IN_YEAR[earnings.basis.timing.contributions],
+        earnings.balances.get("refund_balance"),
+    )
+    return _measures(account, earnings, exit_time)
 
 
 def cash_balance_measures(
     formula: Formula, earnings: Earnings, exit_time: float
 ) -> dict[str, Measure]:
-    credit = formula.interest_credit
-    assert credit is not None
-    paid_at = TIME_IN_YEAR[formula.credited_at or earnings.basis.timing.contributions]
-    index = FIXED if credit.follows is None else Index(0, 0, 1, credit)
-    rates, actual = (
+    assert formula.interest_credit is not None
+    account = _Account(
         yearly_accruals(formula, earnings.careers),
+        formula.interest_credit,
+        TIME_IN_YEAR[formula.credited_at or earnings.basis.timing.contributions],
         earnings.balances.get("account_balance"),
     )
-    return _account(earnings, rates, assumed_credit(credit), paid_at, index, exit_time, actual)
+    return _measures(account, earnings, exit_time)
 
 
-def _account(
-    earnings: Earnings,
-    rates: Array,
-    credited: float,
-    paid_at: float,
-    index: Index,
-    exit_time: float,
-    actual: Array | None,
-) -> dict[str, Measure]:
-    """The measures that add up to the balance, for an exit at time f in each year of service j.
+def _measures(account: _Account, earnings: Earnings, exit_time: float) -> dict[str, Measure]:
+    """They add up to the balance. Where the census gives today's, the past is scaled to it."""
+    careers, credit, past = earnings.careers, account.credit, past_of(account.credit)
+    # From date 0 on, an index carries the past credits if there is one.
+    carried_to = 0 if past is None or has_index(credit) else past.until
+    balance = _balance(account, earnings, exit_time, carried_to)
+    if account.balance is None:
+        return {"pay": balance}
+    estimate = careers.on_date(_balance(account, earnings.as_earned, 0, 0).assumed, 0)
+    stated = np.where(np.isnan(account.balance), estimate, account.balance)
+    scale = ratio(stated, estimate, otherwise=1)
+    found = {"pay": balance.times(np.where(careers.date < 0, scale[:, None], 1))}
+    # One with no past year, such as a member whose service rounds to none, has nothing to scale.
+    if (apart := np.nan_to_num(account.balance) * (estimate <= 0)).any():
+        growth = (1 + assumed_credit(credit)) ** careers.date * (careers.date >= 0)
+        growth *= (1 + assumed_today(credit)) ** exit_time
+        if past is not None and not earnings.is_at_entry:
+            growth *= ((1 + assumed_credit(past.rule)) / (1 + assumed_credit(credit))) ** carried_to
+        found["opening"] = Measure(apart[:, None] * growth, balance.revalued)
+    return found
+
+
+def _balance(account: _Account, earnings: Earnings, exit_time: float, carried_to: int) -> Measure:
+    """For an exit at time f in each year of service j,
 
         balance[j] = the sum over m of rate[m] x worked[j, m] x pay[m] x (1 + c)^(j + f - paid)
 
-    Here c is the credited rate, and `paid` is when year m's amount goes in. Where the census gives
-    the `actual` balance today, the past years' amounts are scaled to add up to it.
+    Here c is the assumed credit, and `paid` is when year m's amount goes in. Where accounts have
+    earned another credit h so far, it takes the place of c up to the date `carried_to`.
     """
-    careers = earnings.careers
-
-    def kernel(time: float) -> Array:
-        worked = years_worked(careers.years, time, careers.years)
-        paid = careers.service + worked * paid_at
-        return np.asarray(worked * (1 + credited) ** (careers.service.T + time - paid))
-
+    careers, credit, rates = earnings.careers, account.credit, account.rates
+    yearly, within_year = 1 + assumed_credit(credit), 1 + assumed_today(credit)
+    worked = years_worked(careers.years, exit_time, careers.years)
+    kernel = worked * yearly ** (careers.service.T - careers.service).astype(float)
+    kernel *= within_year ** (exit_time - worked * account.paid_at)
+    past = past_of(credit)
+    if past is not None and not earnings.is_at_entry:
+        earned = 1 + assumed_credit(past.rule)
+        rates = rates * (earned / yearly) ** np.maximum(carried_to - careers.date, 0)
+        rates = rates * (within_year / earned) ** (account.paid_at * (careers.date < past.until))
+    index = Index(0, 0, 1, credit) if has_index(credit) else FIXED
     if rates.size == 1:
-        pay = pensionable_pay(earnings, rates.item() * kernel(exit_time), index)
-    else:
-        pay = pensionable_pay(earnings, kernel(exit_time), index).times(rates)
-    if actual is None:
-        return {"pay": pay}
-    today = replace(pay, kernel=kernel(0) * (rates.item() if rates.size == 1 else 1))
-    estimate = careers.on_date(today.assumed, 0)
-    scale = ratio(np.where(np.isnan(actual), estimate, actual), estimate, otherwise=1)
-    found = {"pay": pay.times(np.where(careers.date < 0, scale[:, None], 1))}
-    # One with no past year, such as a member whose service rounds to none, has nothing to scale.
-    if (apart := np.nan_to_num(actual) * (estimate <= 0)).any():
-        growth = (1 + credited) ** (careers.date + exit_time) * (careers.date >= 0)
-        found["opening"] = Measure(apart[:, None] * growth, index)
-    return found
+        return pensionable_pay(earnings, rates.item() * kernel, index)
+    return pensionable_pay(earnings, kernel, index).times(rates)

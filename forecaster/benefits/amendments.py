@@ -1,6 +1,6 @@
 """Changes from a date, for future service only."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date
 from math import ceil
 from typing import Any
@@ -49,24 +49,49 @@ def freeze_time(tier: Tier, first_day: date) -> float | None:
     return None if tier.freeze is None else years_until(first_day, tier.freeze.effective)
 
 
-def member_rates(tier: Tier, first_day: date, dates: Array) -> Array:
-    """The member rate in the year from each date. It stops at a freeze, unless one is stated."""
-    rates: Array | float = 0.0
-    rate, left = tier.member_contribution, np.ones(1)
+def _member_rate_periods(
+    tier: Tier, first_day: date, dates: Array
+) -> Iterator[tuple[float, bool, Array]]:
+    """Each member rate, whether the tier is frozen, and its part of the year from each date."""
+    rate, is_frozen, left = tier.member_contribution, False, np.ones(1)
     for change in tier.changes:
         if change.member_contribution is not None or change.freeze:
             after = np.clip(dates + 1 - years_until(first_day, change.effective), 0, 1)
-            rates, rate, left = (
-                rates + rate * (left - after),
-                change.member_contribution or 0,
-                after,
-            )
-    return np.asarray(rates + rate * left)
+            yield rate, is_frozen, left - after
+            rate, left = change.member_contribution or 0, after
+            is_frozen = is_frozen or bool(change.freeze)
+    yield rate, is_frozen, left
+
+
+def member_rates(tier: Tier, first_day: date, dates: Array) -> Array:
+    """The member rate in the year from each date. It stops at a freeze, unless one is stated."""
+    periods = _member_rate_periods(tier, first_day, dates)
+    return np.asarray(sum(rate * part for rate, _, part in periods))
+
+
+def share_contributing(tier: Tier, first_day: date, dates: Array) -> Array:
+    """The part of the year from each date that is before any freeze, or has a stated rate."""
+    periods = _member_rate_periods(tier, first_day, dates)
+    return np.asarray(sum(part * (rate > 0 or not is_frozen) for rate, is_frozen, part in periods))
+
+
+def without_later_changes(formula: Formula) -> Formula:
+    """As if service from date 0 earned what it would have with no change. Frozen pay stays so."""
+    if not isinstance(formula, AmendedFormula):
+        return formula
+    earlier = tuple(change for change in formula.later if change[0] < 0)
+    was_frozen = formula.frozen_at is not None and formula.frozen_at < 0
+    if earlier == formula.later and (was_frozen or formula.frozen_at is None):
+        return formula
+    frozen_at = formula.frozen_at if was_frozen else None
+    return formula.model_copy(update={"later": earlier, "frozen_at": frozen_at})
 
 
 def share_earned_before(formula: Formula, careers: Careers, exit_time: float, time: float) -> Array:
     """Of the accrual at each exit, or of the service where there is no accrual."""
-    terms: dict[str, Any] = dict(formula) | {"frozen_at": time}
+    frozen_at = formula.frozen_at if isinstance(formula, AmendedFormula) else None
+    terms: dict[str, Any] = dict(formula)
+    terms["frozen_at"] = time if frozen_at is None else min(time, frozen_at)
     until_then = AmendedFormula.model_construct(**terms)
     share = np.broadcast_to(careers.date < time, careers.shape) * 1.0
     for measure in (credited_service, *([accrued_rate] if formula.earning else [])):

@@ -1,13 +1,14 @@
 """Benefit amounts on any path, with a leaver's choice between a pension and a refund."""
 
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.benefits.accounts import refund_measures
+from forecaster.benefits.credits import past_of
 from forecaster.benefits.formula import AccruedBenefit, accrued_benefit, is_kinked
 from forecaster.benefits.measures import Measure
 from forecaster.benefits.pay import Earnings
@@ -35,6 +36,13 @@ class Amounts:
     @property
     def has_choice(self) -> bool:
         return self.maturity_values is not None
+
+    @cached_property
+    def at_entry(self) -> "Amounts":
+        """On pay and credits that were always as assumed."""
+        if not any(part.at_entry for part in self.parts):
+            return self
+        return Amounts(tuple(part.at_entry or part for part in self.parts), self.maturity_values)
 
     @property
     def measures(self) -> list[Measure]:
@@ -140,13 +148,25 @@ class FormulaAmounts:
     _found: dict[Hashable, Amounts] = field(default_factory=dict)
 
     def refund(self, tier: Tier, exit_time: float) -> Amounts:
-        if (key := ("refund", exit_time)) not in self._found:
-            measures = refund_measures(tier, self.earnings, exit_time)
-            self._found[key] = Amounts((AccruedBenefit(measures),))
-        return self._found[key]
+        def balance(earnings: Earnings) -> AccruedBenefit:
+            return AccruedBenefit(refund_measures(tier, earnings, exit_time))
+
+        return self._kept(("refund", repr(tier.changes), exit_time), balance, False)
 
     def under(self, formula: Formula, exit_time: float) -> Amounts:
-        key = (formula.model_dump_json(), exit_time)
+        credit = formula.interest_credit
+        return self._kept(
+            (formula.model_dump_json(), credit, exit_time),
+            lambda earnings: accrued_benefit(formula, earnings, exit_time),
+            has_past_credit=credit is not None and past_of(credit) is not None,
+        )
+
+    def _kept(
+        self, key: Hashable, make: Callable[[Earnings], AccruedBenefit], has_past_credit: bool
+    ) -> Amounts:
         if key not in self._found:
-            self._found[key] = Amounts((accrued_benefit(formula, self.earnings, exit_time),))
+            accrued = make(self.earnings)
+            if self.earnings.past is not None or has_past_credit:
+                accrued = replace(accrued, at_entry=make(self.earnings.at_entry))
+            self._found[key] = Amounts((accrued,))
         return self._found[key]

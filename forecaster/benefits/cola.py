@@ -9,6 +9,7 @@ keys in `study.cola`, and then goes:
 - in `valuation.pieces`, if it starts or changes at some date in the pension's life.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -83,8 +84,8 @@ def share_granted(rule: RiseRule, funded_ratio: Array, fund_return: Array) -> Ar
         # A plan with no liability has no funded ratio, and fails no test of it.
         holds = ~(funded_ratio < (step.funded_ratio or 0))
         if step.fund_return is not None:
-            holds &= fund_return >= step.fund_return
-        share[holds] = step.share
+            holds = holds & (fund_return >= step.fund_return)
+        share = np.where(holds, step.share, share)
     return share
 
 
@@ -119,3 +120,24 @@ def next_level(
 def still_rising(rule: RiseRule, date: int) -> slice:
     """The dates of starting of the pensions that rise at this date."""
     return slice(0 if rule.most_rises is None else max(date - rule.most_rises, 0), date)
+
+
+def pension_levels(
+    rule: RiseRule, inflation: Array, funded_ratio: Array, fund_return: Array
+) -> Iterator[Array]:
+    """Date by date, each earlier year's pensions over their first amounts. [dates begun, ...]
+
+    The arguments are by year on the first axis. The last two are what `paid_if` tests.
+    """
+    levels = np.ones((len(inflation) + 1, *inflation.shape[1:]))
+    banks = np.zeros(levels.shape)
+    yield levels.copy()
+    for year, rate in enumerate(inflation):
+        granted, rising = np.ones(rate.shape), still_rising(rule, year + 1)
+        if rule.paid_if:
+            tested = np.atleast_1d(funded_ratio[year], fund_return[year])
+            granted = share_granted(rule, *tested).reshape(rate.shape)
+        levels[rising], banks[rising] = next_level(
+            rule, levels[rising], banks[rising], rate, granted
+        )
+        yield levels.copy()

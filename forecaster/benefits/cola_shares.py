@@ -1,6 +1,7 @@
 """Which COLA each leaver gets, where that depends on their age or service at exit."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +16,15 @@ from forecaster.study.in_pay import colas_for
 from forecaster.study.plan import Benefit, Tier
 from forecaster.study.values import holds
 
+ServicePeriod = tuple[float, float]  # from one time to another, in years from date 0
+WHOLE_CAREER: ServicePeriod = (-inf, inf)
+
 
 class ColaShare(NamedTuple):
     cola: Cola
     rule: RiseRule
     weights: Array  # for each leaver; they add up to 1 over all the shares
+    earned: ServicePeriod = WHOLE_CAREER  # the service whose pension has this COLA
 
 
 def cola_shares(
@@ -27,9 +32,9 @@ def cola_shares(
 ) -> Iterator[ColaShare]:
     """For those who leave in these cells of the flattened grid."""
     careers = earnings.careers
-    for cola, earned in _by_when_earned(tier, benefit, earnings, cells, exit_time):
+    for cola, period, earned in _by_when_earned(tier, benefit, earnings, cells, exit_time):
         if not cola.by_exit and cola.prorated_before is None:
-            yield ColaShare(cola, RiseRule.of(cola), earned)
+            yield ColaShare(cola, RiseRule.of(cola), earned, period)
             continue
         member, year = np.divmod(cells, careers.years)
         service, scale = year + exit_time, np.ones(len(cells))
@@ -39,14 +44,14 @@ def cola_shares(
             scale = np.clip(before / np.maximum(service, 1e-9), 0, 1)
         for own, applies in _by_exit(cola, careers.entry_age[member] + service, service):
             for rule, weights in prorated(RiseRule.of(own), scale):
-                yield ColaShare(own, rule, earned * applies * weights)
+                yield ColaShare(own, rule, earned * applies * weights, period)
 
 
 def _by_when_earned(
     tier: Tier, benefit: Benefit, earnings: Earnings, cells: Array, exit_time: float
-) -> Iterator[tuple[Cola, Array]]:
+) -> Iterator[tuple[Cola, ServicePeriod, Array]]:
     """A new COLA is for the part of the pension that is earned from its date."""
-    cola, so_far = tier.cola_of(benefit), np.zeros(len(cells))
+    cola, since, so_far = tier.cola_of(benefit), -inf, np.zeros(len(cells))
     changes = [change for change in tier.changes if change.cola is not None]
     is_pension = benefit.form != "lump_sum"
     if changes and is_pension and dict(cola) == dict(colas_for(tier, "retired")[0]):
@@ -54,10 +59,11 @@ def _by_when_earned(
             time = years_until(earnings.basis.first_day, change.effective)
             formula = tier.formula_of(benefit)
             before = share_earned_before(formula, earnings.careers, exit_time, time).take(cells)
-            yield cola, before - so_far
+            yield cola, (since, time), before - so_far
+            since = time
             assert change.cola is not None
             cola, so_far = change.cola.model_copy(update={"one_off": cola.one_off}), before
-    yield cola, 1 - so_far
+    yield cola, (since, inf), 1 - so_far
 
 
 def _by_exit(cola: Cola, age: Array, service: Array) -> Iterator[tuple[Cola, Array]]:

@@ -33,6 +33,11 @@ class AccruedBenefit:
     service: Array | None = None  # [members, service]: at exit
     accrued_rate: Array | None = None  # [members, service]: the share of pay that service earned
     is_frozen: Array | None = None  # [members, service]: 1 where pay is that at a hard freeze
+    at_entry: "AccruedBenefit | None" = None  # on a past that is as assumed, if this one's is not
+
+    def with_measure(self, name: str, measure: Measure) -> "AccruedBenefit":
+        at_entry = self.at_entry and self.at_entry.with_measure(name, measure)
+        return replace(self, measures=self.measures | {name: measure}, at_entry=at_entry)
 
     def amount(self, values: dict[str, Array]) -> Array:
         """The benefit, given the value of each measure."""

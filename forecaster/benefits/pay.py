@@ -1,7 +1,8 @@
 """The pay that counts for benefits: pensionable pay, and its final or career average."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,13 +16,42 @@ from forecaster.study.values import Dollars
 
 
 @dataclass(frozen=True, eq=False)
+class PastPay:
+    """What members earned, where a variation's own salary scale would say otherwise."""
+
+    pay: Array  # [members, service]: as earned before the first open date, and by the scale after
+    basis: Basis  # the study's own, whose growths stand for those before date 0
+
+
+@dataclass(frozen=True, eq=False)
 class Earnings:
     careers: Careers
     pay: Array  # [members, service]: for each whole year, by the salary scale
     limit: Dollars | None
     basis: Basis
     balances: dict[str, Array]  # [members]: those that the census gives; NaN where it has none
-    _measures: dict[Hashable, Measure] = field(default_factory=dict)
+    past: PastPay | None = None
+    is_at_entry: bool = False  # the past too is as assumed, as entry age normal takes it at entry
+    _measures: dict[Hashable, Measure] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def at_entry(self) -> "Earnings":
+        return replace(self, is_at_entry=True)
+
+    @property
+    def as_earned(self) -> "Earnings":
+        return replace(self, is_at_entry=False) if self.is_at_entry else self
+
+    @property
+    def known_past(self) -> PastPay | None:
+        return None if self.is_at_entry else self.past
+
+    def past_growth(self, indexed_to: str) -> Array | None:
+        """Of an index from each past year to date 0, over what is now assumed; None if the same."""
+        if self.known_past is None:
+            return None
+        then, now = (1 + b.growth_of(indexed_to) for b in (self.known_past.basis, self.basis))
+        return None if then == now else (then / now) ** np.maximum(-self.careers.date, 0)
 
     def shared(self, key: Hashable, make: Callable[[], Measure]) -> Measure:
         """Formulas that read the same measure are given the same one, which is worked out once."""
@@ -39,6 +69,8 @@ def indexed_dollars(amount: Dollars, earnings: Earnings, exit_time: float = 0) -
         if growth != 1:
             at_entry = amount.amount * growth ** (careers.entry_date + int(exit_time))
             dollars = at_entry[:, None] * growth**careers.service
+        if (since := earnings.past_growth(amount.indexed_to)) is not None:
+            dollars = dollars / since
         return Measure(dollars, INDEX_NAMED[amount.indexed_to])
 
     return earnings.shared((amount, int(exit_time)), make)
@@ -49,7 +81,7 @@ def pensionable_pay(
 ) -> Measure:
     """Each year's pay up to the tier's limit, weighted by `kernel`."""
     limit = indexed_dollars(earnings.limit, earnings) if earnings.limit else None
-    return Measure(earnings.pay, WAGES, kernel, limit, revalued)
+    return Measure((earnings.known_past or earnings).pay, WAGES, kernel, limit, revalued)
 
 
 def years_worked(years: int, exit_time: float, window: float) -> Array:
@@ -80,7 +112,9 @@ def average_pay(formula: Formula, earnings: Earnings, exit_time: float) -> Measu
     else:
         growth, index = formula.revalued or 0.0, FIXED
     years_to_exit = np.subtract.outer(np.arange(years) + int(exit_time), np.arange(years))
-    return pensionable_pay(earnings, kernel * (1 + growth) ** years_to_exit, index)
+    average = pensionable_pay(earnings, kernel * (1 + growth) ** years_to_exit, index)
+    since = earnings.past_growth(formula.revalued) if isinstance(formula.revalued, str) else None
+    return average if since is None else average.times(since)
 
 
 def frozen_pay(formula: Formula, earnings: Earnings, frozen_at: int) -> list[Measure]:

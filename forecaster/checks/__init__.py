@@ -7,10 +7,12 @@ from forecaster.checks.idle_keys import idle_in_every_case
 from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
 from forecaster.checks.published_figures import describe_published
 from forecaster.checks.sense import queries
+from forecaster.inputs.reading import Reading
 from forecaster.membership.calibration import described
+from forecaster.projection.cases import Case
 from forecaster.stages.stages import Stages
 from forecaster.study.fingerprints import fingerprint
-from forecaster.study.study import Study, origin
+from forecaster.study.study import BASE, Study, origin
 
 _SPARE = re.compile(r"\.sources\.\w+$|assumptions\.\w+\[\d+\]$")
 _FOR_ACTIVES = re.compile(r"tiers\..+\.|assumptions\.(?!mortality)|timing\.")
@@ -97,3 +99,25 @@ def warn_of_what_is_left(base: Stages, changed: Stages, name: str) -> None:
             f'The alternative "{name}" changes funding.contribution, which is for the main fund '
             "alone."
         )
+
+
+def warn_of_members_share(case: Case, reading: Reading) -> None:
+    """Sharing a debt among the few who remain soon asks more than anyone could pay."""
+    path = case.funds_as_assumed
+    for owed, fund in zip(path.each_owes, path.each_holds, strict=True):
+        pay, paid = (
+            owed.pay.contributing[case.opens :, 0],
+            fund.member_contribution[case.opens :, 0],
+        )
+        is_all = (paid > 0) & (paid >= (1 - 1e-9) * pay)
+        if owed.pay.spare is not None:
+            added = paid - owed.member_contribution[case.opens :, 0]
+            is_all |= (added > 0) & (added >= (1 - 1e-9) * owed.pay.spare[case.opens :, 0])
+        if is_all.any():
+            whose = "" if case.name == BASE else f'Under the alternative "{case.name}", i'
+            year = case.policy.first_year + case.opens + is_all.argmax()
+            reading.warn(
+                f"{whose or 'I'}f assumptions are met, members' share of the cost takes all of "
+                f"their pay in {year}. The employer is charged the rest."
+            )
+            return

@@ -7,11 +7,11 @@ import pandas as pd
 
 from forecaster.basis.census import STATUSES
 from forecaster.basis.tiers import TierBasis
-from forecaster.benefits.accounts import interest_credit
 from forecaster.benefits.accrual import AmendedFormula
+from forecaster.benefits.credits import interest_credit
 from forecaster.benefits.eligibility import is_eligible, may_retire
 from forecaster.checks.idle_provisions import ActivesByTier, statuses_in
-from forecaster.funding.contributions import statutory_rate
+from forecaster.funding.sponsor import statutory_rate
 from forecaster.stages.stages import Stages
 from forecaster.study.formula import InterestCredit
 from forecaster.study.in_pay import colas_for, main_pensions

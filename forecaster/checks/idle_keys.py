@@ -140,7 +140,7 @@ def _table(key: str, table: Any) -> Idle:
     if table.file is None and table.rows is None:
         names = "sheet range columns decimal dates rates_in encoding select ignore hidden_rows year"
         if isinstance(table, RateTable):
-            names += " outside interpolate service_shift"
+            names += " outside interpolate age_shift service_shift"
         yield from each(key, names, "no table is read here")
     elif table.file is None:
         yield from each(key, "sheet encoding", "the rows are not in a file")

@@ -14,6 +14,7 @@ from forecaster.benefits.formula import is_kinked
 from forecaster.benefits.reduction import reduction_factor
 from forecaster.checks.idle_keys import Idle, each
 from forecaster.errors import InputError
+from forecaster.inputs.alternatives import alternatives
 from forecaster.membership.merging import balances_in
 from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.study.in_pay import colas_for, main_pensions
@@ -84,7 +85,13 @@ def idle_provisions(stages: Stages, careers: ActivesByTier) -> Idle:
         may_be_used |= "benefits" in varied and key.startswith(("assumptions", "timing"))
         if key in given and not may_be_used:
             yield key, reason
-    yield from _census_columns(stages)
+    idle = dict(_census_columns(stages))
+    # A bad alternative is reported by the commands that run it.
+    with suppress(InputError):
+        for changed in alternatives(study).values() if idle else ():
+            also_idle = dict(_census_columns(stages.under(changed)))
+            idle = {column: why for column, why in idle.items() if column in also_idle}
+    yield from idle.items()
 
 
 def _idle(stages: Stages, careers: ActivesByTier) -> Idle:

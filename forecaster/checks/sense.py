@@ -79,7 +79,7 @@ def _keys(study: Study) -> Iterator[str]:
 
 
 def _fund(stages: Stages, liability: float) -> Iterator[str]:
-    stated = [position.policy.assets.market_value for position in stages.positions().values()]
+    stated = [policy.assets.market_value for policy in stages.policies.values()]
     market = None if None in stated else sum(filter(None, stated))
     if market and market < liability / 200:
         yield "assets.market_value is tiny beside the liability; it should be in whole dollars."

@@ -29,8 +29,7 @@ from forecaster.progress import shown
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.results.run import sized
 from forecaster.results.tables import export
-from forecaster.stages.cases import paths_to_run
-from forecaster.stages.known_years import as_stated
+from forecaster.stages.cases import known_years, paths_to_run
 from forecaster.stages.stages import Stages
 from forecaster.study.economy import History
 from forecaster.study.study import origin
@@ -54,7 +53,7 @@ def scenarios(
     size = (paths_to_run(stages), study.projection.years, study.projection.seed)
     with shown("Writing the paths"):
         export(
-            tables(KnownEconomy(economy, as_stated(study)), *size), out, own_files(origin(study))
+            tables(KnownEconomy(economy, known_years(study)), *size), out, own_files(origin(study))
         )
         diagnosis = diagnose(economy, *size)
     warn(stages.reading.warnings)

@@ -7,7 +7,7 @@ import typer
 
 from forecaster.analysis import solving
 from forecaster.cli import terminal
-from forecaster.cli.terminal import Paths, Seed, Settings, StudyFile, Years
+from forecaster.cli.terminal import Alternative, Paths, Seed, Settings, StudyFile, Years
 from forecaster.inputs.alternatives import as_toml
 from forecaster.progress import shown
 from forecaster.results.record import plain
@@ -42,6 +42,7 @@ def solve(
     paths: Paths = None,
     years: Years = None,
     seed: Seed = None,
+    alternative: Alternative = None,
     settings: Settings = None,
 ) -> None:
     """Find the value of a key at which a goal is just met."""
@@ -57,6 +58,7 @@ def solve(
             year=year,
             chance=chance,
             step=step,
+            alternative=alternative,
         )
     terminal.warn(found.warnings)
     if as_json:

@@ -30,6 +30,12 @@ Jobs = Annotated[
 ]
 
 
+Alternative = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="Start from this alternative, on the study's calibration and money."
+    ),
+]
 Levers = Annotated[bool, typer.Option("--levers", help="Add a table of the usual moves.")]
 Short = Annotated[bool, typer.Option("--short", help="Also write a report of about four pages.")]
 

@@ -14,7 +14,15 @@ from forecaster.analysis.current_valuation import Valuation, value_today
 from forecaster.analysis.risks import thresholds
 from forecaster.analysis.search import Space
 from forecaster.checks import warn_of_what_is_left
-from forecaster.cli.terminal import Settings, StudyFile, paragraph, show, study_from, warn
+from forecaster.cli.terminal import (
+    Alternative,
+    Settings,
+    StudyFile,
+    paragraph,
+    show,
+    study_from,
+    warn,
+)
 from forecaster.errors import Problems
 from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.reading import own_files
@@ -112,7 +120,7 @@ def _check_cases(stages: Stages, problems: Problems) -> None:
             warn_of_what_is_left(stages, variation.stages, variation.name)
     if any(year.market_value is not None for year in study.actual.values()):
         with problems.collect():
-            for year, known in enumerate(cases.base.opening.known, study.first_year):
+            for year, known in enumerate(cases.base.known, study.first_year):
                 stages.reading.note(f"actual.{year}: the fund earned {known.fund_return:.2%}.")
     for step in (cases.stresses, lambda: thresholds(study, 0)):
         with problems.collect():
@@ -136,12 +144,13 @@ def value(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Show cost by interest and salary scale.")
     ] = False,
+    alternative: Alternative = None,
     settings: Settings = None,
 ) -> None:
     """The valuation at date 0. It needs no [economy]."""
     study = study_from(file, settings)
     with shown("Reading the study"):
-        found = current_valuation.value(study)
+        found = current_valuation.value(study, alternative=alternative)
         warn(found.warnings)
         life = None if member is None else found.sample_life(member)
         costs, statement = found.sensitivity() if sensitivity else (None, "")
@@ -160,7 +169,8 @@ def value(
     elif life is not None:
         _show_life(life)
     else:
-        print(f"{study.name}, at {long_date(study.valuation_date)}\n")
+        under = "" if alternative is None else f", under “{alternative}”"
+        print(f"{study.name}, at {long_date(study.valuation_date)}{under}\n")
         _show_valuation(found)
     if costs is not None and not as_json:
         for index in ("normal_cost_index", "liability_index"):

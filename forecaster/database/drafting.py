@@ -54,7 +54,7 @@ def draft_study(records: Records) -> Draft:
 
 
 def _compare_contributions(draft: Draft, records: Records, stages: Stages) -> None:
-    today = first_year(stages.positions()[MAIN_FUND], stages.opening())
+    today = first_year(stages.positions()[MAIN_FUND], stages.openings()[MAIN_FUND])
     ours, paid = today.employer_contribution, employer_contribution(records, records.year)
     if paid is None or abs(ours - paid) < 0.05 * today.payroll:
         return

@@ -1,7 +1,7 @@
 """Paying off the unfunded liability."""
 
 from dataclasses import dataclass
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
@@ -31,6 +31,24 @@ def shape_of(base: Base) -> Shape:
     return Shape(base.years + base.years_paid, base.ramp_up, base.ramp_down)
 
 
+class Layer(NamedTuple):
+    """A base, as it stands at the opening."""
+
+    origin: Source | Base  # what gave rise to it, or the base that the study states
+    shape: Shape
+    years_left: int
+    balance: float
+
+    @staticmethod
+    def stated(base: Base) -> "Layer":
+        return Layer(base, shape_of(base), base.years, base.balance)
+
+
+def shape_for(policy: Amortisation, source: Source) -> Shape:
+    schedule = schedule_for(policy, source)
+    return Shape(schedule.years, schedule.ramp_up, schedule.ramp_down)
+
+
 def schedule_for(policy: Amortisation, source: Source) -> Schedule:
     usual = Schedule(years=policy.years, ramp_up=policy.ramp_up, ramp_down=policy.ramp_down)
     return policy.sources.get(source, usual)
@@ -50,21 +68,27 @@ def amortisation_payment(base: Base, interest: float, growth: float, timing: Flo
 
 
 class Layers:
-    """Every path's bases. A row is one year of one schedule, so each year moves all down one."""
+    """Every path's bases. A row is one year of one schedule, so each year moves all down one.
 
-    def __init__(self, funding: FundingPolicy, paths: int) -> None:
+    Bases with one schedule share rows, unless they are `kept_apart` so that they can be listed.
+    """
+
+    def __init__(
+        self, funding: FundingPolicy, bases: tuple[Layer, ...], paths: int, kept_apart: bool = False
+    ) -> None:
         self._policy = policy = funding.amortisation
-        self._timing, bases = funding.employer_timing, funding.bases
-        schedules = {source: schedule_for(policy, source) for source in get_args(Source)}
-        self._shapes = {k: Shape(s.years, s.ramp_up, s.ramp_down) for k, s in schedules.items()}
-        shapes = {*self._shapes.values(), *map(shape_of, bases), Shape(policy.shortest_years)}
-        # A base with no ramp is the tail of any longer one, so all of those share rows.
-        self._plain = Shape(max(shape.years for shape in shapes if shape == Shape(shape.years)))
-        kept = [self._plain, *sorted((s for s in shapes if s != Shape(s.years)), key=repr)]
-        ends = np.cumsum([shape.years for shape in kept])
-        self._ends = dict(zip(kept, ends.tolist(), strict=True))
-        self._to_come = np.zeros((ends[-1], max(shape.years for shape in kept)))
-        for shape, end in self._ends.items():
+        self._timing, self._kept_apart = funding.employer_timing, kept_apart
+        self._shapes = {source: shape_for(policy, source) for source in get_args(Source)}
+        if policy.style != "layered":
+            self._shapes["initial"] = Shape(max(policy.years, policy.shortest_years))
+        kinds = [*self._shapes.items(), *((base.origin, base.shape) for base in bases)]
+        # A base with no ramp is the tail of any longer one, so all of those can share rows.
+        self._plain = Shape(max((s.years for _, s in kinds if s == Shape(s.years)), default=1))
+        blocks = list(dict.fromkeys(self._block(*kind) for kind in kinds))
+        ends = np.cumsum([shape.years for _, shape in blocks])
+        self._ends = dict(zip(blocks, ends.tolist(), strict=True))
+        self._to_come = np.zeros((ends[-1], max(shape.years for _, shape in blocks)))
+        for (_, shape), end in self._ends.items():
             pattern = shape.payments(funding.payment_growth)
             for year in range(shape.years):
                 self._to_come[end - shape.years + year, : shape.years - year] = (
@@ -74,10 +98,27 @@ class Layers:
         self._spare = np.zeros_like(self._balances)
         self._known: dict[float, tuple[Array, Array]] = {}
         for base in bases:
-            self._balances[self._row(shape_of(base), base.years)] += base.balance
+            self._add(*base)
 
-    def _row(self, shape: Shape, years_left: int) -> int:
-        return int(self._ends.get(shape, self._ends[self._plain]) - years_left)
+    def _block(self, origin: Source | Base, shape: Shape) -> tuple[Any, Shape]:
+        if self._kept_apart:
+            return origin, shape
+        return None, self._plain if shape == Shape(shape.years) else shape
+
+    def _add(self, origin: Source | Base, shape: Shape, years_left: int, balance: Any) -> None:
+        self._balances[self._ends[self._block(origin, shape)] - years_left] += balance
+
+    def _open(self, source: Source, balance: Any) -> None:
+        self._add(source, self._shapes[source], self._shapes[source].years, balance)
+
+    def listed(self) -> tuple[Layer, ...]:
+        """The first path's."""
+        return tuple(
+            Layer(origin, shape, years_left, float(balance))
+            for (origin, shape), end in self._ends.items()
+            for years_left in range(shape.years, 0, -1)
+            if (balance := self._balances[end - years_left, 0])
+        )
 
     def reconcile(self, date: int, unfunded: Array, known: dict[Source, Any]) -> None:
         """Make the balances add up to the unfunded liability, of which some sources are known."""
@@ -88,15 +129,15 @@ class Layers:
         if policy.style != "layered":
             years = policy.years if policy.style == "open" else policy.years - date
             balances[:] = 0
-            balances[self._row(self._plain, max(years, policy.shortest_years))] = unfunded
+            self._add(
+                "initial", self._shapes["initial"], max(years, policy.shortest_years), unfunded
+            )
             return
         for source, amount in known.items():
-            shape = self._shapes[source]
-            balances[self._row(shape, shape.years)] += amount
+            self._open(source, amount)
         if policy.surplus != "amortise":
             balances *= owing
-        shape = self._shapes["gains_and_losses" if date else "initial"]
-        balances[self._row(shape, shape.years)] += unfunded - balances.sum(axis=0)
+        self._open("gains_and_losses" if date else "initial", unfunded - balances.sum(axis=0))
 
     def pay(self, interest: Any) -> Array:
         """This year's payments; the balances then roll forward on schedule."""

@@ -1,6 +1,5 @@
-"""The funding policy, and the valuation results that it acts on."""
+"""One fund's policy."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.interest import accumulation
+from forecaster.funding.costs import Costs, Owed
 from forecaster.funding.revenue import Revenue
 from forecaster.study.assumptions import FlowTiming
 from forecaster.study.funding import Amortisation, Assets, Base, Contribution, Lag
@@ -27,11 +27,8 @@ class FundingPolicy:
     bases: tuple[Base, ...]
     lag: Lag | None
     contribution: Contribution | None
-    is_open: bool  # to entrants, for good
+    is_open: bool  # members go on joining it to earn a pension, for good
     revenue: Revenue | None = None
-    other_funds: tuple[
-        tuple[str, "FundingPolicy"], ...
-    ] = ()  # by name; this is then the main one's
 
     @property
     def payment_growth(self) -> float:
@@ -40,6 +37,10 @@ class FundingPolicy:
             return 0.0
         stated = self.amortisation.growth
         return self.wage_growth if stated is None else stated
+
+    @property
+    def lag_years(self) -> int:
+        return self.lag.years if self.lag else 0
 
     @property
     def rates_already_set(self) -> tuple[float, ...] | None:
@@ -58,48 +59,14 @@ class FundingPolicy:
             return np.asarray(employer + others)
         return np.asarray(employer / self.to_employer_timing(rate) + others)
 
-    def costs(
-        self,
-        interest: Any,
-        on_pay: Mapping[str, Array],
-        normal_cost: Array,
-        member_contribution: Array,
-        unfunded: Array,
-    ) -> "Costs":
-        """`on_pay` has the payroll, and any of `other_pay.SHARES_OF_PAY` that are not as usual."""
-        payroll = on_pay["payroll"]
-        pension_payroll = on_pay.get("pension_payroll", payroll)
+    def costs(self, owed: Owed, smoothed_assets: Array) -> Costs:
         return Costs(
-            interest,
-            payroll,
-            pension_payroll,
-            on_pay.get("amortisation_payroll", payroll),
-            on_pay.get("sharing_payroll"),
-            normal_cost,
-            member_contribution,
-            self.expense_rate * pension_payroll,
-            unfunded,
-            self.to_employer_timing(interest),
+            owed.interest,
+            owed.pay,
+            owed.normal_cost,
+            owed.member_contribution,
+            self.expense_rate * owed.pay.pension,
+            owed.liability - smoothed_assets,
+            self.to_employer_timing(owed.interest),
+            owed.assumption_change,
         )
-
-
-@dataclass(frozen=True)
-class Costs:
-    """One valuation's results, on each path."""
-
-    interest: Any  # one number, or one for each path
-    payroll: Array
-    pension_payroll: Array
-    amortisation_payroll: Array
-    sharing_payroll: Array | None
-    normal_cost: Array
-    member_contribution: Array
-    expenses: Array
-    unfunded: Array
-    to_employer_timing: Any
-
-    @property
-    def employer_normal_cost(self) -> Array:
-        """As at the time when the employer pays."""
-        net = self.normal_cost + self.expenses - self.member_contribution
-        return np.asarray(net * self.to_employer_timing)

@@ -1,6 +1,4 @@
-"""The fund's return: weights, fees, a glide path and bonds at book value."""
-
-from typing import Any
+"""What a mix of asset classes earns: weights, fees and bonds at book value."""
 
 import numpy as np
 
@@ -46,36 +44,19 @@ def mix_return(portfolio: Portfolio, weights: dict[str, float] | None, block: Bl
     return total
 
 
-class Investments:
-    """A block's returns, year after year."""
+class BookYields:
+    """Bolnick's fund yield, year after year."""
 
-    def __init__(self, portfolio: Portfolio, block: Block, first_year: int) -> None:
-        self._portfolio, self._block, self._first_year = portfolio, block, first_year
-        mixes = [portfolio.weights, *(step.weights for step in portfolio.glide_path)]
-        self._returns = [mix_return(portfolio, weights, block) for weights in mixes]
-        self._book_weights = [(weights or {}).get(BOOK_BONDS, 0.0) for weights in mixes]
-        self.has_glide_path = bool(portfolio.glide_path)
-        self.holds_book_bonds = any(self._book_weights)
+    def __init__(self, portfolio: Portfolio, block: Block) -> None:
+        self._terms, self._block = portfolio.book_bonds, block
         self._book: BookPortfolio | None = None
-        self.fund_yields: list[Array] = []
+        self.yields: dict[int, Array] = {}
 
-    def fund_return(self, date: int, market_funded_ratio: Array, invested: Any) -> Array:
-        """`invested` is the mean amount in the fund over the year, if book bonds are held."""
-        earned, book_weight = self._returns[0][date], np.array(self._book_weights[0])
-        for number, step in enumerate(self._portfolio.glide_path, 1):
-            if self._first_year + date >= (step.from_year or 0):
-                holds = ~(market_funded_ratio < (step.funded_ratio or 0))
-                earned = np.where(holds, self._returns[number][date], earned)
-                book_weight = np.where(holds, self._book_weights[number], book_weight)
-        if self.holds_book_bonds:
-            earned = earned + book_weight * self.book_yield(date, book_weight * invested)
-        return np.asarray(earned)
-
-    def book_yield(self, date: int, book_value: Array) -> Array:
-        terms, book_value = self._portfolio.book_bonds, np.maximum(book_value, 0)
+    def earn(self, date: int, book_value: Array) -> Array:
+        terms, book_value = self._terms, np.maximum(book_value, 0)
         new_money = self._block["new_money_rate"][date] + terms.spread
         if self._book is None:
             opening = new_money if terms.opening_yield is None else terms.opening_yield
             self._book = BookPortfolio(terms.maturity, book_value, opening)
-        self.fund_yields.append(self._book.invest(book_value, new_money))
-        return self.fund_yields[-1]
+        self.yields[date] = self._book.invest(book_value, new_money)
+        return self.yields[date]

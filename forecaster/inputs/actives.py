@@ -102,12 +102,7 @@ def read_actives(
     rows["hire_day"] = np.rint(today.toordinal() - hired * people.DAYS_IN_YEAR)
     rows["served"] = np.where(service[0] == service[1], service[0], np.nan)
     rows = _spread(sheet, census, rows, age, service)
-    if (stated := rows["tier"].to_numpy()).min(initial=0) < 0:
-        # Where only a band of service is known, each whole year stands for its own hire date.
-        served = rows["served"].fillna(rows["service"]).to_numpy() + rows["longer"].to_numpy() / 2
-        by_day = hire_dates.tier_by_day(rows["hire_day"].to_numpy())
-        found = np.where(rows["hire_day"].isna(), hire_dates.tier_by_service(served), by_day)
-        rows["tier"] = np.where(stated >= 0, stated, found)
+    rows["tier"] = _tiers(rows, sheet, census, hire_dates)
     if (lost := rows["tier"] < 0).any():
         raise InputError(
             f"{sheet.label}: {listed(rows['row'][lost].unique())}: the tier is not known; give a "
@@ -115,6 +110,41 @@ def read_actives(
         )
     rows = people.half_a_year_on(rows, {"age": "older", "service": "longer"})
     return people.split_sexes(rows[[*ACTIVE_COLUMNS, *optional]], census)
+
+
+def _tiers(rows: pd.DataFrame, sheet: Sheet, census: ActiveCensus, hire_dates: HireDates) -> Array:
+    """Each row's, or -1. A table's own tier names a family, and a column's is kept as it is."""
+    stated = rows["tier"].to_numpy()
+    has_dates = np.isfinite(hire_dates.opens) | np.isfinite(hire_dates.closes)
+    if stated.min(initial=0) >= 0 and not has_dates[stated].any():
+        return np.asarray(stated)
+    # Where only a band of service is known, each whole year stands for its own hire date.
+    served = rows["served"].fillna(rows["service"]).to_numpy() + rows["longer"].to_numpy() / 2
+    is_dated, days = rows["hire_day"].notna().to_numpy(), rows["hire_day"].to_numpy()
+    found = np.where(is_dated, hire_dates.tier_by_day(days), hire_dates.tier_by_service(served))
+    found = np.where(stated >= 0, stated, found)
+    days = np.where(is_dated, days, hire_dates.days_by_service(served))
+    is_misplaced = (stated >= 0) & ~hire_dates.are_open(days)[stated, np.arange(len(days))]
+    # With no service, a member may have joined today.
+    is_misplaced &= (
+        ~hire_dates.are_open(hire_dates.days_at(-served))[stated, np.arange(len(days))] | is_dated
+    )
+    if census.tier is not None and "tier" not in sheet:
+        related = hire_dates.tier_in_family(stated, days)
+        if (moves := is_misplaced & (related >= 0)).any():
+            found, is_misplaced = np.where(moves, related, found), is_misplaced & ~moves
+            sheet.reading.note(
+                f"{sheet.label}: {rows['count'][moves].sum():,.0f} of its members are put by their "
+                f"hire dates in other tiers that are like {census.tier}."
+            )
+    if is_misplaced.any():
+        names = ", ".join(hire_dates.names[at] for at in np.unique(stated[is_misplaced]))
+        sheet.reading.warn(
+            f"{sheet.label}: {listed(rows['row'][is_misplaced].unique())}: the hire date, or the "
+            f"service, is outside the dates of the stated tier ({names}). Those "
+            f"{rows['count'][is_misplaced].sum():,.0f} members are valued in it all the same."
+        )
+    return found
 
 
 def read_entrants(

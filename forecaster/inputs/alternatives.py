@@ -11,7 +11,7 @@ from forecaster.inputs.overrides import REMOVE, REPLACED_WHOLE, nested, parts_of
 from forecaster.inputs.study_file import plain, varied
 from forecaster.study.study import Study, origin
 from forecaster.study.values import Declared
-from scenarios.settings import spelling
+from scenarios.settings import spelling, suggest
 
 # These belong to the run as a whole, or would put alternatives on different draws.
 _SHARED = (
@@ -35,6 +35,20 @@ def alternatives(study: Study) -> dict[str, Study]:
             found[name] = _alternative(study, changes, f'alternatives."{name}"')
     problems.raise_any()
     return found
+
+
+def named_alternative(study: Study, name: str) -> Study:
+    if name not in study.alternatives:
+        advice = (
+            suggest(name, [*study.alternatives]) if study.alternatives else "the study has none"
+        )
+        raise InputError(f'alternative: there is none called "{name}"; {advice}')
+    return _alternative(study, study.alternatives[name], f'alternatives."{name}"')
+
+
+def as_dotted(changes: Declared) -> dict[str, object]:
+    """An alternative's keys, as `changed_study` takes them."""
+    return dict(_flat(changes))
 
 
 def changed_study(study: Study, keys: Mapping[str, object], name: str) -> Study:

@@ -33,8 +33,8 @@ def read_rates(
     sheet = rate_sheet(table, key, reading, AXES)
     axes, values = tabulate(sheet, AXES, low, high)
     given = values.copy()
-    if "service" not in axes:
-        sheet.idle("service_shift", "the table is not by service")
+    for axis in sorted({"age", "service"} - set(axes)):
+        sheet.idle(f"{axis}_shift", f"the table is not by {axis}")
     for position, axis in enumerate(axes, 1):
         along = np.moveaxis(values, position, -1)
         for index in np.ndindex(along.shape[:-1]):

@@ -95,7 +95,7 @@ def _overridden(start: Origin, overrides: Mapping[str, Any]) -> Study:
         warning = (
             f"The study is calibrated afresh after the change to {' and '.join(valued)}, so its "
             "liability still matches the published one. To see what the change costs, make it an "
-            "alternative."
+            "alternative; value and solve start from one with --alternative."
         )
         changed = changed.model_copy(update={"warnings": (*changed.warnings, warning)})
     return _validated(changed)

@@ -5,8 +5,8 @@ from functools import partial
 
 from forecaster.basis.rate_tables import DeathRates
 from forecaster.basis.tiers import DECREMENTS, LIVES, Grids, TierBasis
-from forecaster.benefits.accounts import with_credits_assumed
 from forecaster.benefits.amendments import amended
+from forecaster.benefits.credits import with_credits_assumed
 from forecaster.errors import Problems
 from forecaster.inputs.mortality import read_mortality
 from forecaster.inputs.rates import read_rates

@@ -1,7 +1,7 @@
 """New members, who join at each date to keep the workforce on its plan."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from forecaster.arrays import Array
 from forecaster.basis.hiring import HireDates
 from forecaster.errors import PlanError
 from forecaster.valuation.other_pay import OtherPay
+from forecaster.valuation.plan import HiringTarget
 from forecaster.valuation.service_table import Cohort
 
 
@@ -23,10 +24,10 @@ class Recruitment:
     during_year: bool = False
     spell: tuple[float, int] = (1.0, 0)  # for so many years, each year's target is times this too
 
-    def target(self, date: int) -> float:
-        """For the head count or the payroll, over today's."""
+    def target(self, years: int) -> float:
+        """For the head count or the payroll, over that of so many years before."""
         growth = self.growth if self.payroll_growth is None else self.payroll_growth
-        return (1 + growth) ** date * self.spell[0] ** min(date, self.spell[1])
+        return (1 + growth) ** years * self.spell[0] ** min(years, self.spell[1])
 
     @property
     def dates(self) -> Array:
@@ -59,54 +60,78 @@ def future_entrants(mix: pd.DataFrame, hire_dates: HireDates, dates: Array) -> p
     return rows.assign(entry_age=rows["age"], count=rows["count"] * shares[tier, row])
 
 
-def hired_counts(
-    cohorts: list[Cohort], rows: list[pd.DataFrame], plan: Recruitment, other_pay: list[OtherPay]
-) -> list[Array]:
-    """Each cohort's counts, with entrants' shares turned into numbers of people.
+class _Totals:
+    """Some cohorts' members and payroll by date, as entrants are added."""
 
-        entrants[t] = max(active count today x (1 + growth)^t - those still in service at t, 0)
+    def __init__(
+        self, cohorts: list[Cohort], rows: list[pd.DataFrame], other_pay: list[OtherPay]
+    ) -> None:
+        self.counts = [part["count"].to_numpy(copy=True) for part in rows]
+        self._joins = [np.where(part["is_entrant"], part["entry_date"], -1) for part in rows]
+        self._cohorts, self._other_pay = cohorts, other_pay
+        self._heads = [cohort.members_on_payroll for cohort in cohorts]
+
+    @cached_property
+    def _pays(self) -> list[Array]:
+        return [cohort.on_payroll * cohort.earnings.pay for cohort in self._cohorts]
+
+    def members(self, date: int, joining: int) -> tuple[float, float]:
+        """At `date`: those who joined before `joining`, and those who join then."""
+        before, joiners = self._split(self._heads, date, joining)
+        return before + sum(pay.on_payroll[date] for pay in self._other_pay), joiners
+
+    def payroll(self, date: int) -> tuple[float, float]:
+        before, joiners = self._split(self._pays, date, date)
+        return before + sum(pay.flows["payroll"][date] for pay in self._other_pay), joiners
+
+    def _split(self, grids: list[Array], date: int, joining: int) -> tuple[float, float]:
+        before = joiners = 0.0
+        parts = zip(self._cohorts, grids, self.counts, self._joins, strict=True)
+        for cohort, grid, count, joins in parts:
+            each = count * cohort.careers.on_date(grid, date)
+            before, joiners = before + each @ (joins < joining), joiners + each @ (joins == joining)
+        return before, joiners
+
+    def hire(self, date: int, scale: float) -> None:
+        for count, joins in zip(self.counts, self._joins, strict=True):
+            count[joins == date] *= scale
+
+
+def hired_counts(
+    cohorts: list[Cohort],
+    rows: list[pd.DataFrame],
+    plan: Recruitment,
+    other_pay: list[OtherPay],
+    start: HiringTarget | None = None,
+) -> tuple[list[Array], dict[int, HiringTarget]]:
+    """Each cohort's counts, with entrants' shares turned into numbers, and the targets by date.
+
+        entrants[t] = max(members today x (1 + growth)^t - those still on the payroll at t, 0)
 
     For a payroll target it is the same in dollars of expected pay. Where members are hired during
     the year, its two halves together fill the gap at the year's end.
     """
-    counts = [part["count"].to_numpy(copy=True) for part in rows]
-    joins = [np.where(part["is_entrant"], part["entry_date"], -1) for part in rows]
-    heads = [cohort.in_service for cohort in cohorts]
-
-    def total(grids: list[Array], date: int, chosen: Callable[[Array], Array]) -> float:
-        parts = zip(cohorts, grids, counts, joins, strict=True)
-        return sum(
-            float(count @ (cohort.careers.on_date(grid, date) * chosen(joined)))
-            for cohort, grid, count, joined in parts
-        )
-
-    def others_and_joiners(grids: list[Array], date: int, joining: int) -> tuple[float, float]:
-        before = total(grids, date, lambda joined: joined < joining)
-        return before, total(grids, date, lambda joined: joined == joining)
-
-    def other_payroll(date: int) -> float:
-        return sum(float(pay.flows(np.array([date]))["payroll"][0]) for pay in other_pay)
-
-    pays = [c.on_payroll * c.earnings.pay for c in cohorts if plan.payroll_growth is not None]
-    today, half = others_and_joiners(heads, 0, 0)[0], 0.0
-    for date in plan.dates.tolist():
-        present, shares = others_and_joiners(heads, date, date)
-        if plan.payroll_growth is not None and date > 0:
-            target = sum(others_and_joiners(pays, 0, 0), other_payroll(0))
-            paid, each = others_and_joiners(pays, date, date)
-            gap = target * plan.target(date) - paid - other_payroll(date)
-            scale = max(gap, 0) / each if each else 0.0
+    totals, by_payroll = _Totals(cohorts, rows, other_pay), plan.payroll_growth is not None
+    opens, members, payroll, late = start or HiringTarget(0, totals.members(0, 0)[0], None)
+    targets = {}
+    for date in plan.dates[plan.dates >= opens].tolist():
+        present, shares = totals.members(date, date)
+        growth, half = plan.target(date - opens), 0.0
+        if by_payroll and date > 0:
+            payroll = sum(totals.payroll(0)) if payroll is None else payroll
+            paid, each = totals.payroll(date)
+            scale = max(payroll * growth - paid, 0) / each if each else 0.0
         elif plan.during_year:
-            left, staying = others_and_joiners(heads, date + 1, date)
-            gap = (
-                today * (plan.target(date + 1) if plan.payroll_growth is None else 1)
-                - left
-                - half * staying / shares
-            )
-            late, half = half, max(gap, 0) / (1 + staying / shares)
+            left, staying = totals.members(date + 1, date)
+            wanted = members * (1 if by_payroll else plan.target(date + 1 - opens))
+            half = max(wanted - left - late * staying / shares, 0) / (1 + staying / shares)
             scale = (late + half) / shares
         else:
-            scale = max(today * plan.target(date) - present, 0) / shares
-        for count, joined in zip(counts, joins, strict=True):
-            count[joined == date] *= scale
-    return counts
+            scale = max(members * growth - present, 0) / shares
+        totals.hire(date, scale)
+        if by_payroll:
+            targets[date] = HiringTarget(date, present + scale * shares, (payroll or 0) * growth)
+        else:
+            targets[date] = HiringTarget(date, members * growth, None, late)
+        late = half
+    return totals.counts, targets

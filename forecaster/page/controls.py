@@ -35,7 +35,9 @@ class Control:
 
 def _paying(cases: Cases) -> list[Control]:
     study, group = cases.study, "What is paid in"
-    today = {name: float(values[0]) for name, values in cases.base.as_assumed.items()}
+    today = {
+        name: float(values[cases.base.opens]) for name, values in cases.base.as_assumed.items()
+    }
     years, found = study.funding.amortisation.years, []
     of_funds = caveats.of_funds(cases.stages)
     of_members = caveats.of_tiers(cases.stages, benefit_moves.members_pay_more(cases.stages, 0.01))

@@ -80,7 +80,8 @@ class ActiveWeights:
         for item, measure, weights in alike.values():
             found = summed(item.span, by_entry_date(careers, weights, measure))
             pair = indexes_of(measure)
-            by_index[pair] = by_index.get(pair, 0) + found * item.factor[:, None]
+            factor = item.factor if item.factor.ndim == 1 else item.factor[careers.by_entry_date[1]]
+            by_index[pair] = by_index.get(pair, 0) + found * factor[..., None]
         date = careers.by_entry_date[0][:, None] + careers.service
         group, service = np.nonzero((date >= 0) & (date < self.dates))
         now = date[group, service][:, None]

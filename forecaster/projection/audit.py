@@ -1,7 +1,6 @@
 """Every run checks itself: a few paths and dates are revalued directly, member by member."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,16 +8,17 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
-from forecaster.benefits import cola as colas
-from forecaster.benefits.accounts import assumed_credit
-from forecaster.benefits.cola import RiseRule
+from forecaster.benefits.cola import pension_levels
+from forecaster.benefits.credits import assumed_credit
 from forecaster.errors import AuditError
 from forecaster.funding.portfolio import BOOK_BONDS
+from forecaster.funding.set_in_advance import Determined
 from forecaster.projection.cases import Case
 from forecaster.projection.credits import yearly_credits
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import NEGLIGIBLE
 from forecaster.study.economy import ALL_CLASSES
+from forecaster.study.formula import InterestCredit
 from forecaster.valuation.direct import Experience, revalue
 from forecaster.valuation.plan import CostedPlan
 from reports.record import CaseAudit
@@ -43,34 +43,20 @@ class AuditedPath:
     measures: Block  # each is [dates], as the run found it
 
 
-def pension_levels(rule: RiseRule, inflation: Array, measures: Block) -> Iterator[Array]:
-    """Date by date, each earlier year's pensions over their first amounts, as the run reported."""
-    levels = np.ones((len(inflation) + 1, *inflation.shape[1:]))
-    banks = np.zeros(levels.shape)
-    yield levels.copy()
-    for year, rate in enumerate(inflation):
-        granted, rising = np.ones(rate.shape), colas.still_rising(rule, year + 1)
-        if rule.paid_if:
-            tested = (
-                np.atleast_1d(measures[name][year]) for name in ("funded_ratio", "fund_return")
-            )
-            granted = colas.share_granted(rule, *tested).reshape(rate.shape)
-        levels[rising], banks[rising] = colas.next_level(
-            rule, levels[rising], banks[rising], rate, granted
-        )
-        yield levels.copy()
-
-
 def _interest(rule: InterestRule, economy: Block) -> list[float]:
     """The interest rule, followed step by step."""
     rates, follows = [rule.today], rule.follows_yield
     for year in range(1, len(economy["inflation"]) + 1):
         rate = dict(rule.schedule).get(year, rates[-1])
-        if "valuation_rate" in economy:
+        if year <= rule.opens:
+            pass
+        elif "valuation_rate" in economy:
             rate = float(economy["valuation_rate"][year - 1])
         elif follows is not None:
             assert follows.lowest is not None and follows.highest is not None
-            average = economy["long_yield"][max(year - follows.average_years, 0) : year].mean()
+            average = economy["long_yield"][
+                max(year - follows.average_years, rule.opens) : year
+            ].mean()
             gap = average + (follows.over_long_yield or 0) - rate
             moved = rate + np.sign(gap) * follows.step * (abs(gap) >= follows.step)
             if follows.lowest - 1e-12 <= moved <= follows.highest + 1e-12:
@@ -82,7 +68,7 @@ def _interest(rule: InterestRule, economy: Block) -> list[float]:
 def _return_errors(case: Case, path: AuditedPath) -> Array:
     """The glide path, followed step by step."""
     portfolio, errors = case.portfolio, []
-    for year, reported in enumerate(path.measures["fund_return"][:-1]):
+    for year, reported in list(enumerate(path.measures["fund_return"][:-1]))[case.opens :]:
         weights = portfolio.weights or {"fund_return": 1.0}
         for step in portfolio.glide_path:
             is_short = path.measures["market_funded_ratio"][year] < (step.funded_ratio or 0)
@@ -94,8 +80,6 @@ def _return_errors(case: Case, path: AuditedPath) -> Array:
             w * (series[k][year] - fees.get(k, fees.get(ALL_CLASSES, 0)))
             for k, w in weights.items()
         )
-        if year < len(case.opening.known):
-            earned = case.opening.known[year].fund_return
         errors.append(abs(max(earned, -1) - reported))
     return np.array(errors)
 
@@ -104,16 +88,17 @@ def _experiences(case: Case, path: AuditedPath, dates: list[int]) -> list[Experi
     basis, economy = case.model.basis, path.economy
     wages = np.cumprod([1, *((1 + economy["wage_growth"]) / (1 + basis.wage_growth))])
     prices = np.cumprod([1, *((1 + economy["inflation"]) / (1 + basis.inflation))])
-    block, accounts = {name: series[:, None] for name, series in economy.items()}, {}
-    for credit in case.model.credits:
-        returns = path.measures["fund_return"][:-1, None]
-        earned = yearly_credits(credit, block, returns, case.interest.today)[:, 0]
-        accounts[credit] = np.cumprod([1, *((1 + earned) / (1 + assumed_credit(credit)))])
+    block = {name: series[:, None] for name, series in economy.items()}
+    tested = (path.measures["funded_ratio"], path.measures["fund_return"])
+
+    def account(credit: InterestCredit) -> Array:
+        earned = yearly_credits(credit, block, tested[1][:-1, None], case.interest)[:, 0]
+        return np.cumprod([1, *((1 + earned) / (1 + assumed_credit(credit)))])
+
     levels = {
-        rule: list(pension_levels(rule, economy["inflation"], path.measures))
-        for rule in case.model.colas
+        rule: list(pension_levels(rule, economy["inflation"], *tested)) for rule in case.model.colas
     }
-    indexes = Indexes(wages, prices, accounts)
+    indexes = Indexes(wages, prices, account)
     return [
         Experience(date, indexes, {rule: at[date] for rule, at in levels.items()}) for date in dates
     ]
@@ -127,11 +112,16 @@ class _Difference(NamedTuple):
 
 
 def _members_share_cost(case: Case) -> bool:
-    """What they pay then rests on the fund or on known years, and not on the valuation alone."""
-    policies = [case.policy, *(policy for _, policy in case.policy.other_funds)]
-    funds = zip((case.opening, *case.opening.other_funds), policies, strict=True)
-    by_policy = any(opening.shares_cost(policy.contribution) for opening, policy in funds)
-    return by_policy or bool(case.opening.known) or "sharing_payroll" in case.model.shares_of_pay
+    """What they pay then rests on the fund, and not on the valuation alone."""
+    rules = [policy.contribution for policy in case.policies.values()]
+    rates = [rate for opening in case.openings.values() for rate in opening.already_set]
+    by_policy = any(terms and terms.member_share for terms in (*rules, *(r.rules for r in rates)))
+    was_set = any(
+        isinstance(rate.contribution, Determined)
+        and rate.contribution.costs.pay.sharing is not None
+        for rate in rates
+    )
+    return by_policy or was_set or "sharing_payroll" in case.model.payrolls_apart
 
 
 def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]) -> CaseAudit:
@@ -145,7 +135,9 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
         if case.stress is None:
             errors = _return_errors(case, path)
             found.append(
-                _Difference(errors.max(), "fund_return", path.number, errors.argmax().item())
+                _Difference(
+                    errors.max(), "fund_return", path.number, case.opens + errors.argmax().item()
+                )
             )
     names = [name for name in _VALUED if name in paths[0].measures]
     if _members_share_cost(case):

@@ -10,8 +10,10 @@ from forecaster.errors import PlanError
 from forecaster.projection.guide import Guide, year_end_values
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
 from forecaster.projection.liability_model import LiabilityModel
-from forecaster.projection.liability_paths import LiabilityPaths
+from forecaster.projection.revaluation import Revaluation
 from forecaster.study.published import Published
+from forecaster.valuation.other_pay import DATES, has_pension
+from forecaster.valuation.plan import Plan
 
 _KEY = "published.projection"
 _OTHER_UNIT = 2.0  # times: a first year that is this far out is for another plan, or not in dollars
@@ -33,8 +35,9 @@ class FittedGuide:
 def fit_guide(
     model: LiabilityModel, rule: InterestRule, table: PublishedProjection, published: Published
 ) -> FittedGuide:
-    own = LiabilityPaths(model, rule, assumed_economy(model.basis, rule, table.years)[0], False)
-    payroll = _factors("payroll", table.payroll, own.payroll[:, 0])
+    block, returns = assumed_economy(model.basis, rule, table.years)
+    own = Revaluation(model, rule, block, False, returns).whole()
+    payroll = _factors("payroll", table.payroll, own.pay.total[:, 0])
     payments = _factors("benefit_payments", table.benefit_payments, own.benefit_payments[:, 0])
     timing, usual = model.basis.timing.contributions, own.normal_cost[:, 0] * payroll
     values = year_end_values(own.accrued_liability, own.normal_cost, own.paid, own.interest, timing)
@@ -62,7 +65,8 @@ def fit_guide(
             f"{_KEY}: its payments all but use up the liability in {is_spent.argmax()} years, "
             "at the study's interest and normal cost; check that all are for the same members"
         )
-    guide = Guide(payroll, payroll * scale, payments, ratio(liability, owed, otherwise=1), timing)
+    on_liability = ratio(liability, owed, otherwise=1)
+    guide = Guide(payroll, payroll, payroll * scale, payments, on_liability, timing)
     return FittedGuide(guide, table, usual * scale, liability, aim)
 
 
@@ -104,3 +108,18 @@ def _normal_cost_scale(wanted: Array, liability: Array, fixed: Array, by_cost: A
     found = np.linalg.lstsq(np.vstack(rows), np.concatenate([*aims, np.zeros(len(steps))]))[0]
     found[0] = wanted[0]
     return np.asarray(found.clip(0))
+
+
+def new_members_shares(plan: Plan, opens: int, years: int) -> Array:
+    """Their share of all payroll and of pension payroll, as assumed. [2, dates]"""
+    whole, new = np.zeros((2, 2, years + 1))
+    for other in plan.other_pay:
+        for row, name in zip(whole, ("payroll", "pension_payroll"), strict=True):
+            row += other.flows.get(name, 0 * DATES)[: years + 1]
+    for cohort in (group.cohort for group in plan.actives):
+        careers, pay = cohort.careers, cohort.on_payroll * cohort.earnings.pay
+        counts = np.array([[1], [has_pension(cohort.tier.rules)]])
+        whole += counts * careers.by_date(pay, years + 1)
+        is_new = careers.entry_date[:, None] >= max(opens, 1)
+        new += counts * careers.by_date(pay * is_new, years + 1)
+    return ratio(new, whole, otherwise=0)

@@ -8,11 +8,11 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.errors import PlanError
-from forecaster.projection.credits import ASSUMED_RETURN
 from forecaster.study.assumptions import InterestChanges
 from scenarios.given import GivenPaths
 from scenarios.paths import Block, Economy
 
+AS_ASSUMED_PATH = "as_assumed"  # a series that marks a block as the as-assumed path
 _MOST_RATES = 24
 _NODES = 12
 _KEY = "assumptions.interest_changes"
@@ -59,6 +59,7 @@ class InterestRule:
     today: float
     schedule: tuple[tuple[int, float], ...] = ()  # the rate from each of these dates on
     follows_yield: InterestChanges | None = None
+    opens: int = 0  # the first open date; up to it, only a schedule moves the rate
 
     def rates_reached(self, economy: Economy | None, years: int) -> Rates:
         """With no economy, those reached on the as-assumed path."""
@@ -83,10 +84,12 @@ class InterestRule:
     def path(self, block: Block) -> Array:
         """The assumption at each date. [dates, paths], or [dates, 1] if all paths share it."""
         years, paths = block["inflation"].shape
+        known = np.full((self.opens + 1, paths), self.today)
         if "valuation_rate" in block:
-            return np.vstack([np.full(paths, self.today), block["valuation_rate"]])
+            return np.vstack([known, block["valuation_rate"][self.opens :]])
         if self.follows_yield is not None and "long_yield" in block:
-            return self._following(self.follows_yield, block["long_yield"])
+            later = self._following(self.follows_yield, block["long_yield"][self.opens :])
+            return np.vstack([known[1:], later])
         path = np.full((years + 1, 1), self.today)
         for date, rate in self.schedule:
             path[date:] = rate
@@ -121,7 +124,7 @@ def assumed_economy(
         "wage_growth": np.full((years, paths), basis.wage_growth),
     }
     returns = np.broadcast_to(rule.path(block)[:-1], (years, paths))
-    return block | {ASSUMED_RETURN: returns}, returns
+    return block | {AS_ASSUMED_PATH: returns}, returns
 
 
 def at_date(interest: Array, date: int) -> Any:

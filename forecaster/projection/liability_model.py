@@ -15,6 +15,7 @@ from forecaster.basis.indexes import Indexes
 from forecaster.basis.interest import Interest
 from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.cola import RiseRule
+from forecaster.benefits.credits import past_of
 from forecaster.projection.active_weights import ActiveWeights, Result
 from forecaster.projection.guide import Guide
 from forecaster.projection.interest_rates import Rates
@@ -27,15 +28,14 @@ from forecaster.projection.new_pensions import new_pensions, pensions_in_payment
 from forecaster.projection.runoff import Runoff, RunoffBuilder
 from forecaster.study.formula import InterestCredit
 from forecaster.valuation.costing import normal_cost_and_liability
-from forecaster.valuation.other_pay import SHARES_OF_PAY, shares_of_pay
 from forecaster.valuation.plan import CostedActives, CostedPlan, Plan
 from forecaster.valuation.present_values import Discounting
 from forecaster.valuation.service_table import Cohort
 from forecaster.valuation.weighted_sums import WeightedSum
 
 # A kink is a bend in a benefit, as where a minimum starts to apply. A model that is "as_assumed"
-# serves that path alone, where kinks add nothing.
-KinkTreatment = Literal["as_assumed", "fast", "fine"]
+# serves that path alone, where kinks add nothing. One of "tangents" serves paths that are near it.
+KinkTreatment = Literal["as_assumed", "tangents", "fast", "fine"]
 NEGLIGIBLE = 1e-2  # a result that has run down below this share of its peak is judged against that
 
 
@@ -49,7 +49,7 @@ class LiabilityModel:
     years: int
     colas: list[RiseRule]
     credits: list[InterestCredit]
-    shares_of_pay: list[str]  # the flows that differ from a plain plan's
+    payrolls_apart: list[str]  # those that differ from a plain plan's
     weights: dict[Result, ActiveWeights]
     kinks: list[ActiveRemainders | LimitTables]
     runoff: Runoff
@@ -62,7 +62,13 @@ class LiabilityModel:
 
     @property
     def follows_returns(self) -> bool:
-        return any(credit.follows == "fund_return" for credit in self.credits)
+        rules = [*self.credits, *(past.rule for past in map(past_of, self.credits) if past)]
+        return any(credit.follows == "fund_return" for credit in rules)
+
+    @property
+    def has_conditions(self) -> bool:
+        """Whether some COLA depends on how the fund does."""
+        return any(pensions.cola.paid_if for pensions in self.runoff.indexed)
 
 
 def build_model(
@@ -83,7 +89,7 @@ def _of_one_fund(
     )
     # The sums at each rate are large, so only those at the nearest to today's are held together.
     nearest = int(np.abs(np.array(rates.values) - interest.rate).argmin())
-    kinked, sample = builder.add_actives(nearest, find_kinks=kinks != "as_assumed"), None
+    kinked, sample = builder.add_actives(nearest, find_kinks=kinks in ("fast", "fine")), None
     builder.add_pensions()
     if kinked:
         sample = builder.sample_kinks(
@@ -99,7 +105,7 @@ def _of_one_fund(
     if tables := builder.limits.finished():
         remainders.append(tables)
     terms = (builder.weights, remainders, builder.runoff.finished())
-    moved_by = (plan.plan.colas, plan.plan.credits, builder.shares_of_pay)
+    moved_by = (plan.plan.colas, plan.plan.credits, plan.plan.payrolls_apart)
     return LiabilityModel(plan.plan.basis, interest, rates, years, *moved_by, *terms)
 
 
@@ -109,13 +115,12 @@ class _Builder:
     ) -> None:
         self._plan, self._rates, self._dates = plan, rates, dates
         self._as_assumed, self._only_liability = kinks == "as_assumed", only_liability
-        self.shares_of_pay = _unusual_shares_of_pay(plan.plan)
-        results = _results(rates, plan.plan, self.shares_of_pay)
-        self.weights = {result: ActiveWeights(dates) for result in results}
+        self._tabulates_limits = kinks in ("fast", "fine")
+        self.weights = {result: ActiveWeights(dates) for result in _results(rates, plan.plan)}
         for pay in plan.other_pay:
-            for name, amounts in pay.flows(np.arange(dates)).items():
+            for name, amounts in pay.flows.items():
                 if Result(name) in self.weights:
-                    self.weights[Result(name)].add_pay(amounts)
+                    self.weights[Result(name)].add_pay(amounts[:dates])
         pairs = [(rate, plan.costing.interest.after_exit_at(rate)) for rate in rates.values]
         self.runoff = RunoffBuilder(pairs, dates)
         self._has_payroll = only_liability
@@ -131,7 +136,7 @@ class _Builder:
             sums = self._sums(group, rate)
             for result, items in sums.items():
                 self.weights[result].add(items, group.cohort.careers, self._as_assumed)
-                if not self._as_assumed:
+                if self._tabulates_limits:
                     self.limits.add(result, items, group.cohort.careers)
                 if sample is not None:
                     sample.add(result, items)
@@ -144,8 +149,9 @@ class _Builder:
         sums = {Result("liability", rate): costs.accrued_liability}
         if not self._only_liability:
             sums[Result("normal_cost", rate)] = costs.normal_cost
-            if sharing := group.cohort.tier.rules.member_pays:
-                sums[Result("members_normal_cost", rate)] = _times(costs.normal_cost, sharing.share)
+            if group.cohort.tier.rules.member_pays:
+                shared = group.actives.cost_sharing(costs.normal_cost)
+                sums |= {Result(name, rate): items for name, items in shared.items()}
             if not self._as_assumed:
                 sums[Result("on_joining", rate)] = _on_joining(
                     costs.accrued_liability, group.cohort
@@ -153,9 +159,8 @@ class _Builder:
         if not self._has_payroll:
             sums[Result("payroll")] = [group.actives.payroll]
             sums[Result("member_contribution")] = [group.actives.stated_contribution]
-            shares = shares_of_pay(group.cohort.tier.rules)
-            for name in (name for name in self.shares_of_pay if shares[name]):
-                sums[Result(name)] = _times([group.actives.payroll], shares[name])
+            for name in self._plan.plan.payrolls_apart:
+                sums[Result(name)] = group.actives.on_pay(name)
         return sums
 
     def add_pensions(self) -> None:
@@ -198,20 +203,11 @@ def _floored(sizes: Array) -> Array:
     return np.asarray(np.maximum(np.abs(sizes), NEGLIGIBLE * np.abs(sizes).max() + 1e-6))
 
 
-def _times(sums: list[WeightedSum], share: float) -> list[WeightedSum]:
-    return [replace(item, weights=item.weights * share) for item in sums]
-
-
-def _unusual_shares_of_pay(plan: Plan) -> list[str]:
-    found = [shares_of_pay(tier.rules) for tier in plan.tiers]
-    found += [pay.shares for pay in plan.other_pay if pay.tier is None]
-    return [name for name, usual in SHARES_OF_PAY.items() if any(s[name] != usual for s in found)]
-
-
-def _results(rates: Rates, plan: Plan, on_pay: list[str]) -> list[Result]:
-    results = [Result(name) for name in ("payroll", "member_contribution", *on_pay)]
+def _results(rates: Rates, plan: Plan) -> list[Result]:
+    results = [Result(name) for name in ("payroll", "member_contribution", *plan.payrolls_apart)]
     names = ["normal_cost", "liability", "on_joining"]
-    names += ["members_normal_cost"] * any(tier.rules.member_pays for tier in plan.tiers)
+    if any(tier.rules.member_pays for tier in plan.tiers):
+        names += ["members_normal_cost", "spare_pay"]
     return results + [Result(name, rate) for rate in range(len(rates.values)) for name in names]
 
 

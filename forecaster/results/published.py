@@ -11,7 +11,7 @@ from forecaster.valuation.plan import Calibration
 from reports.record import KnownYearRecord, ProjectedYear, PublishedFigure
 
 
-def known_years(study: Study, base: Case) -> list[KnownYearRecord]:
+def known_year_records(study: Study, base: Case) -> list[KnownYearRecord]:
     path, flows = base.as_assumed, ("employer_contribution", "member_contribution")
     return [
         KnownYearRecord(

@@ -17,7 +17,7 @@ from forecaster.basis.census import STATUSES
 from forecaster.errors import InputError
 from forecaster.inputs.reading import Reading
 from forecaster.projection.cases import Case
-from forecaster.results.published import known_years, published_figures, published_projection
+from forecaster.results.published import known_year_records, published_figures, published_projection
 from forecaster.stages.stages import Stages
 from forecaster.study.defaults import defaults_used
 from forecaster.study.statutes import STATUTES
@@ -170,7 +170,8 @@ def record(
             name: what_changes(study, changes) for name, changes in study.alternatives.items()
         },
         statutes={name: list(STATUTES[name].stresses) for name in study.risks.statutes},
-        known_years=known_years(study, simulation.cases[0]),
+        known_years=known_year_records(study, simulation.cases[0]),
+        levers_left_out=forecast.levers_left_out,
         published=published_figures(stages),
         published_projection=published_projection(stages),
     )

@@ -16,6 +16,7 @@ from forecaster.analysis.auditor import Auditor
 from forecaster.analysis.first_block import measure_summaries, percentile_table
 from forecaster.analysis.forecast import forecast
 from forecaster.analysis.percentiles import MOST_EXACT_PATHS, Summary
+from forecaster.analysis.prices import price_table
 from forecaster.analysis.risks import Outcomes, risk_table
 from forecaster.analysis.simulation import Key, Simulation
 from forecaster.analysis.trials import Trials, outcomes_of
@@ -61,6 +62,18 @@ class Comparison:
     _case: Case = field(repr=False)
     _blocks: list[Block] = field(repr=False)  # the first is in detail
     _outcomes: Outcomes = field(repr=False)
+    _keys: dict[str, Any] = field(repr=False)
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """Of the change alone, as assumed, whatever stress is laid over it."""
+        with self._source._answering():
+            trials = self._source._trials
+            variation = trials.variation(WHAT_IF, self._keys)
+            case = variation.case() if self._case.stress else self._case
+            return price_table(
+                {trials.cases.base: trials.cases.stages, case: variation.wanted.stages}
+            )
 
     @cached_property
     def risks(self) -> pd.DataFrame:
@@ -81,7 +94,7 @@ class Comparison:
         return measure_summaries(WHAT_IF, whole, core) | measure_summaries(WHAT_IF, first, detail)
 
     def __repr__(self) -> str:
-        return "A what-if beside the base. See .percentiles, .risks and .warnings."
+        return "A what-if beside the base. See .percentiles, .risks, .prices and .warnings."
 
 
 class WhatIf:
@@ -125,12 +138,12 @@ class WhatIf:
             case = variation.case()
             announce("Running paths")
             blocks, found = self._results(case)
-            self._audit(case, variation.stages, blocks)
+            self._audit(case, variation.wanted.stages, blocks)
         if (keys or stress) and all(
             np.array_equal(found[k], self._outcomes[k], equal_nan=True) for k in found
         ):
             warnings.append("These changes move no risk or cost.")
-        return Comparison(warnings, self, case, blocks, found)
+        return Comparison(warnings, self, case, blocks, found, keys)
 
     @contextmanager
     def _answering(self) -> Iterator[list[str]]:

@@ -4,19 +4,15 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from forecaster.basis.census import Membership
-from forecaster.membership.cohorts import Provisions, build_plan
-from forecaster.membership.entrants import Recruitment
 from forecaster.projection.interest_rates import Rates
-from forecaster.projection.liability_model import LiabilityModel, build_model
+from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.workers import Workers, leave_with
+from forecaster.stages.recipes import ModelRecipe, model_from
 from forecaster.stages.stages import Stages
-from forecaster.valuation.costing import cost_plan
-from forecaster.valuation.plan import Calibration, Costing
+from forecaster.study.fingerprints import fingerprint
 
 _FEW_CELLS = 30_000  # with fewer, a model takes less time than starting a process
 
@@ -36,14 +32,10 @@ class Wanted:
         )
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def recipe(self) -> ModelRecipe:
         size = self.stages.study.projection
-        return (
-            self.stages.costed_plan(size.years),
-            self.rates,
-            size.years,
-            size.kinks,
-            self.only_liability,
+        return self.stages.model_recipe(
+            size.years, self.rates, size.kinks, None, self.only_liability
         )
 
     def effort(self) -> int:
@@ -61,8 +53,9 @@ def building_ahead(wanted: list[Wanted], at_once: list[Wanted], workers: Workers
 
     Those that are needed `at_once` are left to this process.
     """
-    own = {item.arguments for item in at_once}
-    later = {item.arguments: item for item in wanted if item.arguments not in own}
+    later = {fingerprint(item.recipe): item for item in wanted}
+    for item in at_once:
+        later.pop(fingerprint(item.recipe), None)
     if sum(item.effort() for item in later.values()) < 2 or workers.jobs == 1:
         yield
         return
@@ -74,27 +67,14 @@ def building_ahead(wanted: list[Wanted], at_once: list[Wanted], workers: Workers
         return
     helper = ProcessPoolExecutor(1, initializer=leave_with, initargs=(os.getpid(),))
     try:
-        for arguments, item in later.items():
-            stages = item.stages
-            plan = (
-                stages.members,
-                stages.provisions,
-                stages.recruitment(stages.study.projection.years),
-            )
-            future = helper.submit(
-                _from_members, plan, (stages.costing, stages.calibration), arguments[1:]
-            )
-            stages.expect_model(future, *arguments)
+        for item in later.values():
+            item.stages.expect_model(helper.submit(_on_one_thread, item.recipe), item.recipe)
         yield
     finally:
         helper.shutdown(kill_workers=True)
 
 
-def _from_members(
-    plan: tuple[Membership, Provisions, Recruitment],
-    costing: tuple[Costing, Calibration],
-    model: tuple[Any, ...],
-) -> LiabilityModel:
+def _on_one_thread(recipe: ModelRecipe) -> LiabilityModel:
     """A plan is quicker to build again than to send."""
     with threadpool_limits(1):
-        return build_model(cost_plan(build_plan(*plan), *costing), *model)
+        return model_from(recipe)

@@ -2,27 +2,36 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 
 from forecaster.errors import InputError, Problems, located
-from forecaster.funding.contributions import deposits
-from forecaster.funding.known_years import KnownYears
 from forecaster.funding.opening import Opening
 from forecaster.funding.portfolio import BOOK_BONDS, mix_return, series_needed
+from forecaster.funding.sponsor import deposits
 from forecaster.inputs.alternatives import alternatives
 from forecaster.inputs.history import read_history
 from forecaster.progress import announce
 from forecaster.projection.cases import Case
+from forecaster.projection.history import KnownYear, KnownYears
+from forecaster.projection.interest_rates import Rates
+from forecaster.projection.known_years import Settled, settle
+from forecaster.projection.projector import Comparable, Projector
 from forecaster.stages.ahead import Wanted
-from forecaster.stages.known_years import settled, with_known
 from forecaster.stages.sources import Shock
 from forecaster.stages.stages import Stages
+from forecaster.study.cola import OneOff
+from forecaster.study.funding import MAIN_FUND
+from forecaster.study.pairs import refused_pairs
+from forecaster.study.refusals import Refusal
 from forecaster.study.statutes import STATUTES
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
-from forecaster.study.study import BASE, Study
+from forecaster.study.study import BASE, Study, with_keys
 from forecaster.study.values import LONGEST_PATH
 from scenarios.given import GivenPaths
 
 DEFAULT_PATHS = 10_000
+_ECONOMIC = ("interest", "inactive_interest", "interest_changes", "inflation", "wage_growth")
+_COST_METHOD = ("method", "normal_cost", "average_group")
 
 
 def paths_to_run(stages: Stages) -> int:
@@ -52,6 +61,22 @@ def named_stresses(study: Study) -> dict[str, Stress]:
     return named | study.stresses
 
 
+def known_years(study: Study) -> KnownYears:
+    """As the study states them. The interest assumption holds the place of a return to be found."""
+    assumed = study.assumptions
+    return tuple(
+        KnownYear(
+            assumed.inflation if year.inflation is None else year.inflation,
+            assumed.wage_growth if year.wage_growth is None else year.wage_growth,
+            assumed.interest if year.fund_return is None else year.fund_return,
+            year.market_value,
+            year.employer_contribution,
+            year.member_contribution,
+        )
+        for _, year in sorted(study.actual.items())
+    )
+
+
 def _series(stages: Stages) -> tuple[str, ...]:
     """Those of the economy that the case reads, beside inflation and wage growth."""
     available = stages.economy.series()
@@ -78,32 +103,60 @@ class Variation:
     """A case that has been checked. Its liability model, which is the slow part, is yet to come."""
 
     name: str
-    stages: Stages
+    stages: Stages  # as at the valuation date
     series: tuple[str, ...]
-    wanted: Wanted
-    opening: Opening
+    rates: Rates
     stress: Stress | None
     cases: "Cases"
     baseline: "Variation | None" = None
 
-    def case(self) -> Case:
-        case = replace(
-            self.without_known_years(), baseline=self.baseline.case() if self.baseline else None
-        )
-        return with_known(case, self.cases.known) if self.stages.study.actual else case
+    @cached_property
+    def wanted(self) -> Wanted:
+        """Its model, from the first open date."""
+        known = self.cases.known
+        return Wanted(self.stages if known is None else self.stages.since(known), self.rates)
 
-    def without_known_years(self) -> Case:
-        stages, model = self.stages, self.wanted.model()
-        funding = (stages.policy, stages.study.portfolio, self.opening)
-        return Case(
-            self.name,
-            stages.economy,
-            self.series,
-            model,
-            stages.interest_rule,
-            *funding,
-            self.stress,
+    def case(self) -> Case:
+        stages, known = self.stages, self.cases.known
+        case = Case(
+            name=self.name,
+            economy=stages.economy,
+            series=self.series,
+            model=self.wanted.model(),
+            interest=replace(stages.interest_rule, opens=len(stages.study.actual)),
+            policies=stages.policies,
+            openings=stages.openings(self.cases.years),
+            portfolio=stages.study.portfolio,
+            history=known and known.history,
         )
+        if known is not None:
+            case = replace(case, openings=self._openings_after(known, case))
+        baseline = self.baseline.case() if self.baseline else None
+        return replace(case, stress=self.stress, baseline=baseline, comparable=self._comparable())
+
+    def _openings_after(self, known: Settled, case: Case) -> dict[str, Opening]:
+        base, years = self.cases.stages, self.cases.years
+        if self.stages is base:
+            return known.openings
+        block, returns = case.assumed_economy()
+        funds = zip(case.policies, case.liabilities(block, False, returns), strict=True)
+        owed = {name: liabilities.at(case.opens) for name, liabilities in funds}
+        positions = (base.positions(known.owed, years), self.stages.positions(owed, years))
+        return self.stages.taking_over(known.openings, *positions)
+
+    def _comparable(self) -> Comparable | None:
+        """These keys move when money is paid in, and not what is paid out."""
+        study, own = self.cases.study, self.stages.study
+        keys = {f"assumptions.{name}": getattr(study.assumptions, name) for name in _ECONOMIC}
+        method = {f"funding.{name}": getattr(study.funding, name) for name in _COST_METHOD}
+        if not any(refused_pairs(with_keys(own, keys | method))):
+            keys |= method
+        if all(attrgetter(key)(own) == value for key, value in keys.items()):
+            return None
+        stages = self.stages.changing(keys)
+        rates = stages.interest_rule.rates_reached(stages.economy, self.cases.years)
+        model = replace(self, stages=stages, rates=rates).wanted.model()
+        return Comparable(model, replace(stages.interest_rule, opens=len(study.actual)))
 
 
 class Cases:
@@ -130,24 +183,38 @@ class Cases:
         return self._base.case()
 
     @cached_property
-    def known(self) -> dict[str, KnownYears]:
-        with located(self.reading.label):
-            return settled(self._base.without_known_years(), self.study)
-
-    def _refuse_past_deposits(self, stages: Stages) -> None:
-        count = len(self.study.actual)
-        before, after = (
-            sum(
-                deposits(policy, count)[:count].sum()
-                for policy in (own, *dict(own.other_funds).values())
-            )
-            for own in (self.stages.policy, stages.policy)
+    def known(self) -> Settled | None:
+        """The years since the valuation, run once on the study itself."""
+        if not self.study.actual:
+            return None
+        stages = self.stages
+        study = Projector(
+            model=Wanted(stages, self._base.rates).model(),
+            interest=replace(stages.interest_rule, opens=len(self.study.actual)),
+            policies=stages.policies,
+            openings=stages.openings(self.years),
+            portfolio=self.study.portfolio,
         )
-        if before != after:
-            raise InputError(
-                f"{stages.reading.place('funding.contribution.deposits')}: cannot change before "
-                f"{self.study.first_year + count}, as [actual] says that those years are over"
-            )
+        with located(self.reading.label):
+            return settle(study, known_years(self.study))
+
+    def _refuse_past_payments(self, stages: Stages) -> None:
+        opens, first_year = len(self.study.actual), self.study.first_year
+
+        def deposited(own: Stages) -> float:
+            return sum(deposits(policy, opens)[:opens].sum() for policy in own.policies.values())
+
+        def one_offs(own: Stages) -> set[OneOff]:
+            colas = [cola for tier in own.study.tiers.values() for cola in tier.colas]
+            return {
+                item for cola in colas for item in cola.one_off if item.year < first_year + opens
+            }
+
+        if deposited(stages) != deposited(self.stages):
+            place = stages.reading.place("funding.contribution.deposits")
+            raise InputError(f"{place}: {Refusal.PAST_PAYMENT}")
+        if one_offs(stages) - one_offs(self.stages):
+            raise InputError(f"{stages.reading.place('cola.one_off')}: {Refusal.PAST_PAYMENT}")
 
     def variation(self, name: str, stages: Stages, stress: Stress | None = None) -> Variation:
         stages.read_files()
@@ -157,8 +224,8 @@ class Cases:
             )
         with located(stages.reading.label):
             rates = stages.interest_rule.rates_reached(stages.economy, self.years)
-        opening = stages.opening(self.years)
-        self._refuse_past_deposits(stages)
+        opening = stages.openings(self.years)[MAIN_FUND]
+        self._refuse_past_payments(stages)
         if (stages.study.sponsor is None) != (self.study.sponsor is None):
             raise InputError(f"{stages.reading.place('sponsor')}: must be in the study itself too")
         if opening.already_set and stages.study is not self.study:
@@ -166,9 +233,7 @@ class Cases:
                 "Alternatives and stresses keep the employer rates that were already set for the "
                 "years of funding.lag."
             )
-        return Variation(
-            name, stages, _series(stages), Wanted(stages, rates), opening, stress, self
-        )
+        return Variation(name, stages, _series(stages), rates, stress, self)
 
     def alternatives(self) -> list[Variation]:
         """The base comes first."""

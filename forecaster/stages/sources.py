@@ -9,7 +9,7 @@ from forecaster.basis.hiring import HireDates
 from forecaster.basis.interest import Interest
 from forecaster.basis.published_projection import PublishedProjection
 from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
-from forecaster.benefits.accounts import needs_interest
+from forecaster.benefits.credits import credits_of, needs_interest
 from forecaster.errors import InputError, Problems
 from forecaster.funding.revenue import Revenue
 from forecaster.inputs.bases import read_bases
@@ -18,11 +18,12 @@ from forecaster.inputs.economy import read_economy
 from forecaster.inputs.published_projection import read_projection
 from forecaster.inputs.reading import Reading, reading_for
 from forecaster.inputs.tiers import read_tier
-from forecaster.membership.cohorts import Provisions
+from forecaster.membership.cohorts import Provisions, Studied
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.stages.store import Store
 from forecaster.study.actual import continuing
 from forecaster.study.assumptions import Demographics
+from forecaster.study.fingerprints import fingerprint
 from forecaster.study.funding import Base
 from forecaster.study.published import Published
 from forecaster.study.study import Study, origin
@@ -43,6 +44,7 @@ class Sources:
     def __init__(self, study: Study, base: Self | None = None, shock: Shock | None = None) -> None:
         self.study, self._shock = study, shock or Shock()
         self._base: Self | None = base
+        self._past: Self | None = base  # on whose assumptions past pay and credits are estimated
         self._store: Store = Store() if base is None else base._store
         self.reading: Reading = reading_for(origin(study), None if base is None else base.reading)
 
@@ -74,8 +76,25 @@ class Sources:
 
     @cached_property
     def provisions(self) -> Provisions:
-        terms = (self.study.funding.average_group, self.study.members.other_payroll)
+        terms = (
+            self.study.funding.average_group,
+            self.study.members.other_payroll,
+            self._studied(),
+        )
         return Provisions(self.tiers, self.hire_dates, self.basis, *terms)
+
+    def _studied(self) -> Studied | None:
+        """None where it could make no difference, so that the study's own plan serves."""
+
+        def of(sources: Sources) -> Studied:
+            credits = [credit for tier in sources.tiers for credit in credits_of(tier.rules)]
+            has_average = any(credit.average_years > 1 for credit in credits)
+            interest = sources.study.assumptions.interest if has_average else None
+            return Studied(sources.tiers, sources.basis, interest)
+
+        if self._past is None or fingerprint(of(self._past)) == fingerprint(of(self)):
+            return None
+        return of(self._past)
 
     @cached_property
     def interest_rule(self) -> InterestRule:

@@ -29,12 +29,16 @@ class Shelf:
             self._expected[key] = future
 
     def get(self, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
+        return self.get_or(lambda: build(*inputs), build, *inputs)
+
+    def get_or(self, make: Callable[[], Stage], build: object, *inputs: object) -> Stage:
+        """`make` gives what `build` would from these inputs, by way of stages already at hand."""
         key = (build, fingerprint(inputs))
         if key not in self._kept:
             future = self._expected.pop(key, None)
             has_come = future is not None and future.exception() is None
             # If the other process failed, as for want of memory, the work is simply done here.
-            self._kept[key] = future.result() if future and has_come else build(*inputs)
+            self._kept[key] = future.result() if future and has_come else make()
             remember_origin(self._kept[key], key)
         self._kept.move_to_end(key)
         stage = self._kept[key]

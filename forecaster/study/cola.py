@@ -5,6 +5,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from forecaster.study.refusals import Refusal
 from forecaster.study.values import (
     Age,
     CalendarYear,
@@ -131,9 +132,7 @@ class Cola(Rise):
         if self.simple_until_age is not None and (
             self.paid_if or not is_fixed or not self.compound
         ):
-            raise ValueError(
-                "simple_until_age needs a fixed rate, with no assumed, paid_if or compound = false"
-            )
+            raise ValueError(str(Refusal.SIMPLE_UNTIL_AGE))
         return self
 
 

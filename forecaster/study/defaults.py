@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from forecaster.study.assumptions import Demographics
 from forecaster.study.economy import Economy, Portfolio
 from forecaster.study.study import Study
 
@@ -42,6 +43,8 @@ def defaults_used(study: Study) -> dict[str, object]:
 def _applicable(model: BaseModel) -> set[str]:
     if isinstance(model, Economy):
         return model.applicable_keys()
+    if type(model) is Demographics:  # a tier's own; the study's hold for the rest
+        return set(model.model_fields_set)
     keys = set(type(model).model_fields)
     if isinstance(model, Portfolio) and "book_bonds" not in model.classes():
         keys.remove("book_bonds")

@@ -138,6 +138,12 @@ class Portfolio(Model):
         mixes = [self.weights or {}, *(step.weights for step in self.glide_path)]
         return list(dict.fromkeys(name for mix in mixes for name in mix))
 
+    @property
+    def depends_on_the_fund(self) -> bool:
+        """Whether its return depends on how much is in the fund."""
+        by_ratio = any(step.funded_ratio for step in self.glide_path)
+        return by_ratio or "book_bonds" in self.classes()
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.glide_path and self.weights is None:

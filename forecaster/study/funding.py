@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from forecaster.study.refusals import Refusal
 from forecaster.study.tables import Table
 from forecaster.study.values import (
     CalendarYear,
@@ -230,9 +231,7 @@ class Funding(Model):
     def _consistent(self) -> Self:
         level_dollar = self.normal_cost == "level_dollar"
         if self.method != "entry_age_normal" and (level_dollar or self.average_group):
-            raise ValueError("normal_cost and average_group go only with entry_age_normal")
-        if (self.bases or self.bases_table) and self.amortisation.style != "layered":
-            raise ValueError("bases go only with layered amortization; set bases = [] to drop them")
+            raise ValueError(str(Refusal.ENTRY_AGE_TERMS))
         return self
 
 
@@ -244,9 +243,15 @@ class SeparateFund(Model):
     bases: tuple[Base, ...] = Field((), description="Its own existing bases.")
     bases_table: Table | None = Field(None, description="More of them.")
     contribution: Contribution | None = Field(None, description="If not the determined amount.")
+    rates_already_set: tuple[Ratio, ...] | None = Field(
+        None, description="For the years of `funding.lag`, if not those that it states."
+    )
 
     def within(self, funding: Funding) -> Funding:
         own = {name: getattr(self, name) for name in ("bases", "bases_table", "contribution")}
-        return funding.model_copy(
-            update=own | {"amortisation": self.amortisation or funding.amortisation}
-        )
+        own["amortisation"] = self.amortisation or funding.amortisation
+        if funding.lag is not None and self.rates_already_set is not None:
+            own["lag"] = funding.lag.model_copy(
+                update={"rates_already_set": self.rates_already_set}
+            )
+        return funding.model_copy(update=own)

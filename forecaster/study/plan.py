@@ -230,8 +230,6 @@ class Tier(Model):
         later_rates = [change.member_contribution for change in self.changes]
         if self.refund is not None and not (self.member_contribution or any(later_rates)):
             raise ValueError("a refund needs a member_contribution")
-        if self.member_pays and any(rate is not None for rate in later_rates):
-            raise ValueError("changes cannot set a member_contribution beside member_pays")
         if self.drop and not any(benefit.on == "retirement" for benefit in self.benefits):
             raise ValueError("a drop needs a retirement benefit")
         dates = [change.effective for change in self.changes]

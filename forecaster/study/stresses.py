@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from forecaster.study.economy import History
+from forecaster.study.refusals import Refusal
 from forecaster.study.values import (
     Growth,
     Model,
@@ -32,7 +33,7 @@ class Stress(Model):
     )
     workforce_growth: Growth | None = Field(None, description="Replaces `members.growth`.")
     mortality_multiplier: Ratio | None = Field(
-        None, description="Scales death rates after exit, in fact and in valuations from date 0."
+        None, description="Scales death rates after exit, in fact and in valuations."
     )
     revenue_change: tuple[Return, ...] = Field(
         (), description="Lasting changes in `sponsor.revenue`, year by year, beside its growth."
@@ -49,7 +50,7 @@ class Stress(Model):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.years is not None and self.mortality_multiplier is not None:
-            raise ValueError("years: cannot go with mortality_multiplier, which is for good")
+            raise ValueError(f"years: {Refusal.STRESS_YEARS}")
         if not self.model_fields_set - {"description", "years", "contributions"}:
             raise ValueError("this stress changes nothing")
         if self.replay and (self.fund_return or self.inflation or self.wage_growth):

@@ -136,6 +136,7 @@ class RateTable(Table):
         description="Join sample ages or years by straight lines. Reduction factors are joined "
         "between one whole age and the next unless this is false, which says that they step.",
     )
+    age_shift: Shift = Field(0, description="Added to the age before reading: -1 is a year later.")
     service_shift: Shift = Field(
         0, description="Added to service before reading: 1 where the first year is numbered 1."
     )

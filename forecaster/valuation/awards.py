@@ -37,6 +37,11 @@ class Award:
     leavers_are: str = ""  # "married" or "unmarried", where they decide on a refund apart
     is_chosen_freely: bool = False  # leavers take the better of the refund and the others
 
+    @property
+    def key(self) -> tuple[int, str, float, str]:
+        """That of the benefits that it becomes."""
+        return self.number, self.decrement.cause, self.decrement.time, self.leavers_are
+
 
 def awards(cohort: Cohort) -> list[Award]:
     formulas, found = FormulaAmounts(cohort.earnings), []

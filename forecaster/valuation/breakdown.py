@@ -87,7 +87,8 @@ def one_by_one(
         rows = census[census["tier"] == plan.plan.tiers.index(tier)]
         for start in range(0, len(rows), _MEMBERS_AT_ONCE):
             part = rows.iloc[start : start + _MEMBERS_AT_ONCE]
-            actives = Actives.of(build_cohort(with_entry(part), tier, plan.plan.basis))
+            cohort = build_cohort(with_entry(part), tier, plan.plan.basis, whole.cohort.studied)
+            actives = Actives.of(cohort)
             group = cost_actives(actives, plan.costing, plan.calibration)
             yield part, replace(group, average_rates=whole.average_rates)
 

@@ -6,12 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecaster.arrays import Array, ratio
+from forecaster.benefits.amendments import share_earned_before, without_later_changes
+from forecaster.benefits.cola_shares import WHOLE_CAREER
+from forecaster.benefits.formula import accrued_benefit
+from forecaster.valuation.awards import Award
 from forecaster.valuation.entry_age_normal import (
     average_normal_cost_rates,
     entry_age_normal,
     span_key,
 )
-from forecaster.valuation.exit_benefits import ExitBenefit, with_choices_made
+from forecaster.valuation.exit_benefits import REFUND, ExitBenefit, with_choices_made
 from forecaster.valuation.plan import (
     Actives,
     Calibration,
@@ -22,7 +27,6 @@ from forecaster.valuation.plan import (
 )
 from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
 from forecaster.valuation.projected_unit_credit import projected_unit_credit
-from forecaster.valuation.service_table import Cohort
 from forecaster.valuation.unit_credit import unit_credit
 from forecaster.valuation.weighted_sums import CostSums
 
@@ -39,28 +43,67 @@ def cost_plan(plan: Plan, costing: Costing, calibration: Calibration) -> CostedP
         replace(group, benefit=group.benefit * calibration.inactive_benefits)
         for group in plan.pensioners
     ]
-    return CostedPlan(plan, costing, calibration, actives, pensioners, plan.other_pay)
+    return CostedPlan(
+        plan, costing, calibration, actives, pensioners + plan.leavers, plan.other_pay
+    )
 
 
 def cost_actives(actives: Actives, costing: Costing, calibration: Calibration) -> CostedActives:
     benefits = with_choices_made(actives.benefits, costing.interest.after_exit)
-    if calibration != Calibration():
-        benefits = [_calibrated(benefit, actives.cohort, calibration) for benefit in benefits]
+    if (calibration.active_benefits, calibration.past_service) != (1, 0):
+        benefits = [_calibrated(benefit, actives, calibration) for benefit in benefits]
     rates = None
     if actives.average_group is not None:
         rates = average_normal_cost_rates(cost_actives(actives.average_group, costing, calibration))
     return CostedActives(actives, benefits, costing, rates)
 
 
-def _calibrated(benefit: ExitBenefit, cohort: Cohort, calibration: Calibration) -> ExitBenefit:
-    """share paid x (active_benefits + past_service x service today / service at exit)"""
-    careers = cohort.careers
-    member, year = np.divmod(benefit.cells, careers.years)
-    at_exit = np.maximum(year + benefit.decrement.time, 0.5)
-    earned = np.minimum(careers.service_today[member] / at_exit, 1)
-    added = benefit.share_paid * calibration.past_service * earned
+def _calibrated(benefit: ExitBenefit, actives: Actives, calibration: Calibration) -> ExitBenefit:
+    """share paid x (active_benefits + past_service x the share that is for service so far)"""
+    if not calibration.scales(actives.cohort.tier, benefit):
+        return benefit
+    added = benefit.share_paid * 0.0
+    if calibration.past_service:
+        earned = share_for_past_service(benefit, actives) * _with_earned_cola(benefit, actives)
+        added = benefit.share_paid * calibration.past_service * earned
     share_paid = benefit.share_paid * calibration.active_benefits + added
     return replace(benefit, share_paid=share_paid, past_service_share=added)
+
+
+def share_for_past_service(benefit: ExitBenefit | Award, actives: Actives) -> Array:
+    """service today / service at exit x the amount with no change from date 0 / the amount [cells]
+
+    So a change for future service leaves alone the dollars that this stands for.
+    """
+    careers, time = actives.cohort.careers, benefit.decrement.time
+    member, year = np.divmod(benefit.cells, careers.years)
+    share = np.minimum(careers.service_today[member] / np.maximum(year + time, 0.5), 1)
+    tier, first_day = actives.cohort.tier.rules, actives.cohort.earnings.basis.first_day
+    earlier = tuple(change for change in tier.changes if change.effective < first_day)
+    if earlier == tier.changes:
+        return np.asarray(share)
+    if benefit.number == REFUND:
+        rules = (tier.model_copy(update={"changes": earlier}), tier)
+        unchanged, amount = (actives.formulas.refund(own, time).assumed[0] for own in rules)
+    else:
+        formula, earnings = tier.formula_of(benefit.rules), actives.cohort.earnings
+        unchanged = accrued_benefit(without_later_changes(formula), earnings, time).assumed
+        amount = actives.formulas.under(formula, time).assumed[0]
+    scale = np.broadcast_to(ratio(unchanged, amount, otherwise=1), careers.shape)
+    return np.asarray(share * scale.take(benefit.cells))
+
+
+def _with_earned_cola(benefit: ExitBenefit, actives: Actives) -> Array | float:
+    """Where a COLA changes: this piece's share of the pension earned by date 0, over its share."""
+    if benefit.earned == WHOLE_CAREER:
+        return 1.0
+    formula, careers = actives.cohort.tier.rules.formula_of(benefit.rules), actives.cohort.careers
+    start, end, today = (
+        share_earned_before(formula, careers, benefit.decrement.time, time).take(benefit.cells)
+        for time in (*benefit.earned, 0)
+    )
+    so_far = np.minimum(end, today) - np.minimum(start, today)
+    return ratio(so_far, today * (end - start), otherwise=0)
 
 
 def costed_alike(group: CostedActives, by_cause: bool = False) -> list[list[ExitBenefit]]:
@@ -68,7 +111,7 @@ def costed_alike(group: CostedActives, by_cause: bool = False) -> list[list[Exit
     sets: dict[Hashable, list[ExitBenefit]] = defaultdict(list)
     for benefit in group.benefits:
         amount = (benefit.amounts, benefit.part, benefit.decrement.time)
-        funding = (span_key(benefit), repr(benefit.rules.normal_cost_formula))
+        funding = (span_key(benefit), repr(benefit.rules.normal_cost_formula), benefit.earned)
         own_rate = benefit.key if group.average_rates is not None else None
         sets[amount, funding, own_rate, by_cause and benefit.decrement.cause].append(benefit)
     return list(sets.values())

@@ -11,7 +11,7 @@ from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.cola import RiseRule
 from forecaster.benefits.measures import Measure
 from forecaster.valuation.costing import normal_cost_and_liability
-from forecaster.valuation.other_pay import OtherPay, shares_of_pay
+from forecaster.valuation.other_pay import PAYROLLS, OtherPay
 from forecaster.valuation.pensioners import Pensioners, value_in_payment
 from forecaster.valuation.plan import CostedPlan
 from forecaster.valuation.present_values import Discounting
@@ -28,12 +28,14 @@ class Totals:
     active_liability: float = 0.0
     inactive_liability: float = 0.0
     benefit_payments: float = 0.0
-    # See `other_pay.SHARES_OF_PAY`.
+    # See `other_pay.PAYROLLS`.
     pension_payroll: float = 0.0
     amortisation_payroll: float = 0.0
+    contributing_payroll: float = 0.0
     defined_contribution: float = 0.0
     sharing_payroll: float = 0.0
     members_normal_cost: float = 0.0  # the part of their contribution that is a share of it
+    spare_pay: float = 0.0  # of those who share the total, after their share of the normal cost
 
     @property
     def accrued_liability(self) -> float:
@@ -150,14 +152,15 @@ def _actives_and_leavers(
         liability, payments = value_in_payment(annuities, date, discounting.after_exit, levels)
         owed += float(pensions @ (liability * (annuities.exit_date < date)))
         paid += float(pensions @ payments)
-    actives, rules = discounting.group.actives, cohort.tier.rules
-    payroll, normal_cost = values.of(actives.payroll).sum(), values.of(*costs.normal_cost).sum()
-    shared = rules.member_pays.share * normal_cost if rules.member_pays else 0
+    actives = discounting.group.actives
+    on_pay = {name: actives.on_pay(name) for name in PAYROLLS}
+    on_pay |= actives.cost_sharing(costs.normal_cost)
+    flows = {name: values.of(*sums).sum() for name, sums in on_pay.items()}
+    stated = values.of(actives.stated_contribution).sum()
     return Totals(
-        **{name: share * payroll for name, share in shares_of_pay(rules).items()},
-        member_contribution=values.of(actives.stated_contribution).sum() + shared,
-        members_normal_cost=shared,
-        normal_cost=normal_cost,
+        **flows,
+        member_contribution=stated + flows["members_normal_cost"],
+        normal_cost=values.of(*costs.normal_cost).sum(),
         active_liability=values.of(*costs.accrued_liability).sum(),
         inactive_liability=owed,
         benefit_payments=paid,
@@ -173,8 +176,5 @@ def _pensioners(group: Pensioners, interest: float, experience: Experience) -> T
 
 
 def _other_pay(pay: OtherPay, experience: Experience) -> Totals:
-    flows, wages = (
-        pay.flows(np.array([experience.date])),
-        experience.indexes[WAGES][experience.date],
-    )
-    return Totals(**{name: float(amounts[0] * wages) for name, amounts in flows.items()})
+    date, wages = experience.date, experience.indexes[WAGES][experience.date]
+    return Totals(**{name: float(amounts[date] * wages) for name, amounts in pay.flows.items()})

@@ -69,7 +69,8 @@ def benefits_at_entry(
     discounting: Discounting, benefit: ExitBenefit, entry_value: Array
 ) -> WeightedSum:
     """PVFB(entry), which is Murphy's step 1."""
-    amounts, cause = _amounts_at_entry(discounting.group, benefit), benefit.decrement.cause
+    amounts = _amounts_at_entry(discounting.group, benefit).at_entry
+    cause = benefit.decrement.cause
     weights = discounting.cohort.from_entry * entry_value
     return WeightedSum(amounts, benefit.part, weights, "career", np.ones(1), cause)
 

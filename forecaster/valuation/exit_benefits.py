@@ -6,6 +6,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.benefits.amounts import Amounts
+from forecaster.benefits.cola_shares import WHOLE_CAREER, ServicePeriod
 from forecaster.study.plan import Benefit
 from forecaster.valuation.annuities import Annuities
 from forecaster.valuation.decrements import Decrement
@@ -34,6 +35,7 @@ class ExitBenefit:
     share_paid: Array  # [cells]: eligibility x share x early reduction x election x weight
     weight: Array | float = 1.0  # [cells]: of this piece of the benefit
     is_cola_base: bool = False  # its amount is only the first dollars, which get a COLA
+    earned: ServicePeriod = WHOLE_CAREER  # the service that earns this piece, where a COLA changes
     part: int = 0
     past_service_share: Array | float = 0.0  # the part of `share_paid` that has no normal cost
     leavers_are: str = ""  # "married" or "unmarried", where they decide on a refund apart

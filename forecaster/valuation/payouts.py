@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache
 from typing import Literal
 
 import numpy as np
 
 from forecaster.arrays import Array, ratio
-from forecaster.basis.rate_tables import factor_at_age
-from forecaster.benefits.accounts import assumed_credit
+from forecaster.basis.assumptions import Basis
+from forecaster.basis.rate_tables import DeathRates, factor_at_age
 from forecaster.benefits.amounts import Amounts
-from forecaster.benefits.cola import LEVEL
+from forecaster.benefits.cola import LEVEL, RiseRule
 from forecaster.benefits.cola_shares import cola_shares
+from forecaster.benefits.credits import assumed_credit
 from forecaster.benefits.forms import annuitants_for
 from forecaster.benefits.pay import indexed_dollars
 from forecaster.study.assumptions import PaymentTiming
@@ -28,11 +30,13 @@ from forecaster.valuation.service_table import Cohort
 
 
 def exit_benefits(cohort: Cohort) -> list[ExitBenefit]:
-    found = []
+    return [benefit for payout in payouts(cohort) for benefit in payout.benefits()]
+
+
+def payouts(cohort: Cohort) -> Iterator["Payout"]:
     for award in awards(cohort):
         for elected, option in _in_each_form(award, cohort):
-            found += _Payout(elected, cohort, option).benefits()
-    return found
+            yield Payout(elected, cohort, option)
 
 
 def _start_age(award: Award) -> Array:
@@ -63,59 +67,73 @@ def _in_each_form(award: Award, cohort: Cohort) -> Iterator[tuple[Award, Payment
         )
 
 
-class _Payout:
+class Payout:
     """One award in one form."""
 
     def __init__(self, award: Award, cohort: Cohort, option: PaymentForm | None) -> None:
         married = award.married if option is None else 1
         # A lump sum with a factor is so many years of the pension, and not the account itself.
         self._is_account = award.rules.form == "lump_sum" and not (option and option.factor)
-        self._award, self._cohort, self._tier = award, cohort, cohort.tier
+        self.award, self._cohort, self._tier = award, cohort, cohort.tier
         self._time, self._basis = award.decrement.time, cohort.earnings.basis
-        rules, lives = award.rules, cohort.tier.mortality
+        rules = award.rules
         self._people = annuitants_for(rules, married, self._tier.husband_older_by, award.leavers)
-        is_disabled = rules.paid_on == "disabled" or (
-            rules.paid_on == "joint" and award.decrement.cause.endswith("disability")
-        )
-        self._tables = (lives["disabled" if is_disabled else "retired"], lives["survivor"])
-        self._portion = award.portion
+        self.portion = award.portion
         if award.number != REFUND and self._tier.rules.formula_of(rules).kind == "cash_balance":
             from_account = self._from_account(self._tier.rules.formula_of(rules))
-            self._portion = award.portion * from_account[award.annuitant]
+            self.portion = award.portion * from_account[award.annuitant]
+
+    @property
+    def is_pension(self) -> bool:
+        return self.award.number != ON_DEATH and self.award.rules.form != "lump_sum"
 
     def benefits(self) -> list[ExitBenefit]:
-        award, people = self._award, self._people
-        if award.number == ON_DEATH:
-            parts = [payments_on_death(people, self._tables[0], self._time)]
-        elif award.rules.form == "lump_sum":
-            parts = expected_payments(people, self._tables, self._time, "lump_sum")
-        else:
+        if self.is_pension:
             return [benefit for benefit in self._pensions() if len(benefit.cells)]
-        annuities = Annuities(parts, people.date, people.starts // 2, LEVEL, 0.0)
-        return [self._benefit(Piece(annuities, np.ones(len(people.date), bool)), np.ones(1))]
+        annuities = self.lump_sum(self._tier.mortality)
+        everyone = np.ones(len(self._people.date), bool)
+        return [self._benefit(Piece(annuities, everyone), np.ones(1))]
+
+    def lump_sum(self, mortality: dict[str, DeathRates]) -> Annuities:
+        people, tables = self._people, self._life_tables(mortality)
+        if self.award.number == ON_DEATH:
+            parts = [payments_on_death(people, tables[0], self._time)]
+        else:
+            parts = expected_payments(people, tables, self._time, "lump_sum")
+        return Annuities(parts, people.date, people.starts // 2, LEVEL, 0.0)
+
+    def pension(self, mortality: dict[str, DeathRates], basis: Basis) -> Pension:
+        people, drop = self._people, self._tier.rules.drop
+        pension = Pension(people, self._life_tables(mortality), self._time, basis)
+        if self.award.decrement.cause != DROP or drop is None:
+            return pension
+        ends = 2 * (people.date + drop.years) + int(2 * self._time)
+        return replace(pension, drop=drop, drop_ends=ends)
+
+    def _life_tables(self, mortality: dict[str, DeathRates]) -> tuple[DeathRates, DeathRates]:
+        """The member's and the spouse's."""
+        life, cause = self.award.rules.paid_on, self.award.decrement.cause
+        is_disabled = life == "disabled" or (life == "joint" and cause.endswith("disability"))
+        return mortality["disabled" if is_disabled else "retired"], mortality["survivor"]
 
     def _pensions(self) -> Iterator[ExitBenefit]:
         """Where only the first dollars rise, it is all of it level, plus the COLA on those."""
-        award, rules, people = self._award, self._tier.rules, self._people
-        pension = Pension(people, self._tables, self._time, self._basis)
-        if award.decrement.cause == DROP and rules.drop is not None:
-            ends = 2 * (people.date + rules.drop.years) + int(2 * self._time)
-            pension = replace(pension, drop=rules.drop, drop_ends=ends)
-        first_dollars: dict[Dollars, Amounts] = {}
-        shares = cola_shares(rules, award.rules, self._cohort.earnings, award.cells, self._time)
-        for cola, rule, weights in (share for share in shares if share.weights.any()):
-            if cola.on_first is None or rule.is_nil:
-                yield from (self._benefit(piece, weights) for piece in pension.pieces(cola, rule))
+        award, pension = self.award, self.pension(self._tier.mortality, self._basis)
+        first_dollars = cache(self.first_dollars)
+        terms = (award.rules, self._cohort.earnings, award.cells, self._time)
+        for cola, rule, weights, earned in cola_shares(self._tier.rules, *terms):
+            if not weights.any():
                 continue
-            if cola.on_first not in first_dollars:
-                first_dollars[cola.on_first] = self._first_dollars(cola.on_first)
-            base = first_dollars[cola.on_first]
-            for piece in pension.pieces(cola, LEVEL):
-                yield from (self._benefit(piece, weights), self._benefit(piece, -weights, base))
-            yield from (self._benefit(piece, weights, base) for piece in pension.pieces(cola, rule))
+            parts: list[tuple[RiseRule, Array, Amounts | None]] = [(rule, weights, None)]
+            if cola.on_first is not None and not rule.is_nil:
+                base = first_dollars(cola.on_first)
+                parts = [(LEVEL, weights, None), (LEVEL, -weights, base), (rule, weights, base)]
+            for own_rule, own_weights, amounts in parts:
+                for piece in pension.pieces(cola, own_rule):
+                    yield replace(self._benefit(piece, own_weights, amounts), earned=earned)
 
     def _benefit(self, piece: Piece, weights: Array, base: Amounts | None = None) -> ExitBenefit:
-        award, share = self._award, self._portion * self._award.taken_by
+        award, share = self.award, self.portion * self.award.taken_by
         cells, annuitant = award.cells, award.annuitant
         weight: Array | float = 1.0
         if not (piece.needed.all() and (weights == 1).all()):
@@ -137,18 +155,17 @@ class _Payout:
             is_chosen_freely=award.is_chosen_freely,
         )
 
-    def _first_dollars(self, limit: Dollars) -> Amounts:
+    def first_dollars(self, limit: Dollars) -> Amounts:
         """min(amount, limit / portion), which is the limit once the portion of it is taken."""
         dollars = indexed_dollars(limit, self._cohort.earnings, self._time)
         scale = np.ones(self._cohort.careers.shape)
-        scale.put(self._award.cells, ratio(np.ones(1), self._portion, otherwise=1))
-        (whole,) = self._award.amounts.parts
-        measures = whole.measures | {"cola_base": dollars.times(scale)}
-        return Amounts((replace(whole, measures=measures),))
+        scale.put(self.award.cells, ratio(np.ones(1), self.portion, otherwise=1))
+        (whole,) = self.award.amounts.parts
+        return Amounts((whole.with_measure("cola_base", dollars.times(scale)),))
 
     def _from_account(self, formula: Formula) -> Array:
         """What 1 in the account at exit buys each annuitant: (1 + c)^wait / the annuity factor."""
-        award, credit = self._award, formula.interest_credit
+        award, credit = self.award, formula.interest_credit
         assert credit is not None
         rate = assumed_credit(credit) if credit.after_exit is None else credit.after_exit
         growth = (1 + rate) ** (self._people.starts / 2 - self._people.date - self._time)
@@ -164,7 +181,7 @@ class _Payout:
     def _life_annuity(self, interest: float) -> Array:
         """On a retired life of the member's sex and age, for one who is alive when it starts."""
         table = self._tier.mortality["retired"]
-        people = annuitants_for(Benefit(on="retirement"), 0, 0, self._award.leavers)
+        people = annuitants_for(Benefit(on="retirement"), 0, 0, self.award.leavers)
 
         def value(timing: PaymentTiming | Literal["lump_sum"]) -> Array:
             parts = expected_payments(people, (table, table), self._time, timing)

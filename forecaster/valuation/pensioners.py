@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,10 +17,11 @@ from forecaster.benefits.cola_shares import prorated
 from forecaster.benefits.forms import NEVER, Annuitants, usual_spouse_age
 from forecaster.benefits.reduction import unreduced_retirement
 from forecaster.errors import PlanError
-from forecaster.study.cola import Cola
+from forecaster.study.cola import NO_COLA, Cola
 from forecaster.study.in_pay import colas_for, main_pensions, service_needed
+from forecaster.study.tier_options import Drop
 from forecaster.valuation.annuities import Annuities, Payments, lump_sum, payments_on_death
-from forecaster.valuation.pieces import Pension
+from forecaster.valuation.pieces import Levels, Pension
 
 _LIVES = {"disabled": "disabled", "beneficiary": "survivor"}
 _ANNUITANT = ["sex", "age", *PENSION_AGES, "survivor_share", "drop_years_left"]
@@ -63,37 +66,88 @@ def value_in_payment(
 def build_pensioners(
     census: pd.DataFrame, tiers: tuple[TierBasis, ...], basis: Basis
 ) -> list[Pensioners]:
-    found = []
+    return [found for rows in grouped(census, tiers, basis) for found in rows.pensioners()]
+
+
+def grouped(
+    census: pd.DataFrame, tiers: tuple[TierBasis, ...], basis: Basis
+) -> Iterator["InactiveRows"]:
     for (tier, status), rows in census.reset_index(drop=True).groupby(["tier", "status"]):
-        found += _Rows(rows, tiers[int(str(tier))], STATUSES[int(str(status))], basis).pensioners()
-    return found
+        yield InactiveRows(rows, tiers[int(str(tier))], STATUSES[int(str(status))], basis)
 
 
-class _Rows:
+class Rising(NamedTuple):
+    """The part of some pensions that rises by one rule."""
+
+    cola: Cola
+    rule: RiseRule
+    amounts: Array
+
+
+def rising_parts(
+    cola: Cola, rule: RiseRule, now: Array, first: Array, limit: Array | None = None
+) -> list[Rising]:
+    """Pensions in pay, by how each part of them rises.
+
+    Rises are on the first pension, up to any limit, and if compound also on the rises so far.
+    The limit is `on_first` as it stood at exit, which is today's unless it is given.
+    """
+    base = first
+    if cola.on_first is not None:
+        base = np.minimum(first, cola.on_first.amount if limit is None else limit)
+    if not cola.compound:
+        return [Rising(cola, LEVEL, now - base), Rising(cola, rule, base)]
+    if cola.simple_until_age is None:
+        return [Rising(cola, LEVEL, first - base), Rising(cola, rule, now - (first - base))]
+    age = max(cola.simple_until_age, cola.starts_at_age or 0)
+    once_compound = cola.model_copy(update={"simple_until_age": None, "starts_at_age": age})
+    return [
+        Rising(cola, LEVEL, first - base),
+        Rising(cola, rule, base),
+        Rising(once_compound, rule, now - first),
+    ]
+
+
+class InactiveRows:
     """Of one tier and status."""
 
     def __init__(self, rows: pd.DataFrame, tier: TierBasis, status: str, basis: Basis) -> None:
-        self._rows, self._tier, self._status, self._basis = rows, tier, status, basis
-        self._annuitant = rows.groupby(_ANNUITANT, dropna=False, sort=False).ngroup().to_numpy()
-        self._distinct = rows.iloc[np.unique(self._annuitant, return_index=True)[1]]
+        self.rows, self.tier, self.status, self._basis = rows, tier, status, basis
+        self.annuitant = rows.groupby(_ANNUITANT, dropna=False, sort=False).ngroup().to_numpy()
+        self._distinct = rows.iloc[np.unique(self.annuitant, return_index=True)[1]]
         self._people = _annuitants(self._distinct, tier, status)
         self._table = tier.mortality[_LIVES.get(status, "retired")]
 
     def pensioners(self) -> list[Pensioners]:
-        found = self._refunds() if self._status == "refund" else self._pensions()
-        amount, people = self._tier.rules.lump_sum_on_death, self._people
-        if amount and self._status not in ("refund", "beneficiary"):
+        found = self.lump_sums()
+        if self.status != "refund":
+            found += self.in_pieces(self.pension, self.rising(self.rows["benefit"].to_numpy()))
+        return found or [self._group(next(self.pension.pieces(NO_COLA, LEVEL)).annuities, 0.0)]
+
+    def lump_sums(self) -> list[Pensioners]:
+        found = self._refunds() if self.status == "refund" else []
+        if self.status == "drop":
+            left = self._distinct["drop_years_left"].to_numpy()
+            payout = lump_sum((2 * left).astype(int), (1 + self._drop().interest) ** left)
+            found.append(self._level([payout], self.rows["drop_balance"].to_numpy()))
+        amount, people = self.tier.rules.lump_sum_on_death, self._people
+        if amount and self.status not in ("refund", "beneficiary"):
             starts, nobody = people.starts, np.zeros(len(people.age))
             ends = np.full(len(starts), NEVER)
             lives = replace(people, ends=ends, certain_until=starts, survivor_share=nobody)
             found.append(self._level([payments_on_death(lives, self._table, 0)], amount))
         return found
 
+    def _drop(self) -> Drop:
+        if self.tier.rules.drop is None:
+            raise PlanError(f"{self.tier.key}: has members in a DROP, but no drop")
+        return self.tier.rules.drop
+
     def _group(self, annuities: Annuities, amounts: Array | float) -> Pensioners:
-        rows = self._rows
+        rows = self.rows
         benefit = rows["count"].to_numpy() * amounts
         return Pensioners(
-            rows.index.to_numpy(), self._annuitant, benefit, annuities, self._tier.rules.fund
+            rows.index.to_numpy(), self.annuitant, benefit, annuities, self.tier.rules.fund
         )
 
     def _level(self, parts: list[Payments], amounts: Array | float) -> Pensioners:
@@ -103,8 +157,8 @@ class _Rows:
 
     def _refunds(self) -> list[Pensioners]:
         """An equal part is claimed at the start of each year, with the tier's interest so far."""
-        years, refund = self._rows["refunds_over"].fillna(1).to_numpy(), self._tier.rules.refund
-        each, certain = self._rows["benefit"].to_numpy() / years, np.ones(len(self._people.age))
+        years, refund = self.rows["refunds_over"].fillna(1).to_numpy(), self.tier.rules.refund
+        each, certain = self.rows["benefit"].to_numpy() / years, np.ones(len(self._people.age))
         growth = 1 + (refund.interest if refund else 0)
         return [
             self._level(
@@ -114,49 +168,45 @@ class _Rows:
             for year in range(int(years.max()))
         ]
 
-    def _pensions(self) -> list[Pensioners]:
-        tables, found = (self._table, self._tier.mortality["survivor"]), []
-        pension = Pension(self._people, tables, 0, self._basis, self._status != "deferred")
-        if self._status == "drop":
-            if (drop := self._tier.rules.drop) is None:
-                raise PlanError(f"{self._tier.key}: has members in a DROP, but no drop")
-            left = self._distinct["drop_years_left"].to_numpy()
-            pension = replace(pension, drop=drop, drop_ends=(2 * left).astype(int))
-            payout = lump_sum((2 * left).astype(int), (1 + drop.interest) ** left)
-            found.append(self._level([payout], self._rows["drop_balance"].to_numpy()))
-        cola = colas_for(self._tier.rules, self._status)[0]
-        base, gained, level = self._by_how_it_rises(cola)
-        parts = [(cola, LEVEL, level)]
+    @cached_property
+    def pension(self) -> Pension:
+        tables = (self._table, self.tier.mortality["survivor"])
+        pension = Pension(self._people, tables, 0, self._basis, self.status != "deferred")
+        if self.status != "drop":
+            return pension
+        ends = (2 * self._distinct["drop_years_left"].to_numpy()).astype(int)
+        return replace(pension, drop=self._drop(), drop_ends=ends)
+
+    def rising(self, pensions: Array, cola: Cola | None = None) -> list[Rising]:
+        """Each row's pension by how it rises, under its tier's COLA unless another is given."""
+        cola = cola or colas_for(self.tier.rules, self.status)[0]
+        first = self.rows["original_benefit"].fillna(self.rows["benefit"]).to_numpy()
+        level, found = np.zeros(len(first)), []
         for rule, weights in self._rules(cola):
-            parts.append((cola, rule, base * weights))
-            if (age := cola.simple_until_age) is not None:
-                keys = {
-                    "simple_until_age": None,
-                    "starts_at_age": max(age, cola.starts_at_age or 0),
-                }
-                parts.append((cola.model_copy(update=keys), rule, gained * weights))
-        for terms, rule, amounts in parts:
-            for annuities, needed in pension.pieces(terms, rule) if amounts.any() else ():
-                found.append(self._group(annuities, amounts * needed[self._annuitant]))
-        return found or [self._group(next(pension.pieces(cola, LEVEL)).annuities, 0.0)]
+            not_rising, *parts = rising_parts(cola, rule, pensions, first)
+            level += not_rising.amounts * weights
+            found += [part._replace(amounts=part.amounts * weights) for part in parts]
+        return [part for part in (Rising(cola, LEVEL, level), *found) if part.amounts.any()]
 
-    def _by_how_it_rises(self, cola: Cola) -> tuple[Array, Array, Array]:
-        """The parts of each pension that rise now, that rise once that compounds, and the rest.
+    def pensions_at(self, date: int, levels: Levels) -> Array:
+        """Each row's pension at this date, but for one-off rises. [rows]"""
+        parts = self.rising(self.rows["benefit"].to_numpy())
+        reached = (
+            amounts * self.pension.level(cola, rule, date, levels)[self.annuitant]
+            for cola, rule, amounts in parts
+        )
+        return sum(reached, np.zeros(len(self.rows)))
 
-        Rises are on the first pension, up to any limit, and if compound also on the rises so far.
-        """
-        now = self._rows["benefit"].to_numpy()
-        first = self._rows["original_benefit"].fillna(self._rows["benefit"]).to_numpy()
-        base = np.minimum(first, cola.on_first.amount if cola.on_first else np.inf)
-        if not cola.compound:
-            return base, 0 * now, now - base
-        if cola.simple_until_age is not None:
-            return base, now - first, first - base
-        return now - (first - base), 0 * now, first - base
+    def in_pieces(self, pension: Pension, parts: list[Rising]) -> list[Pensioners]:
+        return [
+            self._group(annuities, amounts * needed[self.annuitant])
+            for cola, rule, amounts in parts
+            for annuities, needed in pension.pieces(cola, rule)
+        ]
 
     def _rules(self, cola: Cola) -> Iterator[tuple[RiseRule, Array]]:
         """A row's own `cola_rate` replaces the size of its tier's rise."""
-        rates, usual = self._rows["cola_rate"].to_numpy(), RiseRule.of(cola)
+        rates, usual = self.rows["cola_rate"].to_numpy(), RiseRule.of(cola)
         is_own = ~np.isnan(rates)
         yield usual, ~is_own
         own = np.unique(rates[is_own]).tolist()

@@ -4,7 +4,7 @@ Every COLA that starts late or changes its kind, and every DROP, is a sum of suc
 valuation and the fast engine need to know only the plain rules of `benefits.cola`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,10 +15,13 @@ from forecaster.basis.assumptions import Basis
 from forecaster.basis.interest import PAYMENT_TIMES
 from forecaster.basis.rate_tables import DeathRates
 from forecaster.benefits.cola import LEVEL, RiseRule, assumed_rise, is_the_same_on_every_path
-from forecaster.benefits.forms import Annuitants
+from forecaster.benefits.forms import NEVER, Annuitants
 from forecaster.study.cola import Cola, OneOff
 from forecaster.study.tier_options import Drop
 from forecaster.valuation.annuities import Annuities, Payments, expected_payments, lump_sum
+
+# For a rule: pensions at some date over their first amounts, by the date at which they began.
+Levels = Callable[[RiseRule], Array]
 
 
 class Piece(NamedTuple):
@@ -47,14 +50,42 @@ class Pension:
     in_pay: bool = False  # it began before date 0, so any delay in its COLA is over
     drop: Drop | None = None
     drop_ends: Array | None = None  # [annuitants], in half years from date 0
+    since: int = 0  # only the payments from this date count, and only the rises after it
+    until: int | None = None  # only the payments before this date count
     _payments: dict[object, list[Payments]] = field(default_factory=dict)
 
     def pieces(self, cola: Cola, rule: RiseRule) -> Iterator[Piece]:
         """`cola` says when rises start and change, and `rule` how large they are."""
         for stretch in self._stretches(cola, rule):
+            if self.until is not None:
+                end = np.minimum(NEVER if stretch.end is None else stretch.end, self.until)
+                stretch = stretch._replace(end=end, needed=stretch.needed & (stretch.start < end))
             if stretch.needed.any():
                 for annuities in self._annuities(stretch, cola.one_off):
                     yield Piece(annuities, stretch.needed)
+
+    def rising_at(
+        self, cola: Cola, rule: RiseRule, date: int
+    ) -> Iterator[tuple[RiseRule, Array, Array]]:
+        """A rule, the date from which it has raised each annuitant's pension, and what it raised.
+
+        Together they give the pension at this date over its first amount, but for one-off rises.
+        """
+        for stretch in self._stretches(cola, rule):
+            end = NEVER if stretch.end is None else stretch.end
+            is_waiting = (stretch.start == self._start) & (date < stretch.start)
+            holds = stretch.needed & (is_waiting | ((stretch.start <= date) & (date < end)))
+            scale = holds * (1.0 if stretch.scale is None else stretch.scale)
+            yield stretch.rule, np.minimum(stretch.start, date), scale
+
+    def level(self, cola: Cola, rule: RiseRule, date: int, levels: Levels) -> Array:
+        """Each annuitant's pension at this date over its first amount, on one path."""
+        parts = self.rising_at(cola, rule, date)
+        return np.asarray(sum(levels(own)[since] * scale for own, since, scale in parts))
+
+    @property
+    def _start(self) -> Array:
+        return np.asarray(np.maximum(self.annuitants.starts // 2, self.since))
 
     def _stretches(self, cola: Cola, rule: RiseRule) -> Iterator[_Stretch]:
         """With rises from date r, and compound ones from date q, a pension at t is
@@ -66,12 +97,13 @@ class Pension:
         Here g is the rise, which is a fixed rate wherever there is such a date q.
         """
         people = self.annuitants
-        start = people.starts // 2
+        start = self._start
         everyone, year_before_birth = np.ones(len(start), dtype=bool), people.date - people.age - 1
         if rule.is_nil:
             yield _Stretch(LEVEL, start, None, everyone)
             return
-        rises_from = start + (0 if self.in_pay else cola.delay_years or 0)
+        delay = 0 if self.in_pay else cola.delay_years or 0
+        rises_from = np.maximum(people.starts // 2 + delay, start)
         if cola.starts_at_age is not None:
             rises_from = np.maximum(rises_from, year_before_birth + cola.starts_at_age)
         if self.drop is not None and self.drop_ends is not None and not self.drop.cola:

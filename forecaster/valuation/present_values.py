@@ -27,8 +27,8 @@ class Discounting:
     """A cohort at one rate of interest, which is today's unless another is given."""
 
     def __init__(self, group: CostedActives, rate: float | None = None) -> None:
-        self.group, self.cohort = group, group.cohort
         self.rate = group.costing.interest.rate if rate is None else rate
+        self.group, self.cohort = group.valued_at(self.rate), group.cohort
         self.after_exit = float(group.costing.interest.after_exit_at(self.rate))
         # v^j, from each year of service j back to entry. [service]
         self.to_entry = (1 + self.rate) ** -np.arange(self.cohort.careers.years, dtype=float)
@@ -87,7 +87,7 @@ def present_value_of_past_benefits(
     cohort, cause = discounting.cohort, benefit.decrement.cause
     per_survivor = ratio(cohort.in_service, cohort.from_entry * discounting.to_entry, otherwise=0)
     weights = cohort.from_entry * entry_value
-    return WeightedSum(benefit.amounts, benefit.part, weights, "past", per_survivor, cause)
+    return WeightedSum(benefit.amounts.at_entry, benefit.part, weights, "past", per_survivor, cause)
 
 
 def present_value_of_future_salary(discounting: Discounting) -> WeightedSum:

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.benefits.accounts import assumed_credit
 from forecaster.benefits.accrual import accrual_rates
+from forecaster.benefits.credits import assumed_credit, assumed_today
 from forecaster.study.formula import Accrual, Formula
 from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
 from forecaster.valuation.present_values import Discounting, present_value_of_future_benefits
@@ -37,12 +37,10 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
         if formula.interest_credit is None:
             weights = summed("future", weights)
         else:
-            credited, service = (
-                1 + assumed_credit(formula.interest_credit),
-                discounting.cohort.careers.service,
-            )
-            at_exit = credited ** (service + benefit.decrement.time)
-            weights = summed("future", weights * at_exit) / credited**service
+            credit, service = formula.interest_credit, discounting.cohort.careers.service
+            growth = (1 + assumed_credit(credit)) ** service
+            at_exit = growth * (1 + assumed_today(credit)) ** benefit.decrement.time
+            weights = summed("future", weights * at_exit) / growth
         now = replace(benefits, amounts=accrued, part=0, weights=weights, span="this_year")
         cost += [replace(now, span="next_year", factor=factor), replace(now, factor=-factor)]
         liability.append(now)

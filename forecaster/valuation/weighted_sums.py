@@ -5,7 +5,7 @@ the amounts. So each formula is written once, as a `WeightedSum`. The direct val
 up member by member, and the fast engine adds up its weights ahead of time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -31,7 +31,7 @@ class WeightedSum:
     part: int
     weights: Array  # [members, service]
     span: Span
-    factor: Array  # [service], or [members, service] over a career
+    factor: Array  # [service], or [members, service]: but for a career, alike for one entry date
     cause: str = ""
 
     def covers(self, service: Array, year: Array) -> Array:
@@ -70,3 +70,9 @@ class CostSums:
 
     normal_cost: list[WeightedSum]
     accrued_liability: list[WeightedSum]
+
+
+def times(sums: list[WeightedSum], share: float) -> list[WeightedSum]:
+    if share in (0, 1):
+        return sums if share else []
+    return [replace(item, weights=item.weights * share) for item in sums]

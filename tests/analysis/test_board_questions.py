@@ -284,7 +284,7 @@ def test_a_cap_in_an_alternative_leaves_the_rates_already_set():
         changed_study(study, {"sponsor": None}, "it")
 
 
-def test_a_lever_names_what_it_misses_and_what_it_backdates():
+def test_a_lever_names_what_it_misses():
     own = {"kind": "final_pay", "accrual": "0.5%"}
     benefits = [
         {"on": "retirement", "eligible": {"age": 60}} | more for more in ({}, {"formula": own})
@@ -293,9 +293,9 @@ def test_a_lever_names_what_it_misses_and_what_it_backdates():
     keys = {"tiers.all.benefits": benefits, "members.inactives": retired}
     cases = Cases(Stages(small(keys | {"actual.2026.fund_return": "7%"})))
     assert [lever.name for lever in levers_for(cases.stages, cases.base)][4:7] == [
-        "A COLA half a point lower (not where the census gives the rate; backdated to 2026)",
+        "A COLA half a point lower (not where the census gives the rate)",
         "A tenth less accrual from next year (only the main formula in “all”)",
-        "Retirement a year later (backdated to 2026)",
+        "Retirement a year later",
     ]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
-from forecaster.projection.cases import one_path
+from forecaster.projection.projector import one_path
 from forecaster.stages import ahead
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages

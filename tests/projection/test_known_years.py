@@ -88,7 +88,10 @@ def test_a_limit_on_rises_starts_from_what_was_paid():
         ({"actual.2026.inflation": 0.05}, "either fund_return or market_value"),
         ({"actual.2026.market_value": 18_000}, "Check that it is in dollars"),
         ({"actual": ACTUAL, "projection.years": 2}, "already known"),
-        ({"actual": ACTUAL, "alternatives.a.funding.contribution.deposits.2027": 1e6}, "are over"),
+        (
+            {"actual": ACTUAL, "alternatives.a.funding.contribution.deposits.2027": 1e6},
+            "says is over",
+        ),
     ],
 )
 def test_what_cannot_have_happened_is_refused(keys, message):

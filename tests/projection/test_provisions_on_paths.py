@@ -7,8 +7,8 @@ import pytest
 
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
-from forecaster.projection.cases import one_path
 from forecaster.projection.measures import LOSSES
+from forecaster.projection.projector import one_path
 from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
 from scenarios.paths import Draws

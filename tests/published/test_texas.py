@@ -6,7 +6,7 @@ import pytest
 
 import forecaster
 from forecaster.funding import fund
-from forecaster.funding.smoothing import Smoother
+from forecaster.funding.smoothing import smoothing_for
 from forecaster.study.funding import Assets
 from tests.support import ROOT, SHARED, agrees, needs_shared
 
@@ -25,7 +25,7 @@ def test_asset_smoothing_with_offsetting():
     agrees(
         "Smoothed assets",
         212_520_440_440,
-        Smoother(assets, 1).next_value(market, 0 * market, expected),
+        smoothing_for(assets, assets.deferred_gains, 1).value(market, 0 * market, expected),
         1,
     )
 

@@ -9,9 +9,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.projection.fund_paths import roll_forward
-from forecaster.projection.liability_paths import LiabilityPaths
-from forecaster.projection.measures import core_measures
+from forecaster.projection.projector import Projector
 from forecaster.stages import sources
 from forecaster.stages import stages as builders
 from forecaster.stages.cases import Cases
@@ -23,7 +21,7 @@ from tests.every_key import SEEDS, draw_study
 from tests.every_published_figure import draw_totals, with_projection
 from tests.support import rough_paths, small, table
 
-BUILDERS = ("read_census", "read_economy", "build_plan", "cost_plan", "build_model")
+BUILDERS = ("read_census", "read_economy", "plan_from", "cost_plan", "build_model")
 
 
 @pytest.fixture
@@ -56,8 +54,8 @@ def built(monkeypatch):
         ("economy.inflation.volatility", 0.02, "read_economy"),
         ("assumptions.interest", 0.06, "cost_plan build_model"),
         ("funding.method", "unit_credit", "cost_plan build_model"),
-        ("members.growth", 0.01, "build_plan cost_plan build_model"),
-        ("tiers.all.cola.cap", 0.02, "build_plan cost_plan build_model"),
+        ("members.growth", 0.01, "plan_from cost_plan build_model"),
+        ("tiers.all.cola.cap", 0.02, "plan_from cost_plan build_model"),
     ],
 )
 def test_a_change_rebuilds_only_what_depends_on_it(built, key, value, rebuilt):
@@ -74,9 +72,9 @@ def outcome(stages):
     series, rule = rough_paths(1, 2, paths=1), replace(stages.interest_rule, follows_yield=None)
     series |= dict.fromkeys(("long_yield", "short_yield"), np.full((2, 1), 0.06))
     model = stages.liability_model(2, rule.rates_reached(None, 2), "as_assumed")
-    liabilities = LiabilityPaths(model, rule, series, False, returns=series["fund_return"])
-    funds = roll_forward(stages.policy, stages.opening(2), liabilities, series["fund_return"])
-    return np.array(list(core_measures(liabilities, funds).values()))
+    funds = {"policies": stages.policies, "openings": stages.openings(2)}
+    projector = Projector(model=model, interest=rule, portfolio=stages.study.portfolio, **funds)
+    return np.array(list(projector.on(series, returns=series["fund_return"]).values()))
 
 
 @cache

@@ -163,8 +163,9 @@ class _Term:
     def on_pay(self, rows: slice, service: Array, careers: Careers) -> Array:
         """The weight on each year's pay, for these members when they have this service."""
         item, kernel = self.item, self.measure.kernel
-        by_service = item.factor[:, None] * item.covers(careers.service.T, careers.service)
-        weights = self.weights[rows] * by_service[service]
+        factor = np.broadcast_to(item.factor, careers.shape)[rows]
+        covered = item.covers(careers.service.T, careers.service)[service]
+        weights = self.weights[rows] * covered * np.take_along_axis(factor, service[:, None], 1)
         return np.asarray(weights if kernel is None else weights @ kernel)
 
 

@@ -1,12 +1,14 @@
 """The fixed paths on which the kinks' remainders are fitted."""
 
+import zlib
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.basis.indexes import Indexes
+from forecaster.study.formula import InterestCredit
 
 _SEED = 1979
 _WIDEST_PLAUSIBLE = (1.5, 2.0)  # in the logs of wages and prices; past it, errors count for less
@@ -37,6 +39,15 @@ def pilot_paths(dates: int, count: int) -> PilotPaths:
     wildness = np.maximum((np.abs(logs).T / _WIDEST_PLAUSIBLE).T.max(axis=0), 1) ** 2
     # Results fall with wages, but only part of each rises with them.
     size = np.minimum(wages, np.sqrt(wages))
-    return PilotPaths(
-        Indexes(wages.astype(np.float32), prices.astype(np.float32)), size, size * wildness
-    )
+    accounts = partial(_account_index, wages.shape)
+    indexes = Indexes(wages.astype(np.float32), prices.astype(np.float32), accounts)
+    return PilotPaths(indexes, size, size * wildness)
+
+
+def _account_index(shape: tuple[int, ...], credit: InterestCredit) -> Array:
+    """Credits that drift and swing about the assumed one. Each rule has its own."""
+    random = np.random.default_rng([_SEED, zlib.crc32(credit.model_dump_json().encode())])
+    swings = random.normal(0, 1, shape) * random.uniform(0, 0.12, shape[1])
+    forces = swings + random.uniform(-0.02, 0.02, shape[1])
+    forces[0] = 0
+    return np.exp(np.cumsum(forces, axis=0)).astype(np.float32)

@@ -27,7 +27,7 @@ class Probe(NamedTuple):
 
     def tilt_of(self, measure: Measure) -> float:
         """Pay that is revalued with wages has no history to tilt."""
-        return {FIXED: self.tilt, PRICES: self.real_tilt, WAGES: 0}[measure.revalued]
+        return {PRICES: self.real_tilt, WAGES: 0}.get(measure.revalued, self.tilt)
 
 
 def _both_ways(*probes: Probe) -> list[Probe]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.arrays import Array
-from forecaster.basis.indexes import PRICES, WAGES, Indexes
+from forecaster.basis.indexes import WAGES, Indexes
 from forecaster.projection.kinks.fit import Feature
 from forecaster.projection.kinks.points import Cells, Points
 
@@ -64,11 +64,10 @@ class Remainders:
 
     def by_date(self, indexes: Indexes) -> list[Array]:
         """For each of `dates`: [series, paths]"""
-        wages, prices = indexes[WAGES], indexes[PRICES]
+        wages = indexes[WAGES]
         if indexes.are_as_assumed:
             return [np.zeros((count, wages.shape[1])) for count in self._series]
-        if (wages == wages[:, :1]).all() and (prices == prices[:, :1]).all():
-            indexes = Indexes(wages[:, :1], prices[:, :1])
+        indexes = indexes.of_first_path() or indexes
         found = [series for span in self._spans for series in span.evaluate(indexes)]
         return [np.broadcast_to(series, (len(series), wages.shape[1])) for series in found]
 
