@@ -61,7 +61,7 @@ _FOR_THE_MEETING = {
     "Warnings": None,
     "The outlook": {"What may surprise", "funded_ratio", "employer_rate"},
     "Year by year": {"If all assumptions are met"},
-    "Alternatives": {"What each alternative changes", "What the employer pays", "Chances"},
+    "Alternatives": {"What each alternative changes", "The price of each alternative", "Chances"},
     "What would help most": {"The usual moves, one at a time"},
     "Stress tests": {"The stresses"},
 }
@@ -84,7 +84,7 @@ def _headlines(saved: Saved) -> list[tuple[str, Number]]:
                 Number(saved.risk("final_funded_ratio", "mean")["value"], "share"),
             )
         )
-    elif (saved.funded_today or 0) < below["threshold"]:
+    elif (saved.funded_at_opening or 0) < below["threshold"]:
         found.append(("Chance of running dry", Number(saved.risk("depleted")["value"], "chance")))
     else:
         found.append(

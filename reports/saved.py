@@ -13,6 +13,7 @@ from typing import Any, Protocol
 import pandas as pd
 
 from reports.migration import record_from_format_1, tables_from_format_1
+from reports.numbers import is_known
 from reports.record import FORMAT, PRODUCT, Files, RunRecord, ValuationRecord
 
 BASE = "base"
@@ -113,10 +114,20 @@ class Saved:
         return "at market value"
 
     @property
-    def funded_today(self) -> float | None:
-        """On that basis."""
-        is_market = self.record.funded_basis == "market"
-        return self.valuation.market_funded_ratio if is_market else self.valuation.funded_ratio
+    def funded_at_opening(self) -> float | None:
+        """On that basis, at the first open date, from which every chance counts."""
+        funded = self.fan(self.funded_measure)["p50"][self.first_unknown_year]
+        return float(funded) if is_known(funded) else None
+
+    def open_years(self, table: str, **equal: Any) -> pd.DataFrame:
+        """By year, without those that are already known."""
+        rows = self.by_year(table, **equal)
+        return pd.DataFrame(rows[rows.index >= self.first_unknown_year])
+
+    def varies(self, measure: str) -> bool:
+        """From one future to another."""
+        fan = self.fan(measure)
+        return bool(((fan["p99"] - fan["p1"]).abs() > 1e-9 * fan["p50"].abs() + 1e-12).any())
 
     @property
     def cost_today(self) -> float:
@@ -160,6 +171,9 @@ class Saved:
         """At its first threshold; empty if the run has none."""
         rows = self.rows("risks", measure=measure, statistic=statistic, alternative=alternative)
         return next(iter(rows.to_dict("records")), {})
+
+    def price(self, alternative: str = BASE) -> dict[Any, Any]:
+        return self.rows("prices", alternative=alternative).to_dict("records")[0]
 
 
 def _read_table(file: Path) -> pd.DataFrame:

@@ -26,7 +26,8 @@ from reports.record import LeverLeftOut
 
 _CURVE_POINTS, _SURE_ENOUGH = 13, 0.95
 _EMPLOYER, _ACTIVES, _BOTH = "The employer", "Active members", "The employer and members"
-_DOLLARS = ("employer_cost", "member_cost", "benefits")
+_YEARLY = ("employer_cost", "member_contribution", "accrued_liability", "normal_cost")
+_SHARES = ("funded_below", "fully_funded", "depleted", "final_funded_ratio")
 
 
 class Lever(NamedTuple):
@@ -149,20 +150,22 @@ def _row(lever: Lever, trials: Trials, limits: Thresholds, before: Outcomes) -> 
     after["benefits"] += after.pop("still_owed") - before["still_owed"]
     noise = 1e-9 * base.as_assumed["accrued_liability"].max()
     changes = {name: after[name] - before[name] for name in after}
+    # Money that is only paid sooner moves no present value, so the years are compared too.
+    yearly = {name: case.as_assumed[name] - base.as_assumed[name] for name in _YEARLY}
     moved = {
         name
-        for name, change in changes.items()
-        if (np.abs(change) > (noise if name in _DOLLARS else 1e-9)).any()
+        for name, change in (*changes.items(), *yearly.items())
+        if (np.abs(change) > (1e-9 if name in _SHARES else noise)).any()
     }
     if not moved:
         raise InputError("it changes no result in this plan")
-    is_shared = lever.borne_by == _EMPLOYER and "member_cost" in moved
+    is_shared = lever.borne_by == _EMPLOYER and bool(moved & {"member_cost", "member_contribution"})
     row: dict[str, object] = {
         "lever": lever.name,
         "borne_by": _BOTH if is_shared else lever.borne_by,
     }
-    for name in ("employer_cost", "member_contribution", "accrued_liability", "normal_cost"):
-        row[f"{name}_now"] = case.as_assumed[name][case.opens] - base.as_assumed[name][case.opens]
+    for name, change in yearly.items():
+        row[f"{name}_now"] = change[case.opens]
     for name, change in changes.items():
         row[name], row[f"{name}_error"] = mean_and_error(change)
     found = as_row(price(case, variation.wanted.stages, base))

@@ -8,6 +8,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.benefits.accounts import refund_measures
+from forecaster.benefits.accrual import AmendedFormula
 from forecaster.benefits.credits import past_of
 from forecaster.benefits.formula import AccruedBenefit, accrued_benefit, is_kinked
 from forecaster.benefits.measures import Measure
@@ -155,18 +156,20 @@ class FormulaAmounts:
 
     def under(self, formula: Formula, exit_time: float) -> Amounts:
         credit = formula.interest_credit
+        has_past_credit = credit is not None and past_of(credit) is not None
+        has_frozen_pay = isinstance(formula, AmendedFormula) and formula.pay_frozen_at is not None
         return self._kept(
             (formula.model_dump_json(), credit, exit_time),
             lambda earnings: accrued_benefit(formula, earnings, exit_time),
-            has_past_credit=credit is not None and past_of(credit) is not None,
+            differs_at_entry=has_past_credit or has_frozen_pay,
         )
 
     def _kept(
-        self, key: Hashable, make: Callable[[Earnings], AccruedBenefit], has_past_credit: bool
+        self, key: Hashable, make: Callable[[Earnings], AccruedBenefit], differs_at_entry: bool
     ) -> Amounts:
         if key not in self._found:
             accrued = make(self.earnings)
-            if self.earnings.past is not None or has_past_credit:
+            if self.earnings.past is not None or differs_at_entry:
                 accrued = replace(accrued, at_entry=make(self.earnings.at_entry))
             self._found[key] = Amounts((accrued,))
         return self._found[key]

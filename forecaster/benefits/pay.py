@@ -127,6 +127,8 @@ def frozen_pay(formula: Formula, earnings: Earnings, frozen_at: int) -> list[Mea
     counts = (careers.date < frozen_at) & (careers.date >= frozen_at - window)
     yearly = pensionable_pay(earnings).assumed * counts / np.clip(served, 1, window)[:, None]
     is_frozen = careers.date >= frozen_at
+    if earnings.is_at_entry:  # every year's pay runs from the pay at the date of the valuation
+        return [Measure(yearly.sum(axis=1)[:, None] * is_frozen, WAGES)]
     found = [Measure((yearly * (careers.date <= 0)).sum(axis=1)[:, None] * is_frozen, FIXED)]
     for date in range(max(frozen_at - window, 1), frozen_at):
         index = WAGES._replace(until=date)

@@ -29,7 +29,9 @@ from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
 from reports import keeping
+from reports.content import Table
 from reports.numbers import counted
+from reports.prices import alternatives_prices, levers_prices
 from reports.saved import SHORT_REPORT, Saved, read_results, report_names
 from reports.sections.first_page import answers
 
@@ -62,6 +64,8 @@ def run_one(
     for question, answer in answers(saved):
         print(f"\n{question}")
         terminal.paragraph(answer, "  ")
+    for table in (*alternatives_prices(saved), *levers_prices(saved)):
+        terminal.show(pd.DataFrame(table.texts(), columns=table.headings), {}, _with_unit(table))
     audit = saved.record.audit
     print(
         f"\nAudit passed: largest difference {audit.largest_difference:.1e}, tolerance"
@@ -71,6 +75,10 @@ def run_one(
     if short:
         print(f"Short report: {out / SHORT_REPORT}")
     return results
+
+
+def _with_unit(table: Table) -> str:
+    return f"{table.title}, as assumed, in {table.money_in}"
 
 
 def run(

@@ -8,8 +8,9 @@ from forecaster.results.what_if import WHAT_IF, Comparison
 from forecaster.study.stresses import Stress
 from forecaster.words.phrases import joined
 from reports.content import BAND_COLUMNS
-from reports.numbers import Number, Unit, chance, money, rate, stated
+from reports.numbers import MISSING, Number, Unit, chance, rate, stated, text
 from reports.phrases import keeps_payroll, near_year
+from reports.prices import funding_period, price_in_words
 from reports.saved import BASE, Saved
 
 Json = dict[str, object]
@@ -97,10 +98,28 @@ def _headlines(saved: Saved, found: Comparison, own: dict[str, pd.DataFrame]) ->
     ):
         pair = [saved.fan(measure)[level][year], own[measure][level][year - saved.first_year]]
         rows.append((label, pair, "money" if kind == "money" else unit))
-    return [
+    shown: list[Json] = [
         {"label": label, "base": str(Number(pair[0], kind)), "what_if": str(Number(pair[1], kind))}
         for label, pair, kind in rows
     ]
+    return shown + _price(found)
+
+
+def _price(found: Comparison) -> list[Json]:
+    base, price = found.prices.to_dict("records")
+    changes = {
+        "full_cost": "Change in the employer's full cost, as assumed",
+        "employer_pays": "Of that, in what it pays",
+        "shortfall_left": "Of that, in the shortfall left",
+        "accrued_liability": "Change in the liability",
+        "normal_cost": "Change in the yearly normal cost",
+    }
+    rows: list[Json] = [
+        {"label": label, "base": MISSING, "what_if": text(price[key], "money", signed=True)}
+        for key, label in changes.items()
+    ]
+    periods = {"base": str(funding_period(base)), "what_if": str(funding_period(price))}
+    return [*rows, {"label": "Years until fully funded, as assumed", **periods}]
 
 
 def _chances(found: Comparison, measure: str) -> tuple[float, float]:
@@ -119,13 +138,18 @@ def _effect(saved: Saved, found: Comparison) -> str:
     below = f"falling below {stated(saved.risk('funded_below')['threshold'])} funded"
     dangers = {"running dry": _chances(found, "depleted"), below: _chances(found, "funded_below")}
     danger = max(dangers, key=lambda name: abs(dangers[name][1] - dangers[name][0]))
-    total = _risk(found, "present_value_of_contributions", "mean", WHAT_IF)["difference"]
-    cost = f"{money(abs(total))} {'more' if total > 0 else 'less'} in present value, on average"
-    return (
+    chances = (
         f"The chance of reaching full funding {_moves(*_chances(found, 'fully_funded'))}, and that "
-        f"of {danger} {_moves(*dangers[danger])}. The employer pays "
-        f"{cost if abs(total) >= 0.5 else 'the same'}."
+        f"of {danger} {_moves(*dangers[danger])}."
     )
+    if not found._keys:
+        return chances
+    base, price = found.prices.to_dict("records")
+    said = price_in_words(price, base, saved.last_year)
+    is_fixed = saved.valuation.never_funded or saved.valuation.funding_period is not None
+    if is_fixed and abs(price["employer_pays"]) < 0.1 * price["full_cost"]:
+        said += " A fixed rate only puts that cost off."
+    return f"{said} {chances}"
 
 
 def stress_in_words(stress: Stress, first_year: int) -> str:

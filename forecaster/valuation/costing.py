@@ -8,7 +8,7 @@ import numpy as np
 
 from forecaster.arrays import Array, ratio
 from forecaster.benefits.amendments import share_earned_before, without_later_changes
-from forecaster.benefits.cola_shares import WHOLE_CAREER
+from forecaster.benefits.cola_shares import WHOLE_CAREER, ServicePeriod
 from forecaster.benefits.formula import accrued_benefit
 from forecaster.valuation.awards import Award
 from forecaster.valuation.entry_age_normal import (
@@ -64,7 +64,9 @@ def _calibrated(benefit: ExitBenefit, actives: Actives, calibration: Calibration
         return benefit
     added = benefit.share_paid * 0.0
     if calibration.past_service:
-        earned = share_for_past_service(benefit, actives) * _with_earned_cola(benefit, actives)
+        earned = share_for_past_service(benefit, actives) * with_earned_cola(
+            benefit, benefit.earned, actives
+        )
         added = benefit.share_paid * calibration.past_service * earned
     share_paid = benefit.share_paid * calibration.active_benefits + added
     return replace(benefit, share_paid=share_paid, past_service_share=added)
@@ -93,14 +95,16 @@ def share_for_past_service(benefit: ExitBenefit | Award, actives: Actives) -> Ar
     return np.asarray(share * scale.take(benefit.cells))
 
 
-def _with_earned_cola(benefit: ExitBenefit, actives: Actives) -> Array | float:
-    """Where a COLA changes: this piece's share of the pension earned by date 0, over its share."""
-    if benefit.earned == WHOLE_CAREER:
+def with_earned_cola(
+    benefit: ExitBenefit | Award, earned: ServicePeriod, actives: Actives
+) -> Array | float:
+    """Where a COLA changes: one period's share of the pension earned by date 0, over its share."""
+    if earned == WHOLE_CAREER:
         return 1.0
     formula, careers = actives.cohort.tier.rules.formula_of(benefit.rules), actives.cohort.careers
     start, end, today = (
         share_earned_before(formula, careers, benefit.decrement.time, time).take(benefit.cells)
-        for time in (*benefit.earned, 0)
+        for time in (*earned, 0)
     )
     so_far = np.minimum(end, today) - np.minimum(start, today)
     return ratio(so_far, today * (end - start), otherwise=0)
@@ -111,7 +115,9 @@ def costed_alike(group: CostedActives, by_cause: bool = False) -> list[list[Exit
     sets: dict[Hashable, list[ExitBenefit]] = defaultdict(list)
     for benefit in group.benefits:
         amount = (benefit.amounts, benefit.part, benefit.decrement.time)
-        funding = (span_key(benefit), repr(benefit.rules.normal_cost_formula), benefit.earned)
+        # Only projected unit credit asks when a piece was earned.
+        earned = group.costing.method == "projected_unit_credit" and benefit.earned
+        funding = (span_key(benefit), repr(benefit.rules.normal_cost_formula), earned)
         own_rate = benefit.key if group.average_rates is not None else None
         sets[amount, funding, own_rate, by_cause and benefit.decrement.cause].append(benefit)
     return list(sets.values())

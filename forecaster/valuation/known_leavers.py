@@ -3,35 +3,37 @@
 They keep the benefits that they have reached. Its COLAs and death rates apply from then on.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
-from forecaster.arrays import Array
+from forecaster.arrays import Array, ratio
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.indexes import Indexes
 from forecaster.basis.rate_tables import DeathRates
 from forecaster.basis.tiers import TierBasis
 from forecaster.benefits.cola import RiseRule, pension_levels
-from forecaster.benefits.cola_shares import cola_shares
+from forecaster.benefits.cola_shares import WHOLE_CAREER, ServicePeriod, cola_shares
 from forecaster.benefits.pay import indexed_dollars, pensionable_pay
 from forecaster.study.cola import Cola, OneOff
 from forecaster.study.in_pay import colas_for
 from forecaster.study.plan import Benefit, Tier
 from forecaster.valuation.annuities import Annuities
 from forecaster.valuation.awards import Award
-from forecaster.valuation.costing import share_for_past_service
+from forecaster.valuation.costing import share_for_past_service, with_earned_cola
 from forecaster.valuation.direct import MemberValues
 from forecaster.valuation.exit_benefits import ON_DEATH, REFUND, BenefitKey
 from forecaster.valuation.other_pay import DATES, OtherPay, pay_in_drop
 from forecaster.valuation.payouts import Payout, payouts
 from forecaster.valuation.pensioners import InactiveRows, Pensioners, Rising, rising_parts
 from forecaster.valuation.pieces import Pension
-from forecaster.valuation.plan import Calibration, CostedActives
+from forecaster.valuation.plan import Actives, Calibration, CostedActives
 from forecaster.valuation.service_table import Cohort
+
+_Scale = Callable[[ServicePeriod], Array]  # calibration's factor on the pension earned in a period
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,23 +121,22 @@ class Takeover:
             if award.number == ON_DEATH:
                 amounts[award.key] = _on_death(award, amounts)
             count = (cohort.in_service * award.decrement.probability).take(cells) * award.taken_by
-            if calibration.scales(cohort.tier, award):
-                added = calibration.past_service * share_for_past_service(award, group.actives)
-                count = count * (calibration.active_benefits + added)
             first = np.broadcast_to(amounts[award.key], is_known.shape).take(cells) * payout.portion
-            for annuities, dollars in self._annuities(payout, cohort, first):
-                fund = self.varied.rules.fund
-                yield Pensioners(cells[:0], award.annuitant, count * dollars, annuities, fund)
+            scale = partial(_calibration, award, group.actives, calibration)
+            for annuities, dollars in self._annuities(payout, cohort, first, scale):
+                benefit, fund = count * scale(WHOLE_CAREER) * dollars, self.varied.rules.fund
+                yield Pensioners(cells[:0], award.annuitant, benefit, annuities, fund)
 
     def _annuities(
-        self, payout: Payout, cohort: Cohort, first: Array
+        self, payout: Payout, cohort: Cohort, first: Array, scale: _Scale
     ) -> Iterator[tuple[Annuities, Array]]:
         """`first` is each leaver's first yearly amount. [cells]"""
         if not payout.is_pension:
             yield payout.lump_sum(self.mortality), first
             return
         award, pension = payout.award, payout.pension(self.mortality, self.basis)
-        before = self._rising(self.studied.rules, award.rules, award, cohort, first, first)
+        rising = partial(self._rising, award, cohort, scale, first)
+        before = rising(self.studied.rules, award.rules, first)
         sides = [(pension, before)]
         if self.changes_colas:
             reached = np.zeros(len(first))
@@ -143,7 +144,7 @@ class Takeover:
                 level = pension.level(cola, rule, self.known.opens, self.known.levels)
                 reached += amounts * level[award.annuitant]
             tier, benefit = self.varied.rules, self._with_new_cola(award)
-            after = self._rising(tier, benefit, award, cohort, reached, first)
+            after = rising(tier, benefit, reached)
             old = self.studied.rules.cola_of(award.rules)
             sides = self._either_side(pension, before, after, old, tier.cola_of(benefit))
         for side, parts in sides:
@@ -161,13 +162,20 @@ class Takeover:
         return award.rules.model_copy(update={"cola": cola, "formula": formula})
 
     def _rising(
-        self, tier: Tier, benefit: Benefit, award: Award, cohort: Cohort, now: Array, first: Array
+        self,
+        award: Award,
+        cohort: Cohort,
+        scale: _Scale,
+        first: Array,
+        tier: Tier,
+        benefit: Benefit,
+        now: Array,
     ) -> list[Rising]:
         found, time = [], award.decrement.time
-        for cola, rule, weights, _ in cola_shares(
+        for cola, rule, weights, earned in cola_shares(
             tier, benefit, cohort.earnings, award.cells, time
         ):
-            limit = None
+            weights, limit = weights * ratio(scale(earned), scale(WHOLE_CAREER), otherwise=1), None
             if cola.on_first is not None:
                 dollars = indexed_dollars(cola.on_first, cohort.earnings, time)
                 dates = np.clip(cohort.careers.date, 0, self.known.opens)
@@ -207,3 +215,13 @@ def _on_death(award: Award, amounts: dict[BenefitKey, Array]) -> Array:
     """It is not for those who chose the refund."""
     refund = amounts.get((REFUND, *award.key[1:]), np.zeros(1))
     return np.asarray(award.amounts.assumed[0] * ~(award.is_chosen_freely & (refund > 0)))
+
+
+def _calibration(
+    award: Award, actives: Actives, factors: Calibration, earned: ServicePeriod
+) -> Array:
+    """[cells]"""
+    if not factors.scales(actives.cohort.tier, award):
+        return np.ones(len(award.cells))
+    for_past = share_for_past_service(award, actives) * with_earned_cola(award, earned, actives)
+    return np.asarray(factors.active_benefits + factors.past_service * for_past)

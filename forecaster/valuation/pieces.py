@@ -6,6 +6,7 @@ valuation and the fast engine need to know only the plain rules of `benefits.col
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,7 @@ class Pension:
     in_pay: bool = False  # it began before date 0, so any delay in its COLA is over
     drop: Drop | None = None
     drop_ends: Array | None = None  # [annuitants], in half years from date 0
-    since: int = 0  # only the payments from this date count, and only the rises after it
+    since: int | None = None  # only the payments from this date count, and only the rises after it
     until: int | None = None  # only the payments before this date count
     _payments: dict[object, list[Payments]] = field(default_factory=dict)
 
@@ -85,7 +86,8 @@ class Pension:
 
     @property
     def _start(self) -> Array:
-        return np.asarray(np.maximum(self.annuitants.starts // 2, self.since))
+        start = self.annuitants.starts // 2
+        return np.asarray(start if self.since is None else np.maximum(start, self.since))
 
     def _stretches(self, cola: Cola, rule: RiseRule) -> Iterator[_Stretch]:
         """With rises from date r, and compound ones from date q, a pension at t is
@@ -152,7 +154,7 @@ class Pension:
     def _until(self, ends: list[Array], one_off: tuple[OneOff, ...]) -> list[Payments]:
         """The expected payments before all of these half years."""
         people = self.annuitants
-        until = np.minimum.reduce([people.ends, *ends])
+        until = reduce(np.minimum, ends, people.ends)
         if (key := (until.tobytes(), one_off)) not in self._payments:
             if one_off:
                 parts = [self._with_one_off(part, one_off) for part in self._until(ends, ())]

@@ -13,6 +13,26 @@ from reports.settings import in_words, key_in_words
 
 _MOST_KEYS_NAMED = 12
 _WHO = ("hired", "chosen")  # topics that a tier does not inherit
+# What holds once a sentence on one of these topics no longer does.
+_ENDED = {
+    "share paid": "The employer pays what is due in full.",
+    "extra": "The employer pays nothing extra.",
+    "sharing": "Members no longer share in the employer's rate.",
+    "rise": "The employer's rate may rise by any amount.",
+    "fall": "The employer's rate may fall by any amount.",
+    "below": "The employer's rate has no minimum.",
+    "above": "The employer's rate has no maximum.",
+    "revenue": "Revenue no longer limits the contribution.",
+    "deposits": "The employer makes no deposit.",
+    "lag": "Each valuation sets the rate at once.",
+    "expenses": "There are no expenses.",
+    "bases": "Earlier shortfalls no longer keep their own schedules.",
+    "fees": "There are no fees.",
+    "pay limit": "All pay counts.",
+    "drop": "There is no DROP.",
+    "refund": "There are no refunds.",
+    "closing": "The plan no longer closes.",
+}
 
 
 def what_changes(study: Study, changes: Declared) -> str:
@@ -60,7 +80,9 @@ def _differences(old: list[Sentence], new: list[Sentence]) -> list[str]:
     found = [text for topic, text in new if (topic, text) not in old]
     for topic, text in old:
         if (topic, text) not in new and len(on_topic(old, topic)) > len(on_topic(new, topic)):
-            found.append(f"This no longer holds: {text[0].lower()}{text[1:]}")
+            found.append(
+                _ENDED.get(topic, f"The rule that “{text[0].lower()}{text[1:-1]}” is dropped.")
+            )
     return found
 
 

@@ -34,7 +34,9 @@ def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
         yield "hired", f"It covers members hired {joined(hired)}."
     if tier.entrant_share is not None:
         yield "chosen", f"While it is open, {stated(tier.entrant_share)} of new members choose it."
-    if tier.member_pays:
+    if tier.member_pays and tier.freeze and tier.freeze.effective <= today:
+        yield "member rate", "Members no longer contribute."
+    elif tier.member_pays:
         cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
         yield "member rate", f"Members pay {stated(tier.member_pays.share)} of its {cost}."
     elif tier.benefits:
@@ -64,7 +66,7 @@ def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
             parts.append(
                 "service earns no more" + ", nor does later pay" * (change.freeze == "hard")
             )
-        if change.freeze and change.member_contribution is None and tier.member_pays is None:
+        if change.freeze and change.member_contribution is None:
             parts.append("members stop contributing")
         yield str(change.effective), f"From {long_date(change.effective)}, {joined(parts)}."
 

@@ -123,4 +123,4 @@ def _economy(study: Study) -> Iterator[Sentence]:
     yield "model", models[economy.model]
     if sponsor := study.sponsor:
         growth = "" if sponsor.growth is None else f", growing {stated(sponsor.growth)} as assumed"
-        yield "revenue", f"Revenue of {dollars(sponsor.revenue)} follows {sponsor.follows}{growth}."
+        yield "sponsor", f"Revenue of {dollars(sponsor.revenue)} follows {sponsor.follows}{growth}."

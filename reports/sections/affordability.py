@@ -56,7 +56,7 @@ def affordability(saved: Saved) -> Section | None:
     if saved.record.stresses:
         rows = []
         for name in (BASE, *saved.record.stresses):
-            shares = saved.by_year("stress_paths", stress=name)["share_of_revenue"]
+            shares = saved.open_years("stress_paths", stress=name)["share_of_revenue"]
             peak = [Number(shares.max(), "rate"), Number(shares.idxmax(), "year")]
             rows.append(["No stress" if name == BASE else name, *peak])
         note = "Each is for one path, on which all else is as assumed."

@@ -11,6 +11,7 @@ from reports.phrases import (
     middle,
     near_year,
 )
+from reports.prices import alternatives_prices
 from reports.saved import Saved
 from reports.settings import changes
 
@@ -68,6 +69,7 @@ def alternatives(saved: Saved) -> Section | None:
             " standard error shows how far other futures could move one."
         ),
         Table("What each alternative changes", ["Alternative", "Changes"], _in_words(saved)),
+        *alternatives_prices(saved),
         Table(
             "What the employer pays",
             headings,

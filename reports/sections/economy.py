@@ -1,5 +1,7 @@
 """The economy."""
 
+import numpy as np
+
 from reports.content import Block, Chart, Section
 from reports.numbers import rate
 from reports.phrases import (
@@ -8,13 +10,14 @@ from reports.phrases import (
 from reports.saved import BASE, Saved
 
 
-def economy(saved: Saved) -> Section | None:
+def economy(saved: Saved) -> Section:
     blocks: list[Block] = []
     for measure, subject in (
         ("inflation", "Inflation"),
         ("long_real_yield", "The ten-year real interest rate"),
     ):
-        if len(data := band(saved, saved.fan(measure))) > 1:
+        data = band(saved, saved.fan(measure))
+        if len(data) > 1 and np.ptp(data.loc[saved.first_unknown_year :].to_numpy()) > 1e-9:
             low, high, year = rate(data.iloc[-1, 0]), rate(data.iloc[-1, -1]), data.index[-1]
             title = (
                 f"{subject} is {low} in {year}"
@@ -34,8 +37,23 @@ def economy(saved: Saved) -> Section | None:
         held = "book_bonds" in saved.record.study.portfolio.weights
         subject = "Yields" if held else "Yields, were the whole fund held in bonds at book value"
         blocks.append(Chart("fund_yield", "lines", title, subject, data, "fine_rate"))
-    lead = (
-        "Each path has its own prices, wages and returns. The plan is revalued on each, in every"
-        " year."
-    )
-    return Section("The economy", [lead, *blocks]) if blocks else None
+    return Section("The economy", [_what_varies(saved), *blocks])
+
+
+def _what_varies(saved: Saved) -> str:
+    names = {"inflation": "prices", "wage_growth": "wages", "fund_return": "returns"}
+    varying = [name for measure, name in names.items() if saved.varies(measure)]
+    steady = [name for name in names.values() if name not in varying]
+    if saved.is_one_path:
+        return "The plan is revalued in every year, on the path's prices, wages and returns."
+    if not steady:
+        text = "Each path has its own prices, wages and returns."
+    elif not varying:
+        text = "Prices, wages and returns are the same on every path, so the results have no range."
+    else:
+        text = (
+            f"Only {' and '.join(varying)} vary from path to path. "
+            f"{' and '.join(steady).capitalize()} are the same on all of them, so the ranges leave"
+            " out that risk."
+        )
+    return f"{text} The plan is revalued on each path, in every year."

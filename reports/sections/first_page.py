@@ -2,13 +2,14 @@
 
 import textwrap
 
-from reports.numbers import chance, is_known, long_date, money, rate, share, stated
+from reports.numbers import chance, counted, is_known, long_date, money, rate, share, stated
 from reports.phrases import (
     keeps_payroll,
     near_year,
     valuation_year,
     years_with_payroll,
 )
+from reports.prices import more_or_less, price_in_words
 from reports.saved import Saved
 
 # From python -m validation.back_test; a test holds it to docs/validation.md.
@@ -16,6 +17,8 @@ BACK_TEST = (
     "In ten-year back-tests on public plans, given the real economy, such forecasts typically "
     "missed the liability by 10%, benefit payments by 7% and the funded ratio by 8 points."
 )
+
+_NOTICEABLE = 0.02  # a factor this far from 1
 
 
 def answers(saved: Saved) -> list[tuple[str, str]]:
@@ -93,7 +96,7 @@ def _cost(saved: Saved) -> str:
             f" That middle outcome is {rate(saved.fan('share_of_revenue')['p50'][year])} of "
             "revenue."
         )
-    if (direct := saved.fan("pay_as_you_go")["p50"]).any():
+    if (direct := saved.fan("pay_as_you_go")["p50"].loc[saved.first_unknown_year :]).any():
         when = year if direct[year] else direct[direct > 0].index[-1]
         empty = "empty" if saved.is_one_path else "probably empty"
         text += f" In {when} {saved.the_fund} is {empty}, and the employer's cost includes"
@@ -103,7 +106,7 @@ def _cost(saved: Saved) -> str:
             "the funded ratio" if saved.is_one_path else "the middle outcome for the funded ratio"
         )
         text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
-    if not saved.is_one_path and (saved.funded_today or 1) < 1 - 1e-9:
+    if not saved.is_one_path and (saved.funded_at_opening or 1) < 1 - 1e-9:
         by = saved.record.fully_funded_by
         text += " On the same measure, the chance of reaching full funding at some point by"
         text += f" {by} is {chance(full)}."
@@ -127,15 +130,16 @@ def _danger(saved: Saved) -> str:
         )
         return f"{text} One path cannot show how likely any outcome is."
     worst = f"In the worst {stated(lowest['threshold'])} of futures"
-    text = f"{worst} the funded ratio's low point averages {share(lowest['value'])}"
-    text += f" {saved.basis}. "
-    first_rate = saved.fan("employer_cost_rate")["p50"].iloc[0]
+    text = f"{worst} the funded ratio's low point averages {share(lowest['value'])} {saved.basis}. "
+    if not is_known(lowest["value"]):
+        text = ""
+    first_rate = saved.fan("employer_cost_rate")["p50"][saved.first_unknown_year]
     if keeps_payroll(saved) and rate(peak["value"]) != rate(first_rate):
         text += (
             f"In the costliest {stated(peak['threshold'])} the employer's rate peaks at"
             f" {share(peak['value'])} of payroll on average. "
         )
-    today, line = saved.funded_today, f"{line} funded {saved.basis}"
+    today, line = saved.funded_at_opening, f"{line} funded {saved.basis}"
     if today is not None and today < below["threshold"] - 1e-9:
         text += f"The plan is already below {line}. "
     elif below["value"]:
@@ -173,7 +177,7 @@ def _choice(saved: Saved) -> str:
             share,
         ),
     ]
-    is_below = (saved.funded_today or 0) < saved.risk("funded_below")["threshold"]
+    is_below = (saved.funded_at_opening or 0) < saved.risk("funded_below")["threshold"]
     for measure, statistic, better, verb, shown in tests[2 if saved.is_one_path else is_below :]:
         rows = {name: saved.risk(measure, statistic, name) for name in names}
         gains = {
@@ -220,27 +224,16 @@ def _best_lever(saved: Saved) -> str:
     best = levers.iloc[levers["fully_funded"].argmax()]
     if saved.is_one_path or not best["fully_funded"] >= max(2 * best["fully_funded_error"], 0.005):
         return text
-    gain = f"{100 * best['fully_funded']:.0f} points"
+    gain = counted(max(round(100 * best["fully_funded"]), 1), "point")
     return f"{text} Of those, “{best['lever']}” adds most to the chance of full funding: {gain}."
 
 
 def _price(saved: Saved, name: str) -> str:
     now = saved.first_unknown_year
     first = saved.fan("employer_cost", name)["p50"][now] - saved.fan("employer_cost")["p50"][now]
-    total = saved.risk("present_value_of_contributions", "mean", name)["difference"]
-
-    def change(amount: float) -> str:
-        return (
-            "the same"
-            if abs(amount) < 0.5
-            else f"{money(abs(amount))} {'more' if amount > 0 else 'less'}"
-        )
-
-    mean = "" if saved.is_one_path else " on average"
-    said = (
-        f"The employer pays {change(first)} in the coming year, and{mean} {change(total)} over the"
-        " whole forecast, in present value."
-    )
+    said = f"The employer pays {more_or_less(first)} in the coming year."
+    if "prices" in saved.tables:
+        said = f"{price_in_words(saved.price(name), saved.price(), saved.last_year)} {said}"
     if "assumptions" in saved.record.study.alternatives[name]:
         said += " It changes assumptions, so its funded ratio is measured on a different basis."
     return said
@@ -248,7 +241,7 @@ def _price(saved: Saved, name: str) -> str:
 
 def cautions(saved: Saved) -> list[str]:
     """What a reader must know before trusting page one."""
-    found, factors = [], saved.valuation.calibration
+    found = []
     if saved.record.study.summary:
         found.append(
             "No census was used: the members are a stand-in, built to match published totals. "
@@ -256,12 +249,7 @@ def cautions(saved: Saved) -> list[str]:
             + " Here they also follow the actuary's projection."
             * bool(saved.record.published_projection)
         )
-    if factors:
-        shown = ", ".join(f"{factor:.2f}" for factor in factors.values())
-        far = " At least one is far from 1, so treat the forecast as rough." * any(
-            abs(x - 1) > 0.2 for x in factors.values()
-        )
-        found.append(f"Benefits are scaled to match published figures, by factors of {shown}.{far}")
+    found += _scaling(saved)
     if saved.record.format == 1:
         found.append(
             "These results are from an earlier release. Its employer rates leave out benefits paid"
@@ -270,15 +258,23 @@ def cautions(saved: Saved) -> list[str]:
         )
     if 1 < saved.record.paths < 1000:
         found.append(f"With only {saved.record.paths} paths, chances and ranges are rough.")
-    for item in saved.record.published[:1]:
-        gap = item.ours / item.published - 1
-        found.append(
-            f"Before that scaling, our own liability is {rate(abs(gap))} "
-            f"{'above' if gap > 0 else 'below'} the published {money(item.published)}."
-        )
     if count := len(saved.record.warnings):
         first = textwrap.shorten(saved.record.warnings[0], 260, placeholder=" …")
         found.append(
             f"Warning: {first}" + f" There are {count} in all; see section 1." * (count > 1)
         )
     return found
+
+
+def _scaling(saved: Saved) -> list[str]:
+    """A small gap is no cause for caution, and the section on published figures gives it."""
+    factors = sorted((saved.valuation.calibration or {}).values())
+    if all(abs(factor - 1) < _NOTICEABLE for factor in factors):
+        return []
+    span = " to ".join(dict.fromkeys(f"{factor:.2f}" for factor in (factors[0], factors[-1])))
+    text = f"Benefits are multiplied by {span} to match the published figures."
+    for item in saved.record.published[:1]:
+        if abs(gap := item.ours / item.published - 1) >= 0.0005:
+            side = "above" if gap > 0 else "below"
+            text += f" Before that, our own liability is {rate(abs(gap))} {side} the published one."
+    return [text]

@@ -2,13 +2,14 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table
+from reports.content import Block, Cell, Chart, Section, Table, Terms
 from reports.numbers import POINTS, Number, chance, rate, stated, table_scale
+from reports.prices import levers_prices
 from reports.saved import Saved
 
 
 def lever_table(saved: Saved) -> Table:
-    line, funded = saved.risk("funded_below")["threshold"], saved.funded_today or 0
+    line, funded = saved.risk("funded_below")["threshold"], saved.funded_at_opening or 0
     risk, danger = "funded_below", f"Chance of falling below {stated(line)}"
     if funded < line:
         risk, danger = "depleted", "Chance of running dry"
@@ -16,8 +17,10 @@ def lever_table(saved: Saved) -> Table:
     if saved.is_one_path:
         effects = {"final_funded_ratio": f"Funded ratio in {saved.last_year}"}
     levers = saved.tables["levers"].to_dict("records")
+    is_priced = "full_cost" in saved.tables["levers"]  # an earlier release gave only what is paid
+    in_all = "full_cost" if is_priced else "employer_cost"
     costs = [
-        [row["employer_cost_now"], row["employer_cost"], row["member_cost"] - row["benefits"]]
+        [row[in_all], row["employer_cost_now"], row["member_cost"] - row["benefits"]]
         for row in levers
     ]
     scale = table_scale(max(abs(cost) for row in costs for cost in row))
@@ -33,18 +36,23 @@ def lever_table(saved: Saved) -> Table:
     headings = [
         "Move",
         "Who bears it",
+        "Employer's full cost" if is_priced else "Employer's cost in all",
         f"Employer's cost in {saved.first_unknown_year}",
-        "Employer's cost in all",
         "Members' cost in all",
         *effects.values(),
     ]
+    in_all = f"Costs in all are mean present values up to {saved.last_year}."
+    if is_priced:
+        in_all = (
+            "The full cost is as assumed, and counts the shortfall left, so paying sooner does not"
+            f" move it. Members' cost is a mean present value up to {saved.last_year}."
+        )
     note = (
-        "Each figure is a change from the current policy, and chances and ratios change by points. "
-        f"Costs in all are mean present values up to {saved.last_year}. Members' cost is what more "
-        "they pay, and what less they are paid or still owed. A lower assumed return also changes "
-        "how the funded ratio is measured. Rates that are already set stay as they are, and so do "
-        "any caps and minimums on benefits. No COLA goes below zero and no period below a year. A "
-        "move that does not apply is left out, and whether one is lawful is not considered."
+        "Each figure is a change from the current policy, and chances and ratios change by points."
+        f" {in_all} Members bear what more they pay, and what less they are paid or still owed."
+        " A lower assumed return also changes how the funded ratio is measured. Rates that are"
+        " already set stay as they are, and so do any caps and minimums on benefits. Whether a move"
+        " is lawful is not considered."
     )
     if not saved.is_one_path:
         error = max(lever[f"{name}_error"] for lever in levers for name in effects)
@@ -65,8 +73,8 @@ def contribution_curve(saved: Saved) -> list[Block]:
         f"A fixed employer rate of {rate(row['employer_rate'])} gives a chance of "
         f"{chance(row['chance'])} of full funding by {year}"
     )
-    if (saved.funded_today or 0) >= 1:
-        title = "The plan is fully funded today, so that test is met at any fixed employer rate"
+    if (saved.funded_at_opening or 0) >= 1:
+        title = "The plan starts fully funded, so that test is met at any fixed employer rate"
     subject = f"Chance of being fully funded {saved.basis} at some point, at each fixed rate"
     return [
         Chart(
@@ -82,7 +90,15 @@ def contribution_curve(saved: Saved) -> list[Block]:
 
 
 def levers(saved: Saved) -> Section | None:
-    if "levers" not in saved.tables:
-        return None
-    lead = "Each move meets the same futures as the current policy, so they can be compared."
-    return Section("What would help most", [lead, lever_table(saved), *contribution_curve(saved)])
+    blocks: list[Block] = []
+    if "levers" in saved.tables:
+        lead = "Each move meets the same futures as the current policy, so they can be compared."
+        blocks += [lead, lever_table(saved), *levers_prices(saved)]
+    if left_out := saved.record.levers_left_out:
+        reasons = [
+            (item.lever, f"{item.reason[0].upper()}{item.reason[1:].rstrip('.')}.")
+            for item in left_out
+        ]
+        blocks.append(Terms(reasons, "Moves that are left out, and why"))
+    blocks += contribution_curve(saved)
+    return Section("What would help most", blocks) if blocks else None

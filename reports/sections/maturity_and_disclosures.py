@@ -62,6 +62,22 @@ def _accounting(saved: Saved) -> Table:
             "The total pension liability is by entry age normal for each member, at the"
             f" {'single discount rate' if is_single else 'interest assumption instead'}."
         )
+    for fund in found.funds:
+        lasts = (
+            "does not run out"
+            if fund.depletion_year is None
+            else f"runs out in {fund.depletion_year}"
+        )
+        own = (
+            ""
+            if fund.single_discount_rate is None
+            else f", and has a rate of {fund.single_discount_rate:.2%}"
+        )
+        notes.append(f"The fund “{fund.name}” {lasts}{own}.")
+    if found.funds:
+        notes.append(
+            "Each is valued at its own rate. The table has the earliest year and the lowest rate."
+        )
     if found.liability_one_point_lower != found.total_pension_liability_one_point_lower:
         rows += listed(found, _OWN_METHOD)
     return Table("The liability for the accounts", ["Measure", "Value"], rows, " ".join(notes))

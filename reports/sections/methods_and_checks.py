@@ -72,6 +72,7 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
     limit = {1e-9: "one part in a billion", 1e-6: "one part in a million"}.get(
         audit.tolerance, stated(audit.tolerance)
     )
+    extremes = ", with the lowest and highest inflation among them," * saved.varies("price_index")
     sampling = "One path was run, so there is no sampling error to give."
     if paths > 1:
         exactness = "exact for these paths"
@@ -90,8 +91,8 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
         (
             "Audit",
             (
-                f"The run checked itself on {counted(len(first.paths), 'path')}, with the lowest"
-                " and highest inflation among them, by valuing every member directly at"
+                f"The run checked itself on {counted(len(first.paths), 'path')}{extremes} by"
+                " valuing every member directly at"
                 f" {counted(len(first.dates), 'date')}. It passed: the largest difference was"
                 f" {size}, and the limit is {limit}."
             ),

@@ -11,7 +11,7 @@ from reports.saved import BASE, Saved
 
 
 def _chances_chart(saved: Saved, name: str) -> Chart:
-    rows = saved.by_year("risks_by_year", alternative=name)
+    rows = saved.open_years("risks_by_year", alternative=name)
     rows = rows[keeps_payroll(saved) | ~rows["measure"].str.startswith("employer_rate")]
     labels = [
         event_label(saved, *event).removesuffix(f" {saved.basis}")
@@ -125,6 +125,8 @@ def risks(saved: Saved) -> Section:
         and (keeps_payroll(saved) or not measure.endswith(("rate", "of_pay")))
     ]
     note = f"Present values are at the assumed {stated(saved.record.study.assumptions.interest)}."
+    if saved.record.known_years:
+        note += f" All count from the year that starts in {saved.first_unknown_year}."
     blocks += [
         Table(
             "Outcomes under the current policy", ["Outcome", *statistics.values()], amounts, note

@@ -32,12 +32,13 @@ def median_against_assumed(saved: Saved) -> list[tuple[str, str]]:
     ends = [round(x, 2) for x in (planned, why.at_median_return, why.with_prices_and_wages, median)]
     returns, prices, swings = (after - before for before, after in pairwise(ends))
     earns = f"{why.median_return:.2%} a year, against the {why.assumed_return:.2%} that is assumed"
+    unevenly = ", and they do so unevenly, which matters where a benefit has a cap or a floor"
+    unevenly *= saved.varies("price_index")
     reasons = {
         f"In the middle future the fund earns {earns}. That {_moves(returns)}.": returns,
         f"Prices rise {why.median_inflation:.2%} a year and wages {why.median_wage_growth:.2%}, "
-        f"against {assumed.inflation:.2%} and {assumed.wage_growth:.2%}, and they do so unevenly, "
-        "which "
-        f"matters where a benefit has a cap or a floor. That {_moves(prices)}.": prices,
+        f"against {assumed.inflation:.2%} and {assumed.wage_growth:.2%}{unevenly}. That "
+        f"{_moves(prices)}.": prices,
         f"{_swings(saved, swings)} That {_moves(swings)}.": swings,
     }
     told = sorted(reasons, key=lambda text: -abs(reasons[text]))
@@ -68,19 +69,20 @@ def _swings(saved: Saved, change: float) -> str:
 
 
 def cliff(saved: Saved) -> list[tuple[str, str]]:
-    path = saved.by_year("single_paths", alternative=BASE, kind="as assumed")
+    path = saved.open_years("single_paths", alternative=BASE, kind="as assumed")
     if not keeps_payroll(saved) or "recurring_cost_rate" not in path or len(path) < 3:
         return []
     rates = path["recurring_cost_rate"]
-    year = saved.first_year + int(rates.diff().argmin())
+    year = saved.first_unknown_year + int(rates.diff().argmin())
     is_paid_off = abs(path["unfunded_liability"][year]) < 0.01 * path["accrued_liability"][year]
     if rates[year - 1] - rates[year] < _CLIFF or not is_paid_off:
         return []
     answer = (
         "By then today's shortfall has been paid off, so the rate falls from "
-        f"{rate(rates[year - 1])} to {rate(rates[year])}. In most futures, later gains and losses "
-        "blur that step."
+        f"{rate(rates[year - 1])} to {rate(rates[year])}."
     )
+    if saved.varies("employer_rate"):
+        answer += " In most futures, later gains and losses blur that step."
     return [(f"Why does the as-assumed employer rate drop in {year}?", answer)]
 
 

@@ -28,6 +28,8 @@ def _split(saved: Saved) -> list[Block]:
                 rows["share"].to_numpy(), pd.Index(rows["driver"].map(names), name="Cause")
             )
             shares = shares.sort_values(ascending=False)
+            if (shares.abs() > 1e-9).sum() == 1:
+                return [f"{shares.index[0]} account for all of the spread in {outcome}."]
             title = (
                 f"{shares.index[0]} account for {share(shares.iloc[0])} of the spread in {outcome}"
             )
@@ -48,7 +50,7 @@ def drivers(saved: Saved) -> Section | None:
         saved.tables["return_chances"],
         saved.record.study.assumptions.interest,
     )
-    years = saved.record.years
+    years = int(returns["years"].iloc[-1])
     title = (
         f"The chance of earning the assumed {stated(assumed)} a year over"
         f" {counted(years, 'year')} is {chance(returns['chance'].iloc[-1])}"

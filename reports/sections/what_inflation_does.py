@@ -24,7 +24,8 @@ def inflation(saved: Saved) -> Section:
             f"{middle(saved)}benefit payments in {saved.last_year} are {money(paid.iloc[-1, 0])}"
         )
     power = saved.by_year("purchasing_power")
-    columns = {"p50": ""} if saved.is_one_path else {"p50": ", median", "p5": ", worst 1 in 20"}
+    has_range = (power["p50"] - power["p5"]).max() > 1e-9
+    columns = {"p50": ", median", "p5": ", worst 1 in 20"} if has_range else {"p50": ""}
     # Tiers with the same COLA would draw the same line.
     tiers = list(power.pivot_table("p50", "tier", "year", sort=False).drop_duplicates().index[:3])
     buys = pd.DataFrame(
@@ -34,10 +35,11 @@ def inflation(saved: Saved) -> Section:
             for level, kind in columns.items()
         }
     )
-    typical = " in the median future" * (not saved.is_one_path)
+    typical = " in the median future" * saved.varies("price_index")
+    then = f"did in {saved.first_year}" if saved.record.known_years else "does today"
     keeps = (
         f"By {saved.last_year} a pension in the {tiers[0]} tier buys {share(buys.iloc[-1, 0])} of"
-        f" what it does today{typical}"
+        f" what it {then}{typical}"
     )
     costs = saved.tables["sensitivity"]
     index = "normal_cost_index" if costs["normal_cost_index"].notna().all() else "liability_index"
@@ -66,7 +68,7 @@ def inflation(saved: Saved) -> Section:
             "purchasing_power",
             "lines",
             keeps,
-            "What a pension in payment today will buy, for each kind of COLA",
+            "What a pension in payment today will buy, by tier",
             buys,
             "share",
             1.0,

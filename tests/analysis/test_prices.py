@@ -76,7 +76,7 @@ def test_the_rate_that_pays_for_a_cola_on_a_calibrated_study():
         "funding.contribution.statutory_rate",
     }
     assert forecaster.value(study, alternative="cola").accrued_liability == pytest.approx(liability)
-    with pytest.raises(forecaster.InputError, match='did you mean "cola"'):
+    with pytest.raises(forecaster.InputError, match="did you mean cola"):
         forecaster.value(study, alternative="colas")
 
 

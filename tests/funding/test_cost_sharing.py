@@ -26,7 +26,7 @@ def test_frozen_members_pay_nothing(rule):
         ({"tiers.a.pay_limit": 60_000}, 6e6),
         (
             {
-                "tiers.own": {"defined_contribution": "5%"},
+                "tiers.own": {"defined_contribution": "5%", "hired_from": "2000-01-01"},
                 "members.actives": table(
                     "age service count pay sex tier",
                     (40, 10, 100, 1e5, "F", "a"),

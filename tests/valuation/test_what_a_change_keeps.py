@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from tests.support import given, project, rough_paths, table
+from tests.support import given, one_member, project, rough_paths, small, table
 from tests.toy import AT_START, account, actives, annuity, as_assumed, toy
 
 LINKED = {"follows": "fund_return"}
@@ -69,7 +69,10 @@ def test_a_later_interest_assumption_reaches_the_accounts(method):
 def test_a_linked_account_with_a_pay_limit():
     paths, ages = rough_paths(4, 12), range(54, 64)
     keys = account(LINKED) | actives(*[(age, 0, 1) for age in ages]) | AT_START
-    found = project(toy(keys | {"tiers.b.pay_limit": 115_000} | given(12, **paths)))
+    economy = {k: v for k, v in given(12, **paths).items() if k != "portfolio"}
+    study = toy(keys | {"tiers.b.pay_limit": 115_000})
+    unused = {f"economy.{key}": None for key in ("model", "mean", "volatility", "returns_are")}
+    found = project(forecaster.load(study, unused | economy))
     pay = 1e5 * np.cumprod(np.vstack([np.ones(3), 1 + paths["wage_growth"]]), axis=0)
     held = 0
     for year in range(11):
@@ -81,7 +84,7 @@ def test_a_linked_account_with_a_pay_limit():
 def test_a_freeze_keeps_what_calibration_says_is_earned(method):
     keys = AT_START | actives((45, 10, 1)) | {"members.inactives": None, "projection.years": 21}
     keys |= {"tiers.a.member_contribution": None, "funding.method": method}
-    keys["tiers.a.formula"] = {"kind": "flat_dollar", "per_year_of_service": 1000}
+    keys["tiers.a.formula"] = {"kind": "flat_dollar", "per_year_of_service": 1000, "accrual": None}
     own = forecaster.value(toy(keys))
     earned = 10_000 * annuity(21, 0.07) / 1.07**20
     published = {"accrued_liability": own.accrued_liability + 0.2 * earned, "inactive_liability": 0}
@@ -121,7 +124,7 @@ def test_calibration_does_not_scale_a_proposed_account():
 def test_a_projections_growth_in_payroll_does_not_outlive_hiring():
     keys = {"members.entrants": table("age pay sex", (30, 1e5, "F")), "members.growth": "1%"}
     own = as_assumed(forecaster.run(toy(keys)))
-    projection = own[["payroll", "benefit_payments"]].reset_index()
+    projection = own[["payroll", "benefit_payments"]][:15].reset_index()
     projection["payroll"] *= 1.01 ** projection["year"]
     keys |= {
         "published": {"accrued_liability": own["accrued_liability"][0], "projection": projection}
@@ -142,3 +145,12 @@ def test_a_tables_tier_names_a_family():
     by_column = forecaster.value(toy(keys | {"members.actives": rows.assign(tier="a")}))
     assert by_column.benefit_payments == pytest.approx(50_000)
     assert "outside the dates of the stated tier (a)" in by_column.warnings[0]
+
+
+def test_the_normal_cost_rate_is_the_same_on_every_path_until_a_hard_freeze():
+    freeze = {"tiers.all.changes": [{"effective": "2030-01-01", "freeze": "hard"}]}
+    path = given(5, wage_growth=[0.10, 0.10, 0.10, 0.03, 0.03])
+    found = project(small(one_member(50, 10) | freeze | path))
+    rates = (found["normal_cost"] / found["payroll"]).ravel()
+    assert rates[:4] == pytest.approx([rates[0]] * 4)
+    assert rates[0] > 0
