@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from forecaster import Study
+from forecaster.study.refusals import Refusal
 from forecaster.study.schema import PERCENT, study_schema
 from scenarios.settings import SPELLINGS, Model
 
@@ -114,7 +115,16 @@ def reference():
         for name in re.findall(r"\[(\w+)\]\(#", " ".join([also, *rows])):
             if by_name[name] not in queue:
                 queue.append(by_name[name])
-    return "\n".join(lines)
+    return "\n".join([*lines, *refusals(), ""])
+
+
+def refusals():
+    yield "## Pairs that are refused\n"
+    yield "A study that has both options of a row is refused, and the message names both.\n"
+    yield "| This | Cannot go with |\n|---|---|"
+    for refusal in Refusal:
+        option, other = refusal.value
+        yield f"| {option} | {other} |"
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ class RiseRule:
     paid_if: tuple[ColaStep, ...] = ()
     compound: bool = True
     bank: bool = False
+    opening_bank: float = 0.0  # what an earlier rule had banked
     scale: float = 1.0  # of each rise, where it is prorated
     most_rises: int | None = None  # for a payment that waits in an account, and rises no more
 
@@ -129,9 +130,15 @@ def pension_levels(
 
     The arguments are by year on the first axis. The last two are what `paid_if` tests.
     """
+    return (levels for levels, _ in levels_and_banks(rule, inflation, funded_ratio, fund_return))
+
+
+def levels_and_banks(
+    rule: RiseRule, inflation: Array, funded_ratio: Array, fund_return: Array
+) -> Iterator[tuple[Array, Array]]:
     levels = np.ones((len(inflation) + 1, *inflation.shape[1:]))
-    banks = np.zeros(levels.shape)
-    yield levels.copy()
+    banks = np.full(levels.shape, rule.opening_bank)
+    yield levels.copy(), banks.copy()
     for year, rate in enumerate(inflation):
         granted, rising = np.ones(rate.shape), still_rising(rule, year + 1)
         if rule.paid_if:
@@ -140,4 +147,4 @@ def pension_levels(
         levels[rising], banks[rising] = next_level(
             rule, levels[rising], banks[rising], rate, granted
         )
-        yield levels.copy()
+        yield levels.copy(), banks.copy()

@@ -16,18 +16,17 @@ class Due(NamedTuple):
 def shared(costs: Costs, amortisation: Array) -> Due:
     """Members who share the total take their part of all that is not normal cost.
 
-        due   = max(employer's normal cost + amortization, 0)
+        due   = employer's normal cost + amortization
         moved = the sum over tiers of share x the tier's part of payroll x (amortization + expenses)
 
     The employer pays due - moved. Nobody pays less than nothing, or members more than they earn.
     """
-    due = np.maximum(costs.employer_normal_cost + amortisation, 0)
+    due = costs.employer_normal_cost + amortisation
     if costs.pay.sharing is None:
-        return Due(due)
+        return Due(np.maximum(due, 0))
     later = costs.to_employer_timing
-    moved = members_share(costs) * _beyond_normal_cost(due, costs) / later
-    moved = within_pay(np.minimum(moved, due / later), costs)
-    return Due(due - moved * later, moved)
+    moved = within_pay(members_share(costs) * _beyond_normal_cost(due, costs) / later, costs)
+    return Due(np.maximum(due - moved * later, 0), moved)
 
 
 def beside_employer(employer: Array, costs: Costs) -> Due:

@@ -145,9 +145,11 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
     for rate, occasions in by_rate.items():
         results = revalue(plan, rate, [experience for _, experience in occasions])
         for (path, experience), totals in zip(occasions, results, strict=True):
+            # A nil normal cost is the difference of two liabilities, and has their rounding.
+            least = 1e-6 * max(abs(totals.accrued_liability), 1)
             for name in names:
                 fast, direct = path.measures[name], getattr(totals, name)
-                scale = max(abs(direct), NEGLIGIBLE * np.abs(fast).max(), 1e-6)
+                scale = max(abs(direct), NEGLIGIBLE * np.abs(fast).max(), least)
                 error = np.nan_to_num(abs(fast[experience.date] - direct) / scale, nan=np.inf)
                 found.append(_Difference(float(error), name, path.number, experience.date))
     largest = max(found)

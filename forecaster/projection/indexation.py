@@ -62,7 +62,7 @@ class _ByYearBegun(Indexation):
     def __init__(self, pensions: Indexed, sources: Array, inflation: Array, detail: bool) -> None:
         super().__init__(pensions, sources, inflation, detail)
         self._levels = np.ones((len(inflation) + 1, inflation.shape[1]))
-        self._banks = np.zeros(self._levels.shape)
+        self._banks = np.full(self._levels.shape, self._rule.opening_bank)
         self._year_begun = np.repeat(np.arange(len(self._levels)), np.diff(pensions.begun))
 
     def between(self, first: int, stop: int) -> tuple[Array, Array | None]:

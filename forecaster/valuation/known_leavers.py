@@ -15,7 +15,7 @@ from forecaster.basis.assumptions import Basis
 from forecaster.basis.indexes import Indexes
 from forecaster.basis.rate_tables import DeathRates
 from forecaster.basis.tiers import TierBasis
-from forecaster.benefits.cola import RiseRule, pension_levels
+from forecaster.benefits.cola import RiseRule, levels_and_banks
 from forecaster.benefits.cola_shares import WHOLE_CAREER, ServicePeriod, cola_shares
 from forecaster.benefits.pay import indexed_dollars, pensionable_pay
 from forecaster.study.cola import Cola, OneOff
@@ -51,7 +51,13 @@ class KnownExperience:
 
     def levels(self, rule: RiseRule) -> Array:
         """Pensions at the first open date over their first amounts, by when they began."""
-        *_, last = pension_levels(rule, self.inflation, self.funded_ratio, self.fund_return)
+        return self._reached(rule)[0]
+
+    def banks(self, rule: RiseRule) -> Array:
+        return self._reached(rule)[1]
+
+    def _reached(self, rule: RiseRule) -> tuple[Array, Array]:
+        *_, last = levels_and_banks(rule, self.inflation, self.funded_ratio, self.fund_return)
         return last
 
 
@@ -189,7 +195,13 @@ class Takeover:
     ) -> list[tuple[Pension, list[Rising]]]:
         """The payments of the known years still matter where a DROP has kept them."""
         one_off, opens = {"one_off": self.one_offs(old, new)}, self.known.opens
-        sides = [(replace(pension, since=opens), after)]
+        banks = [
+            pension.banked(cola, rule, opens, self.known.banks)
+            for cola, rule, _ in before
+            if rule.bank
+        ]
+        kept = np.max(banks, axis=0) if banks else None
+        sides = [(replace(pension, since=opens, opening_banks=kept), after)]
         if pension.drop is not None:
             sides.append((replace(pension, until=opens), before))
         return [

@@ -53,11 +53,12 @@ class Pension:
     drop_ends: Array | None = None  # [annuitants], in half years from date 0
     since: int | None = None  # only the payments from this date count, and only the rises after it
     until: int | None = None  # only the payments before this date count
+    opening_banks: Array | None = None  # [annuitants], at the date `since`
     _payments: dict[object, list[Payments]] = field(default_factory=dict)
 
     def pieces(self, cola: Cola, rule: RiseRule) -> Iterator[Piece]:
         """`cola` says when rises start and change, and `rule` how large they are."""
-        for stretch in self._stretches(cola, rule):
+        for stretch in self._by_opening_bank(self._stretches(cola, rule)):
             if self.until is not None:
                 end = np.minimum(NEVER if stretch.end is None else stretch.end, self.until)
                 stretch = stretch._replace(end=end, needed=stretch.needed & (stretch.start < end))
@@ -83,6 +84,21 @@ class Pension:
         """Each annuitant's pension at this date over its first amount, on one path."""
         parts = self.rising_at(cola, rule, date)
         return np.asarray(sum(levels(own)[since] * scale for own, since, scale in parts))
+
+    def banked(self, cola: Cola, rule: RiseRule, date: int, banks: Levels) -> Array:
+        """What each annuitant has in the bank at this date, on one path."""
+        parts = self.rising_at(cola, rule, date)
+        return np.asarray(sum(banks(own)[since] * (scale > 0) for own, since, scale in parts))
+
+    def _by_opening_bank(self, stretches: Iterator[_Stretch]) -> Iterator[_Stretch]:
+        for stretch in stretches:
+            if self.opening_banks is None or not stretch.rule.bank:
+                yield stretch
+                continue
+            for bank in np.unique(self.opening_banks):
+                rule = replace(stretch.rule, opening_bank=float(bank))
+                needed = stretch.needed & (self.opening_banks == bank)
+                yield stretch._replace(rule=rule, needed=needed)
 
     @property
     def _start(self) -> Array:

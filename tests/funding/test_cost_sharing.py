@@ -112,3 +112,9 @@ def test_members_in_a_drop_are_replaced_when_they_leave_it():
         "payroll"
     ]
     assert payroll[:8].tolist() == pytest.approx(1e7 * 1.03 ** np.arange(8))
+
+
+def test_in_a_large_surplus_neither_side_of_a_shared_total_pays():
+    keys = {"tiers.a.member_pays": {"share": "50%", "of": "total"}, "assets.funded_ratio": "300%"}
+    first = as_assumed(forecaster.run(toy(keys | {"funding.amortisation.years": 5}))).iloc[0]
+    assert first["employer_contribution"] == first["member_contribution"] == 0

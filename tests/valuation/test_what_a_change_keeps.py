@@ -154,3 +154,23 @@ def test_the_normal_cost_rate_is_the_same_on_every_path_until_a_hard_freeze():
     rates = (found["normal_cost"] / found["payroll"]).ravel()
     assert rates[:4] == pytest.approx([rates[0]] * 4)
     assert rates[0] > 0
+
+
+def test_a_changed_cola_keeps_what_was_banked_in_the_known_years():
+    keys = {
+        "tiers.a.cola": {"inflation_share": 1, "cap": "3%", "bank": True},
+        "members.actives": table("age service count pay sex", (25, 0, 1, 1e5, "F")),
+        "actual.2026": {"fund_return": "7%", "inflation": "9%"},
+        "alternatives.x.tiers.a.cola.cap": "4%",
+    }
+    paid = as_assumed(forecaster.run(toy(keys | AT_START)), "x")["benefit_payments"]
+    # 6 points are banked. At 2.5% inflation they lift four rises to the new cap of 4%.
+    rises = [1.03, 1.04, 1.04, 1.04, 1.04, 1.025]
+    assert paid[1:7].to_numpy() == pytest.approx(4e6 * np.cumprod(rises))
+
+
+def test_a_frozen_plan_under_unit_credit_passes_its_audit_with_no_normal_cost():
+    keys = {"funding.method": "unit_credit"}
+    keys["tiers.all.changes"] = [{"effective": "2024-01-01", "freeze": "hard"}]
+    results = forecaster.run(small(keys | given(8, **rough_paths(17, 8))))
+    assert as_assumed(results)["normal_cost"].abs().max() < 1e-3
