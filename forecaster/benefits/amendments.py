@@ -75,16 +75,18 @@ def share_contributing(tier: Tier, first_day: date, dates: Array) -> Array:
     return np.asarray(sum(part * (rate > 0 or not is_frozen) for rate, is_frozen, part in periods))
 
 
-def without_later_changes(formula: Formula) -> Formula:
-    """As if service from date 0 earned what it would have with no change. Frozen pay stays so."""
+def without_later_changes(formula: Formula, thaws_pay: bool = False) -> Formula:
+    """As if service from date 0 earned what it would have with no change."""
     if not isinstance(formula, AmendedFormula):
         return formula
     earlier = tuple(change for change in formula.later if change[0] < 0)
     was_frozen = formula.frozen_at is not None and formula.frozen_at < 0
     if earlier == formula.later and (was_frozen or formula.frozen_at is None):
         return formula
-    frozen_at = formula.frozen_at if was_frozen else None
-    return formula.model_copy(update={"later": earlier, "frozen_at": frozen_at})
+    undone: dict[str, Any] = {"later": earlier}
+    if not was_frozen:
+        undone |= {"frozen_at": None} | ({"pay_frozen_at": None} if thaws_pay else {})
+    return formula.model_copy(update=undone)
 
 
 def share_earned_before(formula: Formula, careers: Careers, exit_time: float, time: float) -> Array:

@@ -51,31 +51,35 @@ def cost_plan(plan: Plan, costing: Costing, calibration: Calibration) -> CostedP
 def cost_actives(actives: Actives, costing: Costing, calibration: Calibration) -> CostedActives:
     benefits = with_choices_made(actives.benefits, costing.interest.after_exit)
     if (calibration.active_benefits, calibration.past_service) != (1, 0):
-        benefits = [_calibrated(benefit, actives, calibration) for benefit in benefits]
+        benefits = [_calibrated(benefit, actives, costing, calibration) for benefit in benefits]
     rates = None
     if actives.average_group is not None:
         rates = average_normal_cost_rates(cost_actives(actives.average_group, costing, calibration))
     return CostedActives(actives, benefits, costing, rates)
 
 
-def _calibrated(benefit: ExitBenefit, actives: Actives, calibration: Calibration) -> ExitBenefit:
+def _calibrated(
+    benefit: ExitBenefit, actives: Actives, costing: Costing, calibration: Calibration
+) -> ExitBenefit:
     """share paid x (active_benefits + past_service x the share that is for service so far)"""
     if not calibration.scales(actives.cohort.tier, benefit):
         return benefit
     added = benefit.share_paid * 0.0
     if calibration.past_service:
-        earned = share_for_past_service(benefit, actives) * with_earned_cola(
-            benefit, benefit.earned, actives
-        )
+        earned = share_for_past_service(benefit, actives, costing)
+        earned = earned * with_earned_cola(benefit, benefit.earned, actives)
         added = benefit.share_paid * calibration.past_service * earned
     share_paid = benefit.share_paid * calibration.active_benefits + added
     return replace(benefit, share_paid=share_paid, past_service_share=added)
 
 
-def share_for_past_service(benefit: ExitBenefit | Award, actives: Actives) -> Array:
+def share_for_past_service(
+    benefit: ExitBenefit | Award, actives: Actives, costing: Costing
+) -> Array:
     """service today / service at exit x the amount with no change from date 0 / the amount [cells]
 
-    So a change for future service leaves alone the dollars that this stands for.
+    So a change for future service leaves alone the dollars that this stands for. A hard freeze
+    lowers them where the cost method counts future pay as earned, which unit credit does not.
     """
     careers, time = actives.cohort.careers, benefit.decrement.time
     member, year = np.divmod(benefit.cells, careers.years)
@@ -89,7 +93,8 @@ def share_for_past_service(benefit: ExitBenefit | Award, actives: Actives) -> Ar
         unchanged, amount = (actives.formulas.refund(own, time).assumed[0] for own in rules)
     else:
         formula, earnings = tier.formula_of(benefit.rules), actives.cohort.earnings
-        unchanged = accrued_benefit(without_later_changes(formula), earnings, time).assumed
+        as_it_was = without_later_changes(formula, thaws_pay=costing.method == "unit_credit")
+        unchanged = accrued_benefit(as_it_was, earnings, time).assumed
         amount = actives.formulas.under(formula, time).assumed[0]
     scale = np.broadcast_to(ratio(unchanged, amount, otherwise=1), careers.shape)
     return np.asarray(share * scale.take(benefit.cells))

@@ -3,6 +3,7 @@
 They keep the benefits that they have reached. Its COLAs and death rates apply from then on.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -30,7 +31,7 @@ from forecaster.valuation.other_pay import DATES, OtherPay, pay_in_drop
 from forecaster.valuation.payouts import Payout, payouts
 from forecaster.valuation.pensioners import InactiveRows, Pensioners, Rising, rising_parts
 from forecaster.valuation.pieces import Pension
-from forecaster.valuation.plan import Actives, Calibration, CostedActives
+from forecaster.valuation.plan import Calibration, CostedActives
 from forecaster.valuation.service_table import Cohort
 
 _Scale = Callable[[ServicePeriod], Array]  # calibration's factor on the pension earned in a period
@@ -128,7 +129,7 @@ class Takeover:
                 amounts[award.key] = _on_death(award, amounts)
             count = (cohort.in_service * award.decrement.probability).take(cells) * award.taken_by
             first = np.broadcast_to(amounts[award.key], is_known.shape).take(cells) * payout.portion
-            scale = partial(_calibration, award, group.actives, calibration)
+            scale = partial(_calibration, award, group, calibration)
             for annuities, dollars in self._annuities(payout, cohort, first, scale):
                 benefit, fund = count * scale(WHOLE_CAREER) * dollars, self.varied.rules.fund
                 yield Pensioners(cells[:0], award.annuitant, benefit, annuities, fund)
@@ -142,21 +143,31 @@ class Takeover:
             return
         award, pension = payout.award, payout.pension(self.mortality, self.basis)
         rising = partial(self._rising, award, cohort, scale, first)
-        before = rising(self.studied.rules, award.rules, first)
+        by_period = rising(self.studied.rules, award.rules, {WHOLE_CAREER: first})
+        before = [part for parts in by_period.values() for part in parts]
         sides = [(pension, before)]
         if self.changes_colas:
-            reached = np.zeros(len(first))
-            for cola, rule, amounts in before:
-                level = pension.level(cola, rule, self.known.opens, self.known.levels)
-                reached += amounts * level[award.annuitant]
+            reached = {
+                period: first * self._growth(pension, award, parts)
+                for period, parts in (by_period | {WHOLE_CAREER: before}).items()
+            }
             tier, benefit = self.varied.rules, self._with_new_cola(award)
-            after = rising(tier, benefit, reached)
+            after = [part for parts in rising(tier, benefit, reached).values() for part in parts]
             old = self.studied.rules.cola_of(award.rules)
             sides = self._either_side(pension, before, after, old, tier.cola_of(benefit))
         for side, parts in sides:
             for cola, rule, amounts in parts:
                 for annuities, needed in side.pieces(cola, rule):
                     yield annuities, amounts * needed[award.annuitant]
+
+    def _growth(self, pension: Pension, award: Award, parts: list[Rising]) -> Array:
+        """These parts at the first open date, over their first amounts. [cells]"""
+        reached, first = np.zeros((2, len(award.cells)))
+        for cola, rule, amounts in parts:
+            level = pension.level(cola, rule, self.known.opens, self.known.levels)
+            reached += amounts * level[award.annuitant]
+            first += amounts
+        return ratio(reached, first, otherwise=1)
 
     def _with_new_cola(self, award: Award) -> Benefit:
         """The COLA of the benefit in its place, or else that of the census's retired members."""
@@ -175,9 +186,11 @@ class Takeover:
         first: Array,
         tier: Tier,
         benefit: Benefit,
-        now: Array,
-    ) -> list[Rising]:
-        found, time = [], award.decrement.time
+        now: dict[ServicePeriod, Array],
+    ) -> dict[ServicePeriod, list[Rising]]:
+        """`now` is what the whole pension would be, had it all risen as each period's has."""
+        found: dict[ServicePeriod, list[Rising]] = defaultdict(list)
+        time = award.decrement.time
         for cola, rule, weights, earned in cola_shares(
             tier, benefit, cohort.earnings, award.cells, time
         ):
@@ -186,9 +199,10 @@ class Takeover:
                 dollars = indexed_dollars(cola.on_first, cohort.earnings, time)
                 dates = np.clip(cohort.careers.date, 0, self.known.opens)
                 limit = dollars.value(self.known.indexes, dates).take(award.cells)
-            parts = rising_parts(cola, rule, now, first, limit)
-            found += [part._replace(amounts=part.amounts * weights) for part in parts]
-        return [part for part in found if part.amounts.any()]
+            for part in rising_parts(cola, rule, now.get(earned, now[WHOLE_CAREER]), first, limit):
+                if (amounts := part.amounts * weights).any():
+                    found[earned].append(part._replace(amounts=amounts))
+        return found
 
     def _either_side(
         self, pension: Pension, before: list[Rising], after: list[Rising], old: Cola, new: Cola
@@ -230,10 +244,11 @@ def _on_death(award: Award, amounts: dict[BenefitKey, Array]) -> Array:
 
 
 def _calibration(
-    award: Award, actives: Actives, factors: Calibration, earned: ServicePeriod
+    award: Award, group: CostedActives, factors: Calibration, earned: ServicePeriod
 ) -> Array:
     """[cells]"""
-    if not factors.scales(actives.cohort.tier, award):
+    if not factors.scales(group.cohort.tier, award):
         return np.ones(len(award.cells))
-    for_past = share_for_past_service(award, actives) * with_earned_cola(award, earned, actives)
+    for_past = share_for_past_service(award, group.actives, group.costing)
+    for_past = for_past * with_earned_cola(award, earned, group.actives)
     return np.asarray(factors.active_benefits + factors.past_service * for_past)
