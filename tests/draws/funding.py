@@ -12,7 +12,7 @@ def draw_assets(draw):
     return size | smoothing | (draw.some(0.4, corridor=[0.98, 1.05]) if smoothing else {})
 
 
-def _amortisation(draw):
+def draw_amortisation(draw):
     ramped = {"years": 8, "ramp_up": 2, "ramp_down": 3}
     sources = draw.some(
         0.6, initial=draw.pick(12, ramped), gains_and_losses=ramped, assumption_changes=4
@@ -41,7 +41,7 @@ def _contribution(draw):
 
 def draw_funding(draw, has_entrants):
     method = draw.pick(*["entry_age_normal"] * 2, "projected_unit_credit", "unit_credit")
-    funding = {"method": method, "amortisation": _amortisation(draw)}
+    funding = {"method": method, "amortisation": draw_amortisation(draw)}
     if method == "entry_age_normal":
         groups = [
             "actives",

@@ -1,4 +1,7 @@
-"""Lynch's maturity values, found by listing every payment."""
+"""Lynch's maturity values, found by listing every payment.
+
+A *worth* is a present value, followed by the coming year's cash at each of CASH_TIMES.
+"""
 
 import math
 from collections.abc import Callable
@@ -6,6 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 NEVER = 150
+CASH_TIMES = (0, 0.5, 1)
+NOTHING = (0.0, 0.0, 0.0, 0.0)
 # For a whole year and for a half: the time into it of each payment, and the part of a year paid.
 INSTALMENTS = {
     "monthly": {1: [(0, 13 / 24), (1, 11 / 24)], 0.5: [(0, 7 / 24), (0.5, 5 / 24)]},
@@ -37,14 +42,38 @@ def instalments(timing, start, end):
     return payments
 
 
-def _annuity(basis, pension, end, lives):
-    """Value at the pension's start, and cash in the first year, while all these lives last."""
+def total(parts):
+    """Of (weight, worth) pairs."""
+    found = list(NOTHING)
+    for weight, worth in parts:
+        for place, amount in enumerate(worth):
+            found[place] += weight * amount
+    return found
+
+
+def worth_of(basis, payments, since):
+    """Payments are (year, date, dollars). Those of years that are over count for nothing."""
+    found, discount = list(NOTHING), 1 / (1 + basis.interest_after_exit)
+    for year, date, paid in payments:
+        if year >= basis.owed_from:
+            found[0] += paid * discount ** (date - since)
+        if year == basis.owed_from:
+            found[1 + CASH_TIMES.index(date - year)] += paid
+    return found
+
+
+def lump_sum(basis, date, since):
+    """One that is due on a valuation date is paid in the year that starts then."""
+    return worth_of(basis, [(math.floor(date), date, 1.0)], since)
+
+
+def _payments(basis, pension, end, lives):
+    """While all these lives last, for those who are alive at the pension's start."""
     end = min([end, *(max(living) - 0.5 for living in lives)])
-    start = pension.start
-    at_start = math.prod(living[start] for living in lives)
-    discount, value, cash = 1 / (1 + basis.interest_after_exit), 0.0, 0.0
-    for year, date, paid in instalments(basis.timing.get("benefits", "monthly"), start, end):
-        paid *= pension.level(year)
+    at_start = math.prod(living[pension.start] for living in lives)
+    timing = basis.timing.get("benefits", "monthly")
+    for year, date, paid in instalments(timing, pension.start, end):
+        paid *= pension.level(year) / at_start
         for living in lives:
             paid *= living[date]
         if paid == 0:
@@ -53,53 +82,45 @@ def _annuity(basis, pension, end, lives):
             drop, paid_out = pension.paid_into
             paid *= drop.get("share_credited", 1) * (1 + drop["interest"]) ** (paid_out - date)
             year, date = math.floor(paid_out), paid_out
-        value += paid * discount ** (date - start)
-        if year == 0:
-            cash += paid
-    return value / at_start, cash / at_start
+        yield year, date, paid
 
 
-def waiting(basis, lives, exit_date, start):
-    """The chance of living to the start, and the discount from there."""
-    alive = math.prod(living[start] / living[exit_date] for living in lives)
-    return alive, (1 + basis.interest_after_exit) ** (exit_date - start)
+def surviving(lives, exit_date, start):
+    return math.prod(living[start] / living[exit_date] for living in lives)
 
 
 def pension_value(basis, pension, exit_date, lives, spouse=None, survivor_share=0.0):
-    """Value at the exit date, and cash in the first year."""
+    """Its worth at the exit date."""
     if pension.end <= pension.start:
-        return 0.0, 0.0
+        return NOTHING
     # The chance that a payment is made, as a sum of products of chances of living.
     payees = [(1, lives)]
     if survivor_share:
         share = survivor_share * spouse[pension.start] / spouse[exit_date]
         payees += [(share, [spouse]), (-share, [spouse, *lives])]
-    parts = [(weight, _annuity(basis, pension, pension.end, each)) for weight, each in payees]
+    parts = [(weight, pension.end, each) for weight, each in payees]
     if pension.certain_years:
         # A guarantee makes up the payments that deaths would have stopped.
         end = min(pension.start + pension.certain_years, pension.end)
-        parts.append((1, _annuity(basis, pension, end, [])))
-        parts += [(-weight, _annuity(basis, pension, end, each)) for weight, each in payees]
-    alive, discount = waiting(basis, lives, exit_date, pension.start)
-    value = sum(weight * value for weight, (value, _) in parts)
-    cash = sum(weight * cash for weight, (_, cash) in parts)
-    return alive * discount * value, alive * cash
+        parts += [(1, end, []), *((-weight, end, each) for weight, each in payees)]
+    alive = surviving(lives, exit_date, pension.start)
+    return total(
+        (alive * weight, worth_of(basis, _payments(basis, pension, end, each), exit_date))
+        for weight, end, each in parts
+    )
 
 
 def value_with_drop(basis, pension, drop, paid_out, *whose):
     """The payments that fall in a DROP go into its account, in place of being made."""
     during = replace(pension, end=min(pension.end, paid_out))
-    parts = (pension, during, replace(during, paid_into=(drop, paid_out)))
-    whole, withheld, credited = (pension_value(basis, part, *whose) for part in parts)
-    return tuple(a - b + c for a, b, c in zip(whole, withheld, credited, strict=True))
+    parts = ((1, pension), (-1, during), (1, replace(during, paid_into=(drop, paid_out))))
+    return total((sign, pension_value(basis, part, *whose)) for sign, part in parts)
 
 
 def value_on_death(basis, living, exit_date, start):
-    """Of a dollar on death after the start, and its cash in the first year."""
-    value = cash = 0.0
+    """The worth of a dollar on death after the start."""
+    payments = []
     while (year := math.floor(start)) + 1 in living:
-        dying = (living[start] - living[year + 1]) / living[exit_date]
-        value += dying * (1 + basis.interest_after_exit) ** (exit_date - start - 0.5)
-        cash += dying * (year == 0)
+        payments.append((year, start + 0.5, (living[start] - living[year + 1]) / living[exit_date]))
         start = year + 1
-    return value, cash
+    return worth_of(basis, payments, exit_date)

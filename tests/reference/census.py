@@ -23,6 +23,8 @@ class Active:
     age_band: object  # as the row gives it
     refund_balance: float | None = None
     account_balance: float | None = None
+    is_entrant: bool = False
+    joins: int = 0  # the date at which `pay` is earned
 
 
 def first_day(study):
@@ -131,9 +133,10 @@ def inactives(study):
                     yield one
 
 
-def hires(study):
-    """The mix of those who join on the first day, in each tier that they may choose."""
-    today, stated = first_day(study).isoformat(), study["members"]["entrants"].get("tier")
+def hires(study, joining=0):
+    """The mix of those who join at a date, in each tier that they may choose."""
+    day, stated = first_day(study), study["members"]["entrants"].get("tier")
+    today = day.replace(year=day.year + joining).isoformat()
     tiers = {
         name: tier
         for name, tier in study["tiers"].items()
@@ -142,10 +145,13 @@ def hires(study):
     shares = {
         name: tier["entrant_share"] for name, tier in tiers.items() if "entrant_share" in tier
     }
-    usual = stated if stated in tiers else next(name for name in tiers if name not in shares)
+    usual = stated if stated in tiers else next((n for n in tiers if n not in shares), None)
+    if usual is None:
+        return
     for tier, share in (shares | {usual: 1 - sum(shares.values())}).items():
         for member in actives(study, "entrants", tier):
-            yield replace(member, tier=tier, count=member.count * share)
+            at_date_0 = {"age": member.age - joining, "service": member.service - joining}
+            yield replace(member, tier=tier, count=member.count * share, is_entrant=True, joins=joining, **at_date_0)
 
 
 def with_tiers_in_full(study):

@@ -28,6 +28,15 @@ class Changes:
         first = self.tier.get("member_contribution", 0)
         return sum(rate * part for rate, part in self.in_year(date, "member_contribution", first))
 
+    def after_freeze(self, date):
+        """The members' rate for the frozen part of a year, and the part in which they pay one."""
+        paid = part_paying = 0.0
+        left = self.accruing(date)
+        for rate, part in self.in_year(date, "member_contribution", 0):
+            frozen, left = max(part - left, 0), max(left - part, 0)
+            paid, part_paying = paid + rate * frozen, part_paying + frozen * (rate > 0)
+        return paid, part_paying
+
     def accruing(self, date, until=math.inf):
         """The part of the year from this date that comes before any freeze, and before `until`."""
         return min(max(min(self.frozen_at, until) - date, 0), 1)

@@ -1,9 +1,11 @@
 """One member's accrued liability and normal cost."""
 
+import math
 from collections import defaultdict
 
 from tests.reference.basis import contribution_discount
 from tests.reference.career import ON_DEATH, REFUND
+from tests.reference.payout import Payout
 
 
 def normal_cost_rates(group, level_dollar):
@@ -13,7 +15,7 @@ def normal_cost_rates(group, level_dollar):
     """
     benefits = defaultdict(float)
     for career in group:
-        for claim, value in career.value_of_each(career.claims(for_normal_cost=True), 0):
+        for claim, value in career.value_of_each(career.claims(0, for_normal_cost=True), 0):
             benefits[claim.benefit] += career.member.count * claim.amount * value
     rates = {}
     for benefit, value in benefits.items():
@@ -28,7 +30,7 @@ def normal_cost_rates(group, level_dollar):
 def entry_age_normal(career, value_of_benefits, rates, level_dollar):
     today = career.today
     this_year = career.part_worked(today) * (1 if level_dollar else career.pay[today])
-    this_year *= career.rules.changes.accruing(0)
+    this_year *= career.rules.changes.accruing(career.basis.now)
     liability, normal_cost = value_of_benefits, 0.0
     for benefit, rate in rates.items():
         end = career.end_of_funding_span(benefit)
@@ -37,21 +39,45 @@ def entry_age_normal(career, value_of_benefits, rates, level_dollar):
     return liability, normal_cost
 
 
+def _periods(career):
+    """From entry, divided by the changes of accrual or COLA and ended by any freeze."""
+    changes, entry = career.rules.changes, career.date_of(0)
+    times = [time for time, each in changes.dated if each.keys() & {"accrual", "cola"}]
+    times = [entry, *(time for time in times if entry < time < changes.frozen_at)]
+    return list(zip(times, [*times[1:], changes.frozen_at], strict=True))
+
+
+def _part_served(career, claim, service, start, end):
+    date, end = career.date_of(service), min(end, career.date_of(claim.service))
+    return 1.0 if date >= end else max(date - start, 0) / (end - start) if end > start else 0.0
+
+
 def _accrued(career, claim, service, projected):
-    if projected or claim.benefit == REFUND:
-        return claim.amount * (service / claim.service if claim.service else 1)
-    if claim.benefit == ON_DEATH:
-        return claim.amount
-    formula = career.rules.formula(career.rules.benefits[claim.benefit])
-    return career.amount(formula, service, claim.service)
+    """The part of the claim's amount times its maturity value that this much service has earned."""
+    periods = _periods(career)
+    if claim.benefit == ON_DEATH and not projected:
+        return claim.amount * claim.maturity_value
+    if claim.benefit in (REFUND, ON_DEATH) or (projected and len(periods) == 1):
+        served = _part_served(career, claim, service, periods[0][0], periods[-1][1])
+        return claim.amount * claim.maturity_value * served
+    if not projected:
+        return career.amount(claim.benefit, service, claim.service) * claim.maturity_value
+    accrued = so_far = 0.0
+    for start, end in periods:
+        last = math.inf if end == periods[-1][1] else end
+        earned = claim.worth(Payout(career, career.basis, earned_before=last))[0]
+        accrued += (earned - so_far) * _part_served(career, claim, service, start, end)
+        so_far = earned
+    return claim.amount * accrued
 
 
 def unit_credit(career, claims, projected):
     liability = next_year = 0.0
     for claim, value in career.value_of_each(claims, career.today):
-        liability += value * _accrued(career, claim, career.today, projected)
-        next_year += value * _accrued(
-            career, claim, min(career.today + 1, claim.service), projected
-        )
+        if value:
+            value /= claim.maturity_value
+            a_year_on = min(career.today + 1, claim.service)
+            liability += value * _accrued(career, claim, career.today, projected)
+            next_year += value * _accrued(career, claim, a_year_on, projected)
     discount = contribution_discount(career.basis.study, career.basis.interest)
     return liability, (next_year - liability) / discount

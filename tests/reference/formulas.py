@@ -62,8 +62,9 @@ def amount(formula, basis, changes, pay, entry_age, service, date, service_at_ex
     ]
     credited = sum(part * changes.accruing(entry_date + year) for year, part in worked)
     if formula["kind"] == "career_average" and service > 0:
-        growth = 1 + basis.growth(formula.get("revalued"))
-        revalued = [pay[year] * growth ** (math.floor(service) - year) for year, _ in worked]
+        index = formula.get("revalued")
+        at_exit = basis.index(index, date)
+        revalued = [pay[year] * at_exit / basis.index(index, entry_date + year) for year, _ in worked]
         mean_pay = sum(revalued[year] * part for year, part in worked) / service
         pension = sum(revalued[year] * accruals[year] for year, _ in worked)
     else:
@@ -94,24 +95,6 @@ def share_after_reduction(benefit, sex, age_at_start, service):
                 return reduction_factor(rule["factors"], sex, age_at_start, service)
             return max(1 - rule["per_year"] * max(rule["before_age"] - age_at_start, 0), 0)
     return 1.0
-
-
-def account(amounts, credited, paid_at, service, today, actual):
-    """`amounts` go in for each whole year. An actual balance today scales the years before it."""
-
-    def grown(until, scale):
-        balance = 0.0
-        for year, part in years_worked(until):
-            paid_in = amounts[year] * part * (scale if year < today else 1)
-            balance *= (1 + credited) ** part
-            balance += paid_in * (1 + credited) ** (part * (1 - paid_at))
-        return balance
-
-    if actual is None:
-        return grown(service, 1)
-    if estimate := grown(today, 1):
-        return grown(service, actual / estimate)
-    return grown(service, 1) + actual * (1 + credited) ** (service - today) * (service >= today)
 
 
 def factor_at(factors, age):

@@ -1,97 +1,170 @@
-"""Smoothed assets and the first year's contributions."""
+"""One fund on one path: its valuation, what is paid into it, and its roll from year to year."""
 
-import math
+from dataclasses import replace
 
-from tests.reference.basis import contribution_discount
-from tests.reference.census import first_day
-
-
-def _actuarial_assets(assets, liability):
-    market = assets.get("market_value", assets.get("funded_ratio", 0) * liability)
-    least, most = assets.get("corridor", (-math.inf, math.inf))
-    smoothed = market - sum(assets.get("deferred_gains", []))
-    return max(min(max(smoothed, least * market), most * market), 0)
+from tests.reference import contributions, smoothing
+from tests.reference.amortisation import Amortisation
+from tests.reference.annuities import CASH_TIMES
+from tests.reference.basis import Basis, contribution_discount
+from tests.reference.changes import Changes
+from tests.reference.contributions import Setting, ratio
 
 
-def _payment(study, balance, schedule):
-    """This year's payment on a base."""
-    policy, interest = study["funding"]["amortisation"], study["assumptions"]["interest"]
-    growth = policy.get("growth", study["assumptions"]["wage_growth"])
-    if policy.get("pattern") == "level_dollar":
-        growth = 0
-    years, paid = schedule["years"], schedule.get("years_paid", 0)
-    up, down = schedule.get("ramp_up", 1), schedule.get("ramp_down", 1)
-    steps = [min(1, (paid + n + 1) / up, (years - n) / down) for n in range(years)]
-    annuity = sum(step * ((1 + growth) / (1 + interest)) ** n for n, step in enumerate(steps))
-    return balance * steps[0] / annuity / contribution_discount(study, interest, by_employer=True)
+def for_fund(study, name):
+    """The study as it is for one fund."""
+    funding = study.get("funding", {})
+    lag = funding.get("lag", {"years": 0})
+    lag = lag if isinstance(lag, dict) else {"years": lag}
+    if name is None:
+        return study | {"funding": funding | {"lag": lag}}
+    own = study["funds"][name]
+    lag = lag | {key: own[key] for key in own if key == "rates_already_set"}
+    kept = {k: v for k, v in funding.items() if k not in ("bases", "bases_table", "contribution")}
+    return study | {"assets": own["assets"], "funding": kept | own | {"lag": lag}}
 
 
-def _amortisation(study, unfunded):
-    funding = study["funding"]
-    policy = {"years": 20} | funding["amortisation"]
-    bases = [*funding.get("bases", []), *funding.get("bases_table", {}).get("rows", [])]
-    surplus = policy.get("surplus", "amortise")
-    if unfunded <= 0 and surplus == "normal_cost":
-        return 0.0
-    if unfunded <= 0 and surplus == "clear_bases":
-        bases = []
-    schedule = policy.get("sources", {}).get("initial", policy)
-    schedule = schedule if isinstance(schedule, dict) else {"years": schedule}
-    new_base = unfunded - sum(base["balance"] for base in bases)
-    older = sum(_payment(study, base["balance"], base) for base in bases)
-    return older + _payment(study, new_base, schedule)
+def is_closed(study, name):
+    members = study["members"]
+    if "entrants" not in members or "closes_in" in members:
+        return True
+    for tier in study["tiers"].values():
+        earns = tier["benefits"] and Changes(tier, Basis(study, tier)).freeze is None
+        if earns and tier.get("fund") == name and "hired_before" not in tier:
+            return False
+    return True
 
 
-def _at_rate(rate, totals, normal_cost):
-    own = totals["pension_payroll"]
-    on_others = min(max(rate - (normal_cost / own if own else 0), 0), rate)
-    return rate * own + on_others * (totals["amortisation_payroll"] - own)
+class Fund:
+    def __init__(self, path, name, liability):
+        self.path, self.name, self.study = path, name, for_fund(path.study, name)
+        assets, self.amortisation = self.study["assets"], Amortisation(self.study)
+        self.market = assets.get("market_value", assets.get("funded_ratio", 0) * liability)
+        self.deferred, self.bases = assets.get("deferred_gains", []), None
+        self.last_rate = self.policy.get("current_rate")
+        self.set_for, self.changes, self.own_study = {}, {}, self.study
 
+    @property
+    def policy(self):
+        return self.study["funding"].get("contribution", {})
 
-def _paid(policy, due, totals, normal_cost, year):
-    payroll, statutory = totals["payroll"], policy.get("statutory_rate")
-    for start, scheduled in sorted(policy.get("statutory_schedule", {}).items()):
-        statutory = scheduled if int(start) <= year else statutory
-    if statutory is not None:
-        due = _at_rate(statutory, totals, normal_cost)
-    rate = due / payroll if payroll else 0
-    if "current_rate" in policy:
-        rate = min(rate, policy["current_rate"] + policy.get("maximum_rise", math.inf))
-        rate = max(rate, policy["current_rate"] - policy.get("maximum_fall", math.inf))
-    rate = min(max(rate, policy.get("minimum_rate", 0)), policy.get("maximum_rate", math.inf))
-    return (rate * payroll if payroll else due) * policy.get("share_paid", 1) + policy.get(
-        "deposits", {}
-    ).get(str(year), 0)
+    @property
+    def actuarial_assets(self):
+        return smoothing.actuarial_assets(self.study["assets"], self.market, self.deferred)
 
+    def _timing(self, interest):
+        """The employer's discount, and the interest from members' time of paying to its own."""
+        discount = contribution_discount(self.study, interest, by_employer=True)
+        return discount, contribution_discount(self.study, interest) / discount
 
-def first_year(study, totals):
-    funding, payroll = study["funding"], totals["payroll"]
-    policy = funding.get("contribution", {})
-    assets = _actuarial_assets(study["assets"], totals["accrued_liability"])
-    interest, members = study["assumptions"]["interest"], totals["member_contribution"]
-    later = contribution_discount(study, interest) / contribution_discount(study, interest, True)
-    expenses = funding.get("expenses", 0) * totals["pension_payroll"]
-    normal_cost = (totals["normal_cost"] + expenses - members) * later
-    determined = max(normal_cost + _amortisation(study, totals["accrued_liability"] - assets), 0)
-    if totals["sharing_payroll"]:
-        rest = determined - (totals["normal_cost"] - members) * later
-        moved = rest * totals["sharing_payroll"] / totals["amortisation_payroll"]
-        moved = min(max(moved, -members * later), determined)
-        members, determined = members + moved / later, determined - moved
-    if "rates_already_set" in funding.get("lag", {}):
-        determined = _at_rate(funding["lag"]["rates_already_set"][0], totals, normal_cost)
-        kept = ("statutory_rate", "statutory_schedule", "share_paid", "deposits")
-        policy = {key: policy[key] for key in kept if key in policy}
-    due = determined
-    if "member_share" in policy and payroll:
-        sharing = policy["member_share"]
-        added = sharing["share"] * (determined / payroll - sharing["above"])
-        added = min(max(added, -sharing.get("most_removed", 0)), sharing["most_added"])
-        added = max(added * payroll, -members)
-        members, due = members + added, due - added
-    return {
-        "actuarial_assets": assets,
-        "member_contribution": members,
-        "determined_contribution": determined,
-        "employer_contribution": _paid(policy, due, totals, normal_cost, first_day(study).year),
-    }
+    def _setting(self, totals, bases, interest, years_ahead=0):
+        own, bearing = totals["pension_payroll"], totals["amortisation_payroll"]
+        growth = (1 + self.study["assumptions"]["wage_growth"]) ** years_ahead
+        return Setting(
+            normal_cost=ratio(totals["normal_cost"], own),
+            members=ratio(totals["member_contribution"], own),
+            expenses=self.study["funding"].get("expenses", 0),
+            amortisation=self.amortisation.payment(bases, interest) / self._timing(interest)[0],
+            on_payroll=None if is_closed(self.study, self.name) else bearing * growth,
+            members_part=ratio(totals["sharing_payroll"], bearing),
+        )
+
+    def open(self, totals):
+        """The first bases, and the rates for the years before a lag lets a valuation set one."""
+        unfunded = totals["accrued_liability"] - self.actuarial_assets
+        interest, lag = self.path.unchanged().interest[0], self.study["funding"]["lag"]
+        stated = self.amortisation.stated_bases()
+        self.bases = self.amortisation.bases(stated, unfunded, {}, "initial", 0)
+        today = self._setting(totals, self.bases, interest)
+        for date in range(lag["years"]):
+            rates = lag.get("rates_already_set")
+            self.set_for[date] = replace(today, stated_rate=rates and rates[date])
+        for _ in range(lag["years"] * lag.get("projected", True)):
+            self.bases = self.amortisation.a_year_on(self.bases, interest)
+
+    def change(self, source, added_liability):
+        """The fund takes up the changed study at the first open date."""
+        before, earlier = self.study, self.amortisation
+        self.study = for_fund(self.path.changed.study, self.name)
+        self.amortisation, assets = Amortisation(self.study), self.study["assets"]
+        self.bases = self.amortisation.taken_over(self.bases, earlier)
+        self.market += assets.get("market_value", 0) - before["assets"].get("market_value", 0)
+        self.deferred = smoothing.within_period(assets, self.deferred)
+        self.changes[source] = self.changes.get(source, 0) + added_liability
+        rates = self.study["funding"]["lag"].get("rates_already_set")
+        if rates != before["funding"]["lag"].get("rates_already_set"):
+            for date, rate in enumerate(rates or ()):
+                self.set_for[date] = replace(self.set_for[date], stated_rate=rate)
+
+    def _projected(self, totals, date, interest, unfunded):
+        discount, later = self._timing(interest)
+        for ahead in range(self.study["funding"]["lag"]["years"]):
+            growth = (1 + self.study["assumptions"]["wage_growth"]) ** ahead
+            then = totals.copy()
+            then |= {name: amount * growth for name, amount in totals.items()}
+            employer, members, _ = contributions.due(self.set_for[date + ahead], then, later)
+            expenses = self.study["funding"].get("expenses", 0) * then["pension_payroll"]
+            unfunded += ((then["normal_cost"] + expenses - members) * later - employer) * discount
+            unfunded *= 1 + interest
+        return unfunded
+
+    def value(self, totals, date):
+        """Set the bases, and the rates for this year or a later one."""
+        interest, lag = self.path.interest[date], self.study["funding"]["lag"]
+        unfunded = totals["accrued_liability"] - self.actuarial_assets
+        ahead = lag["years"] * lag.get("projected", True)
+        if ahead:
+            unfunded = self._projected(totals, date, interest, unfunded)
+        changes = {name: each * (1 + interest) ** ahead for name, each in self.changes.items()}
+        source = "gains_and_losses" if date else "initial"
+        self.bases = self.amortisation.bases(self.bases, unfunded, changes, source, date + ahead)
+        self.set_for[date + lag["years"]] = self._setting(totals, self.bases, interest, ahead)
+        self.changes = {}
+
+    def contributions(self, totals, date, revenue):
+        setting, later = self.set_for[date], self._timing(self.path.interest[date])[1]
+        year, payroll = self.path.first_year + date, totals["payroll"]
+        is_set = date < self.path.opens + self.own_study["funding"]["lag"]["years"]
+        policy = (self.own_study if is_set else self.study)["funding"].get("contribution", {})
+        determined, members, normal_cost = contributions.due(setting, totals, later)
+        employer, is_stated = determined, setting.stated_rate is not None
+        if not is_stated:
+            terms = (employer, members, totals, later)
+            employer, members = contributions.shared_with_members(policy, *terms)
+        if (statutory := contributions.statutory_rate(policy, year)) is not None:
+            employer = contributions.at_rate(statutory, totals, normal_cost)
+        if not is_stated:
+            employer = contributions.within_limits(policy, employer, payroll, self.last_rate)
+        self.last_rate = employer / payroll if payroll else self.last_rate
+        employer *= self.policy.get("share_paid", 1)
+        employer += policy.get("extra_rate", 0) * payroll
+        if "maximum_share_of_revenue" in policy and not is_stated:
+            employer = min(employer, policy["maximum_share_of_revenue"] * revenue)
+        employer *= self.path.stress_in(date).get("share_paid", 1)
+        return {
+            "determined_contribution": determined,
+            "employer_contribution": employer + self.deposit(date),
+            "member_contribution": members,
+            "expenses": self.study["funding"].get("expenses", 0) * totals["pension_payroll"],
+        }
+
+    def deposit(self, date):
+        return self.policy.get("deposits", {}).get(str(self.path.first_year + date), 0)
+
+    def closing_value(self, flows, rate, direct=0.0):
+        """`direct` is the part of the benefits that the sponsor pays."""
+        others = flows["member_contribution"] - flows["expenses"]
+        value = self.market + others * contribution_discount(self.study, rate)
+        value += flows["employer_contribution"] * contribution_discount(self.study, rate, True)
+        value -= (1 - direct) * sum(flows[time] * (1 + rate) ** -time for time in CASH_TIMES)
+        return value * (1 + rate)
+
+    def roll(self, flows, date):
+        """To the next date. It gives what the sponsor has had to pay directly."""
+        rate, interest = self.path.fund_return[date], self.path.interest[date]
+        closing, direct = self.closing_value(flows, rate), 0.0
+        if closing < -1e-9 * flows["accrued_liability"]:
+            direct = closing / (closing - self.closing_value(flows, rate, 1))
+        gain = self.closing_value(flows, rate, direct) - self.closing_value(flows, interest, direct)
+        self.deferred = smoothing.a_year_on(self.study["assets"], self.deferred, gain, interest)
+        self.market, self.bases = max(closing, 0), self.amortisation.a_year_on(self.bases, interest)
+        return direct * flows["benefit_payments"]

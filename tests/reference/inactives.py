@@ -1,6 +1,6 @@
 """Members who have already left."""
 
-from tests.reference.annuities import NEVER, Pension, pension_value, value_on_death, value_with_drop
+from tests.reference.annuities import NEVER, Pension, lump_sum, pension_value, total, value_on_death, value_with_drop
 from tests.reference.colas import levels
 
 FAMILIES = {
@@ -22,22 +22,19 @@ def _starting_age(rules, person):
     return rules.starting_age(benefit, person["age"], rules.vesting(benefit))
 
 
-def value_inactive(rules, person):
-    """The liability for one member, and the cash paid in the first year."""
+def value_inactive(rules, person, basis, later_rules):
+    """One member's worth at date 0, of what is still to be paid at the basis's date."""
     status, sex, age, benefit = (person[key] for key in ("status", "sex", "age", "benefit"))
-    basis = rules.basis
     if status == "refund":
-        years = person["refunds_over"]
-        net = (1 + rules.tier.get("refund", {}).get("interest", 0)) / (
-            1 + basis.interest_after_exit
-        )
-        return sum(benefit / years * net**year for year in range(years)), benefit / years
+        years, growth = person["refunds_over"], 1 + rules.tier.get("refund", {}).get("interest", 0)
+        return total((benefit / years * growth**n, lump_sum(basis, n, 0)) for n in range(years))
     start, drop = _starting_age(rules, person) - age, rules.tier.get("drop")
     left = person["drop_years_left"] if status == "drop" else None
+    colas = [_cola(each, person) for each in (rules, later_rules)]
     pension = Pension(
         start,
         person.get("ends_at_age", NEVER) - age,
-        _level(rules, person, start, -1 if left is None or drop.get("cola", True) else left),
+        _level(basis, colas, person, start, -1 if left is None or drop.get("cola", True) else left),
         person.get("certain_years", 0),
     )
     own = basis.survivors(LIVES.get(status, "retired"), sex, age)
@@ -48,17 +45,21 @@ def value_inactive(rules, person):
     else:
         payout = person["drop_balance"] * (1 + drop["interest"]) ** left
         parts = [(benefit, value_with_drop(basis, pension, drop, left, *whose))]
-        parts.append((payout, ((1 + basis.interest_after_exit) ** -left, left < 1)))
-    if status != "beneficiary":
-        parts.append((rules.tier.get("lump_sum_on_death", 0), value_on_death(basis, own, 0, start)))
-    return [sum(amount * each[part] for amount, each in parts) for part in range(2)]
+        parts.append((payout, lump_sum(basis, left, 0)))
+    if status != "beneficiary" and "lump_sum_on_death" in rules.tier:
+        parts.append((rules.tier["lump_sum_on_death"], value_on_death(basis, own, 0, start)))
+    return total(parts)
 
 
-def _level(rules, person, start, no_rise_until):
-    cola, age = rules.cola_after_leaving(FAMILIES[person["status"]]), person["age"]
+def _cola(rules, person):
+    cola = rules.cola_after_leaving(FAMILIES[person["status"]])
     if "cola_rate" in person:
-        cola = cola | {"assumed": person["cola_rate"]}
+        return cola | dict.fromkeys(("rate", "assumed"), person["cola_rate"])
+    return cola
+
+
+def _level(basis, colas, person, start, no_rise_until):
     first, now = person["original_benefit"], person["benefit"]
-    rising = min(first, rules.basis.dollars(cola.get("on_first", first), 0)) / now
-    in_pay = person["status"] != "deferred"
-    return levels(rules.basis, cola, age, start, rising, 1 - first / now, 1, in_pay, no_rise_until)
+    rising = min(first, basis.dollars(colas[0].get("on_first", first), 0)) / now
+    terms = (rising, 1 - first / now, 1, person["status"] != "deferred", no_rise_until)
+    return levels(basis, colas, person["age"], start, *terms)

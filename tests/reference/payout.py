@@ -4,57 +4,88 @@ import copy
 import math
 
 from tests.reference import formulas
-from tests.reference.annuities import NEVER, Pension, pension_value, value_with_drop, waiting
+from tests.reference.annuities import (
+    NEVER,
+    NOTHING,
+    Pension,
+    lump_sum,
+    pension_value,
+    surviving,
+    total,
+    value_on_death,
+    value_with_drop,
+)
 from tests.reference.colas import cola_for_exit, levels
 from tests.reference.rules import is_pension, life_of
 
 
 class Payout:
-    def __init__(self, career):
-        self.career, self.rules, self.basis = career, career.rules, career.basis
-        self.member = career.member
+    """The career fixes the terms. The basis, and the rules for the COLA, may be a later date's."""
 
-    def maturity_value(self, position, service, is_drop):
-        """Value at exit and cash in the first year, by whether there is a spouse."""
+    def __init__(self, career, basis, later_rules=None, earned_before=math.inf):
+        self.career, self.rules, self.member = career, career.rules, career.member
+        self.basis, self.later_rules, self.before = basis, later_rules or self.rules, earned_before
+        self._own_values = {}
+
+    def at_exit(self, service):
+        return lump_sum(self.basis, *[self.career.date_of(service)] * 2)
+
+    def on_death(self, life, service, start, share):
+        key = (life, self.member.age, self.member.service, service, start, self.basis.interest)
+        known = self._known_values()
+        if key not in known:
+            living = self.basis.survivors(life, self.member.sex, self.member.age)
+            known[key] = value_on_death(self.basis, living, self.career.date_of(service), start)
+        return total([(share, known[key])])
+
+    def _known_values(self):
+        """Exits that are only supposed are worth the same on every path and at every date."""
+        is_supposed = self.basis.owed_from == -math.inf and not self.rules.has_cola_limit
+        return self.rules.maturity_values if is_supposed else self._own_values
+
+    def maturity_value(self, position, service, is_drop, has_spouse):
+        """The worth at exit."""
+        benefit, known = self.rules.benefits[position], self._known_values()
+        if not has_spouse and life_of(benefit) in ("spouse", "joint"):
+            return NOTHING
+        case = (position, service, is_drop, has_spouse or "survivor_share" not in benefit)
+        key = (*case, self.member.age, self.member.service, self.basis.interest, self.before)
+        if key not in known:
+            known[key] = total(self._each_form(*case))
+        return known[key]
+
+    def _each_form(self, position, service, is_drop, has_survivor):
         benefit, age = self.rules.benefits[position], self.career.entry_age + service
         start_age = self.rules.starting_age(benefit, age, service)
         reduced = formulas.share_after_reduction(benefit, self.rules.sex, start_age, service)
-        found = {True: [0.0, 0.0], False: [0.0, 0.0]}
         for option in benefit.get("forms", [{"share": 1}]):
             terms = benefit | {key: option[key] for key in option.keys() - {"share", "factor"}}
             paid = reduced * benefit.get("share", 1)
             paid *= formulas.factor_at(option.get("factor", 1), start_age)
             paid *= self._from_account(terms, age, start_age, "factor" in option)
-            case = (terms, service, start_age - self.member.age, paid, is_drop)
-            married = single = self._value(*case, terms.get("survivor_share"))
-            if life_of(benefit) in ("spouse", "joint"):
-                single = (0.0, 0.0)
-            elif "survivor_share" in benefit:
-                single = self._value(*case, 0)
-            for has_spouse, values in ((True, married), (False, single)):
-                for part, value in enumerate(values):
-                    found[has_spouse][part] += option["share"] * paid * value
-        return found
+            case = (position, terms, service, start_age - self.member.age, paid, is_drop)
+            survivor_share = terms.get("survivor_share") if has_survivor else 0
+            yield option["share"] * paid, self._value(*case, survivor_share)
 
     def _from_account(self, benefit, age, start_age, has_factor):
         formula = self.rules.formula(benefit)
         if formula["kind"] != "cash_balance":
             return 1.0
         credit = formula["interest_credit"]
-        rate = self.basis.assumed_credit(credit)
+        rate = self.rules.basis.assumed_credit(credit)
         rate = credit.get("after_exit", rate) if isinstance(credit, dict) else rate
         growth = (1 + rate) ** (start_age - age)
         if not is_pension(benefit) and not has_factor:
             return growth
         if "annuity_factor" in formula:
             return growth / formulas.factor_at(formula["annuity_factor"], start_age)
-        converting, start = copy.copy(self.basis), start_age - self.member.age
+        converting, start = copy.copy(self.rules.basis), start_age - self.member.age
         converting.interest_after_exit = formula["annuity_interest"]
-        own = self.basis.survivors("retired", self.member.sex, self.member.age)
+        own = converting.survivors("retired", self.member.sex, self.member.age)
         level = Pension(start, NEVER, lambda year: 1)
         return growth / pension_value(converting, level, start, [own])[0]
 
-    def _value(self, benefit, service, start, paid, is_drop, survivor_share):
+    def _value(self, position, benefit, service, start, paid, is_drop, survivor_share):
         sex, age, exit_date = self.member.sex, self.member.age, service - self.member.service
         # A lump sum in a mix runs on the same life as the pensions beside it.
         life = life_of(benefit | {"form": "life"} if "forms" in benefit else benefit)
@@ -65,53 +96,54 @@ class Payout:
         own = self.basis.survivors("disabled" if is_disabled else "retired", sex, age)
         lives = {"spouse": [spouse], "joint": [own, spouse]}.get(life, [own])
         if not is_pension(benefit):
-            alive, discount = waiting(self.basis, lives, exit_date, start)
-            return alive * discount, alive * (start < 1)
+            share = surviving(lives, exit_date, start) * self._earned(benefit, service, math.inf)
+            return total([(share, lump_sum(self.basis, start, exit_date))])
         drop = self.rules.tier["drop"] if is_drop else None
         paid_out = exit_date + drop["years"] if drop else 0
         no_rise_until = paid_out if drop and not drop.get("cola", True) else -math.inf
         end = min(start + benefit.get("for_years", NEVER), benefit.get("ends_at_age", NEVER) - age)
-        level = self._level(benefit, service, start, paid, no_rise_until)
+        level = self._level(position, service, start, paid, no_rise_until)
         pension = Pension(start, end, level, benefit.get("certain_years", 0))
         whose = (exit_date, lives, spouse, survivor_share)
         if drop:
             return value_with_drop(self.basis, pension, drop, paid_out, *whose)
         return pension_value(self.basis, pension, *whose)
 
-    def _level(self, benefit, service, start, paid, no_rise_until):
-        today, parts = self.member.service, []
-        for cola, share in self._colas(benefit, service):
-            cola, rising, scale = (
-                cola_for_exit(cola, self.career.entry_age + service, service),
-                1,
-                1,
-            )
+    def _level(self, position, service, start, paid, no_rise_until):
+        age, parts = self.career.entry_age + service, []
+        later = list(self._colas(self.later_rules, position, service))
+        for place, (cola, share) in enumerate(self._colas(self.rules, position, service)):
+            colas = [cola_for_exit(each, age, service) for each in (cola, later[place][0])]
+            cola, rising, scale = colas[0], 1, 1
             if "on_first" in cola:
-                first = paid * self.career.amount(self.rules.formula(benefit), service)
-                limit = self.basis.dollars(cola["on_first"], service - today)
+                first = paid * self.career.amount(position, service)
+                limit = self.career.basis.dollars(cola["on_first"], self.career.date_of(service))
                 rising = limit / max(first, limit)
             if "prorated_before" in cola:
-                before = max(self.basis.time_of(cola["prorated_before"]) + today, 0)
+                before = max(self.basis.time_of(cola["prorated_before"]) + self.member.service, 0)
                 scale = min(before / service, 1) if service else float(before > 0)
             terms = (self.member.age, start, rising, 0, scale, False, no_rise_until)
-            parts.append((share, levels(self.basis, cola, *terms)))
-        if len(parts) == 1:
+            parts.append((share, levels(self.basis, colas, *terms)))
+        if len(parts) == 1 and parts[0][0] == 1:
             return parts[0][1]
         return lambda year: sum(share * level(year) for share, level in parts)
 
-    def _colas(self, benefit, service):
+    def _colas(self, rules, position, service):
         """Each with the part of the pension that was earned under it."""
-        cola, so_far = self.rules.cola(benefit), 0.0
-        for time, change in self.rules.changes.dated:
-            if "cola" in change and self.rules.cola(benefit) == self.rules.cola_after_leaving(
-                "retirement"
-            ):
-                before = self._earned_before(benefit, service, time)
+        benefit, so_far = self.rules.benefits[position], 0.0
+        cola = first = rules.cola(rules.benefits[position])
+        for time, change in rules.changes.dated:
+            if "cola" in change and first == rules.cola_after_leaving("retirement"):
+                before = self._earned(benefit, service, time)
                 yield cola, before - so_far
                 cola, so_far = change["cola"] | {"one_off": cola.get("one_off")}, before
-        yield cola, 1 - so_far
+        yield cola, self._earned(benefit, service, math.inf) - so_far
 
-    def _earned_before(self, benefit, service, time):
+    def _earned(self, benefit, service, time):
+        """The part of the benefit that was earned before a time."""
+        time = min(time, self.before)
+        if time == math.inf:
+            return 1.0
         changes, today = self.rules.changes, self.member.service
         formula, worked = (
             self.rules.amended(self.rules.formula(benefit)),

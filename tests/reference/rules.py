@@ -6,6 +6,7 @@ from functools import cache
 from tests.reference.annuities import NEVER
 from tests.reference.basis import Basis
 from tests.reference.changes import Changes
+from tests.reference.decrements import exits_in_year
 from tests.reference.formulas import amount, share_after_reduction
 from tests.reference.tables import OLDEST, holds, listed, rate_of
 
@@ -40,9 +41,26 @@ class Rules:
         if not self.benefits:  # those with only their own accounts still retire
             nothing = {"kind": "flat_dollar", "amount": 0}
             self.benefits = [{"on": "retirement", "form": "lump_sum", "formula": nothing}]
+        colas = [self.cola(benefit) for benefit in self.benefits]
+        self.has_cola_limit = any("on_first" in cola for cola in colas)
         self.retirement = [benefit for benefit in self.benefits if benefit["on"] == "retirement"]
         self.is_unreduced, self.can_retire = cache(self.is_unreduced), cache(self.can_retire)
         self._on_level_pay = cache(self._on_level_pay)
+        self.service_table, self.raise_after = cache(self.service_table), cache(self.raise_after)
+        self.main_pension, self.maturity_values = cache(self.main_pension), {}
+
+    def service_table(self, age, service):
+        """The exits in each year from entry, for one of this age and service at date 0."""
+        exits = []
+        for year in range(NEVER):
+            exits.append(exits_in_year(self, age - service + year, year, year - service))
+            if year >= service and sum(exit_.chance for exit_ in exits[-1]) > 1 - 1e-13:
+                break
+        return exits
+
+    def raise_after(self, age, service):
+        merit = self.rate(self.basis.assumptions.get("merit"), age, service)
+        return 1 + self.basis.growth("wages") + merit
 
     def formula(self, benefit):
         return benefit.get("formula") or self.tier["formula"]

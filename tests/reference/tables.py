@@ -59,10 +59,10 @@ def _read(table, sex, age, service, years_to_retirement):
     if "rate" in table:
         return table["rate"]
     if "at_age" in table:
-        return float(age >= table["at_age"])
+        return float(age + table.get("age_shift", 0) >= table["at_age"])
     rows = table["rows"]
     axes = [axis for axis in AXES if axis in rows[0]]
-    place = {"age": age, "service": service + table.get("service_shift", 0)}
+    place = {"age": age + table.get("age_shift", 0), "service": service + table.get("service_shift", 0)}
     place["entry_age"] = age - service
     if "years_to_retirement" in axes:
         place["years_to_retirement"] = years_to_retirement()
@@ -92,7 +92,7 @@ def reduction_factor(table, sex, age, service):
     whole = math.floor(age)
     factor = rate_of(table, sex, whole, service)
     in_band = any(
-        len(band(row["age"])) > 1 and whole in band(row["age"])
+        len(band(row["age"])) > 1 and whole + table.get("age_shift", 0) in band(row["age"])
         for row in table["rows"]
         if "age" in row
     )

@@ -1,176 +1,158 @@
-"""The whole plan at date 0, one member at a time."""
+"""The whole plan at one date, one member at a time."""
 
 from collections import defaultdict
 
 from tests.reference import census, cost_methods
-from tests.reference.career import Career
-from tests.reference.funding import first_year
+from tests.reference.annuities import CASH_TIMES, total
 from tests.reference.inactives import value_inactive
-from tests.reference.rules import Rules
+from tests.reference.payout import Payout
 from tests.reference.tables import holds
+from tests.reference.workforce import Workforce, career_of
 
 
-def _average_group(study, rules, careers, tier):
-    group = study["funding"]["average_group"]
+def _average_rates(path, date, interest, tier, level_dollar):
+    """The group is as it was at date 0."""
+    plan = path.plan if date < path.opens else path.changed
+    group = plan.study["funding"]["average_group"]
     group = group if isinstance(group, dict) else {"of": group}
+    members = Workforce.of(path.plan).actives
     if group.get("of") == "entrants":
         # Entrants who state no tier stand for every tier, closed ones too.
-        entrants = census.actives(study, "entrants", tier)
-        careers = [Career(rules[member.tier, member.sex], member) for member in entrants]
-    return [
-        career
-        for career in careers
-        if career.member.tier == tier
-        and career.member.id in group.get("ids", [career.member.id])
-        and holds(group.get("when"), career.member.age, career.member.service)
-    ]
+        members = census.actives(plan.study, "entrants", tier)
+    careers = []
+    for member in members:
+        is_named = member.tier == tier and member.id in group.get("ids", [member.id])
+        if is_named and holds(group.get("when"), member.age, member.service):
+            careers.append(career_of(path, member, date, interest).at_date_0(as_earned=False))
+    return cost_methods.normal_cost_rates(careers, level_dollar)
 
 
-def _value_of_past_benefits(career, claims):
+def _value_of_past_benefits(career):
     stayed = career.discounted_survival(0)[career.today]
-    past = [(claim, v) for claim, v in career.value_of_each(claims, 0) if claim.year < career.today]
-    return sum(claim.amount * value for claim, value in past) / stayed if stayed > 1e-13 else 0.0
+    claims = [claim for claim in career.claims(0) if claim.year < career.today]
+    past = sum(claim.amount * value for claim, value in career.value_of_each(claims, 0))
+    return past / stayed if stayed > 1e-13 else 0.0
 
 
 def _on_pay(rules, pay):
-    accounts, sharing = rules.tier.get("defined_contribution", 0), rules.tier.get("member_pays", {})
+    accounts = rules.tier.get("defined_contribution", 0)
     accounts = accounts if isinstance(accounts, dict) else {"employer_rate": accounts}
-    bears = pay * (rules.has_pension or accounts.get("bears_amortisation", False))
+    bears = rules.has_pension or accounts.get("bears_amortisation", False)
     return {
         "payroll": pay,
         "pension_payroll": pay * rules.has_pension,
-        "amortisation_payroll": bears,
+        "amortisation_payroll": pay * bears,
         "defined_contribution": pay * accounts["employer_rate"],
-        "sharing_payroll": bears * sharing["share"] if sharing.get("of") == "total" else 0,
     }
 
 
-def _value_inactive(rules, person):
-    liability, cash = value_inactive(rules, person)
-    names = ("present_value_of_benefits", "accrued_liability", "inactive_liability")
-    found = dict.fromkeys(names, liability) | {"benefit_payments": cash}
-    if "drop_pay" in person:
-        drop, pay = rules.tier["drop"], person["drop_pay"] * min(person["drop_years_left"], 1)
-        found |= _on_pay(rules, pay * drop.get("employer_contributes", False))
-        rate = rules.changes.member_rate(0) * drop.get("member_contributes", False)
-        most = rules.basis.dollars(rules.tier.get("pay_limit", person["drop_pay"]), 0)
-        found["member_contribution"] = rate * pay * min(most / person["drop_pay"], 1)
-    return found
+def _from_members(career, normal_cost):
+    """What an active member pays, before any share of the amortization."""
+    changes, now, worked = career.rules.changes, career.basis.now, career.part_worked(career.today)
+    sharing, pay = career.tier.get("member_pays"), worked * career.pensionable_pay[career.today]
+    earning = changes.accruing(now) * career.rules.has_pension
+    frozen_rate, frozen_part = changes.after_freeze(now)
+    found = {"contributing_payroll": pay * (earning + frozen_part)}
+    if not sharing:
+        return found | {"member_contribution": changes.member_rate(now) * pay}
+    if sharing["of"] == "total":
+        found["sharing_payroll"] = sharing["share"] * earning * worked * career.pay[career.today]
+    return found | {"member_contribution": sharing["share"] * normal_cost + frozen_rate * pay}
 
 
-def _spread_by_merit(members, rules):
-    def merit(member):
-        own, found = rules[member.tier, member.sex], 1.0
-        for year in range(member.service - member.pay_is_last_year):
-            rate = own.rate(
-                own.basis.assumptions.get("merit"), member.age - member.service + year, year
-            )
-            found *= 1 + rate / (1 + own.basis.growth("wages"))
-        return found
-
-    for ages in {member.age_band for member in members}:
-        band = [member for member in members if member.age_band == ages]
-        mean = sum(m.count * merit(m) for m in band) / sum(m.count for m in band)
-        for member in band:
-            member.pay *= merit(member) / mean
-
-
-def _hired_in_the_year(study, rules, careers):
-    """The half who are taken to join at its start."""
-    members = study["members"]
-    if members.get("hired") != "during_year":
-        return []
-    hires = [Career(rules[member.tier, member.sex], member) for member in census.hires(study)]
-
-    def counted(group, a_year_on=False):
-        staying = (max(c._staying(c.today), 0) if a_year_on else 1 for c in group)
-        return sum(c.member.count * share for c, share in zip(group, staying, strict=True))
-
-    gap = counted(careers) * (1 + members.get("growth", 0)) - counted(careers, True)
-    scale = max(gap, 0) / (counted(hires) + counted(hires, True))
-    for career in hires:
-        career.member.count *= scale
-    return hires
-
-
-def _value_active(career, funding, group_rates):
-    claims, today = career.claims(), career.today
+def _value_active(path, member, date, interest, group_rates):
+    career = career_of(path, member, date, interest)
+    today, funding = career.today, path.study_at(date).get("funding", {})
+    claims = career.claims(today)
     benefits = sum(claim.amount * value for claim, value in career.value_of_each(claims, today))
     method = funding.get("method", "entry_age_normal")
     if method == "entry_age_normal":
         level_dollar = funding.get("normal_cost") == "level_dollar"
-        rates = group_rates.get(career.member.tier)
-        if rates is None:
-            rates = cost_methods.normal_cost_rates([career], level_dollar)
+        if "average_group" not in funding:
+            at_entry = career_of(path, member, date, interest, as_earned=False)
+            rates = cost_methods.normal_cost_rates([at_entry], level_dollar)
+        elif (rates := group_rates.get(member.tier)) is None:
+            rates = _average_rates(path, date, interest, member.tier, level_dollar)
+            group_rates[member.tier] = rates
         costs = cost_methods.entry_age_normal(career, benefits, rates, level_dollar)
     else:
         costs = cost_methods.unit_credit(career, claims, method == "projected_unit_credit")
-    drop, worked = career.tier.get("drop", {}), career.part_worked(today)
-    sharing, rate = career.tier.get("member_pays"), career.rules.changes.member_rate(0)
-    contributes = worked * (not sharing) + career.years_in_drop() * drop.get(
-        "member_contributes", 0
-    )
-    pay = career.pay[today] * (
-        worked + career.years_in_drop() * drop.get("employer_contributes", 0)
-    )
-    shared = sharing["share"] * costs[1] if sharing else 0
-    return _on_pay(career.rules, pay) | {
-        "present_value_of_benefits": benefits,
-        "present_value_of_past_benefits": _value_of_past_benefits(career, claims),
-        "present_value_of_pay": career.value_of_pay(today),
-        "accrued_liability": costs[0],
-        "normal_cost": costs[1],
-        "member_contribution": rate * contributes * career.pensionable_pay[today] + shared,
-        "benefit_payments": sum(
-            claim.chance * claim.amount * claim.first_year_cash
-            for claim in claims
-            if claim.year == today
-        ),
+    found = _on_pay(career.rules, career.pay[today] * career.part_worked(today))
+    found |= _from_members(career, costs[1])
+    if date == 0 and not member.is_entrant:  # the present values are for the census alone
+        found["present_value_of_benefits"] = benefits
+        found["present_value_of_past_benefits"] = _value_of_past_benefits(career)
+        found["present_value_of_pay"] = career.value_of_pay(today)
+    return found | {"accrued_liability": costs[0], "normal_cost": costs[1]}
+
+
+def _in_drop(path, member, date, pay, part):
+    rules = path.rules(member.tier, member.sex, date)
+    drop, basis = rules.tier["drop"], rules.basis.at(path, date, rules.basis.interest)
+    found = _on_pay(rules, pay * part * drop.get("employer_contributes", False))
+    if drop.get("member_contributes") and (rate := rules.changes.member_rate(date)):
+        charged = part * min(pay, basis.dollars(rules.tier.get("pay_limit", pay), date))
+        paying = rules.changes.accruing(date) + rules.changes.after_freeze(date)[1]
+        found |= {"member_contribution": rate * charged, "contributing_payroll": charged * paying}
+    return found
+
+
+def _leavers_basis(path, tier, sex, date, interest):
+    basis = path.rules(tier, sex, date).basis.at(path, date, interest)
+    return basis.for_leavers(path.rules(tier, sex, -1).basis)
+
+
+def _paid(worth):
+    return {"benefit_payments": sum(worth[1:])} | dict(zip(CASH_TIMES, worth[1:], strict=True))
+
+
+def _owed(value):
+    return dict.fromkeys(("accrued_liability", "inactive_liability"), value)
+
+
+def _to_leavers(path, career, basis):
+    """For those who left in the career's year, as a share of those who began it."""
+    member, date = career.member, basis.now
+    payout = Payout(career, basis, path.rules(member.tier, member.sex, date))
+    parts = []
+    for claim in career.claims_in(career.today):
+        value, *cash = claim.worth(payout)
+        value *= (1 + basis.interest_after_exit) ** (date - career.date_of(claim.service))
+        parts.append((claim.chance * claim.amount, (value, *cash)))
+    worth = total(parts)
+    # This year's leavers are still in the liability for active members.
+    return _paid(worth) | (_owed(worth[0]) if career.basis.now < date else {})
+
+
+def value_plan(path, workforce, earlier_careers, interest):
+    """Totals by fund, under the product's names, with the payments at each time in the year."""
+    date, found, group_rates = workforce.date, [], {}
+    study = path.study_at(date)
+    bases = {
+        (tier, sex): _leavers_basis(path, tier, sex, date, interest)
+        for tier in study["tiers"]
+        for sex in "FM"
     }
-
-
-def value(study):
-    """The results by the product's own names for them."""
-    study = census.with_tiers_in_full(study)
-    funding = study.get("funding", {})
-    rules = {(name, sex): Rules(study, name, sex) for name in study["tiers"] for sex in "FM"}
-    members = list(census.actives(study))
-    if study["members"]["actives"].get("pay_by_service") == "merit":
-        _spread_by_merit(members, rules)
-    careers = [Career(rules[member.tier, member.sex], member) for member in members]
-    group_rates = {}
-    if "average_group" in funding:
-        level_dollar = funding.get("normal_cost") == "level_dollar"
-        for name in study["tiers"]:
-            typical = _average_group(study, rules, careers, name)
-            group_rates[name] = cost_methods.normal_cost_rates(typical, level_dollar)
-    found = [(c.tier, c.member.count, _value_active(c, funding, group_rates)) for c in careers]
-    for career in _hired_in_the_year(study, rules, careers):
-        each = _value_active(career, funding, group_rates)
-        each = {name: each[name] for name in each if not name.startswith("present_value")}
-        found.append((career.tier, career.member.count, each))
-    for person in census.inactives(study):
-        own = rules[person["tier"], person["sex"]]
-        found.append((own.tier, person["count"], _value_inactive(own, person)))
-    others = study["members"].get("other_payroll", 0)
-    found.append(({}, 1, {"payroll": others, "amortisation_payroll": others}))
-    return _over_funds(study, found)
-
-
-def _over_funds(study, found):
-    studies, results = {None: study}, defaultdict(float)
-    for name, fund in study.get("funds", {}).items():
-        own = ("bases", "bases_table", "contribution")
-        funding = {key: item for key, item in study["funding"].items() if key not in own} | fund
-        studies[name] = study | {"assets": fund["assets"], "funding": funding}
-    for fund, restated in studies.items():
-        totals = defaultdict(float)
-        for tier, count, amounts in found:
-            for name, each in amounts.items() if tier.get("fund") == fund else ():
-                totals[name] += count * each
-        paid = first_year(restated, totals)
-        for name, amount in (totals | paid).items():
-            results[name] += amount
-    return {
-        k: v for k, v in results.items() if k not in ("amortisation_payroll", "sharing_payroll")
-    }
+    for member in workforce.actives:
+        amounts = _value_active(path, member, date, interest, group_rates)
+        found.append((member.tier, member.count, amounts))
+    for member, pay, part in workforce.pay_in_drop(path):
+        found.append((member.tier, member.count, _in_drop(path, member, date, pay, part)))
+    for career in earlier_careers + [career_of(path, each, date) for each in workforce.actives]:
+        member = career.member
+        amounts = _to_leavers(path, career, bases[member.tier, member.sex])
+        found.append((member.tier, member.count, amounts))
+    for person in census.inactives(path.study):
+        whose = person["tier"], person["sex"]
+        rules, basis = [path.rules(*whose, when) for when in (0, date)], bases[whose]
+        worth = value_inactive(rules[0], person, basis, rules[1])
+        value = worth[0] * (1 + basis.interest_after_exit) ** date
+        amounts = _paid(worth) | _owed(value) | {"present_value_of_benefits": value}
+        found.append((person["tier"], person["count"], amounts))
+    others = study["members"].get("other_payroll", 0) * path.index("wages", date)
+    totals = {fund: defaultdict(float) for fund in (None, *study.get("funds", {}))}
+    totals[None] |= {"payroll": others, "amortisation_payroll": others}
+    for tier, count, amounts in found:
+        for name, each in amounts.items():
+            totals[study["tiers"][tier].get("fund")][name] += count * each
+    return totals

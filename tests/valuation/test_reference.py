@@ -9,7 +9,7 @@ import forecaster
 from tests import every_published_figure as published
 from tests.draws.dice import rows
 from tests.every_key import SEEDS, draw_study, draw_summary_study
-from tests.reference import valuation as reference
+from tests.reference import forecast as reference
 
 READING = "only says how a file is read"
 GENERATOR = "only says how the economy is generated"

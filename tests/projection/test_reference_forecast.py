@@ -1,0 +1,98 @@
+"""Every year of the product's forecast against a separate calculation, on given paths."""
+
+import json
+
+import numpy as np
+import pytest
+
+import forecaster
+from tests.draws.clusters import CLUSTERS, YEARS, draw_cluster
+from tests.every_key import draw_study
+from tests.reference.forecast import forecast
+from tests.reference.path import Path, Plan, overlaid
+from tests.support import given, rough_paths
+
+PATHS = 2
+KINKS = ("pay_limit", "minimum", "maximum", "excess", "on_first")
+ON_THEIR_OWN_SCALE = ("benefit_payments", "normal_cost")
+ALWAYS_EXACT = ("payroll", "pension_payroll", "defined_contribution", "revenue", "valuation_rate")
+
+
+def has_kinks(study):
+    for tier in study["tiers"].values():
+        rules = {key: rule for key, rule in tier.items() if key != "assumptions"}
+        if any(f'"{key}":' in json.dumps(rules) for key in KINKS):
+            return True
+        if isinstance(tier.get("refund"), dict) and "elected_by" not in tier["refund"]:
+            return True
+        for holder in (tier, *tier.get("benefits", ())):
+            for formula in (holder.get(key, {}) for key in ("formula", "normal_cost_formula")):
+                in_dollars = formula.keys() & {"amount", "per_year_of_service"}
+                is_averaged = formula.get("kind") == "career_average"
+                if formula.keys() & {"floor", "cap"} and (in_dollars or is_averaged):
+                    return True
+    return False
+
+
+def differences(label, table, expected, is_kinked):
+    for date, row in enumerate(expected):
+        found = table[table["year"] == date].iloc[0]
+        for name in sorted(row.keys() & set(table.columns)):
+            allowed = 1e-9 * (abs(row[name]) if name in ALWAYS_EXACT else row["accrued_liability"])
+            if name in ON_THEIR_OWN_SCALE:
+                allowed = (1e-3 if is_kinked else 1e-9) * row[name] + 1e-6
+            elif is_kinked and name not in ALWAYS_EXACT:
+                allowed = 1e-3 * row["accrued_liability"]
+            if not abs(found[name] - row[name]) <= allowed:
+                yield f"{label}, date {date}, {name}: {found[name]:.10g}, not {row[name]:.10g}"
+
+
+def stressed(plan, stress, years):
+    changed = plan
+    if "mortality_multiplier" in stress:
+        changed = Plan(plan.study | {"mortality_multiplier": stress["mortality_multiplier"]})
+    is_paid = stress.get("contributions") == "baseline"
+    baseline = forecast(Path(plan, years), years) if is_paid else None
+    return forecast(Path(plan, years, None, changed, stress), years, baseline)
+
+
+def all_differences(study, seed, years=YEARS, paths=PATHS):
+    series = rough_paths(seed, years, paths)
+    for name, mean in (("long_yield", 0.04), ("short_yield", 0.03)):
+        series[name] = mean + np.random.default_rng(seed).normal(0, 0.015, (years, paths))
+    keys = study | given(years, **series) | {"risks": {"drivers": False}, "optimise": None}
+    keys["projection"] = {"years": years}
+    results = forecaster.run(forecaster.load({k: v for k, v in keys.items() if v}), jobs=1)
+    plan, is_kinked = Plan(study), has_kinks(study)
+    plans = {name: Plan(overlaid(study, keys)) for name, keys in study["alternatives"].items()}
+    for name, changed in ({"base": plan} | plans).items():
+        for number in range(paths):
+            own = {key: cells[:, number].tolist() for key, cells in series.items()}
+            expected = forecast(Path(plan, years, own, changed), years)
+            table = results.paths.query(f"alternative == {name!r} and path == {number + 1}")
+            yield from differences(f"{name}, path {number + 1}", table, expected, is_kinked)
+    for name, stress in study["stresses"].items():
+        table = results.tables["stress_paths"].query(f"stress == {name!r}")
+        yield from differences(name, table, stressed(plan, stress, years), is_kinked)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("cluster", CLUSTERS, ids=lambda cluster: cluster.__name__)
+def test_options_that_touch_one_quantity_agree_with_the_reference(cluster, seed):
+    assert list(all_differences(draw_cluster(cluster, seed), seed)) == []
+
+
+def with_every_key(seed):
+    study = {"alternatives": {}, "stresses": {}} | draw_study(seed)
+    study.pop("published", None)  # the reference does not calibrate
+    for stress in study["stresses"].values():
+        if replay := stress.pop("replay", None):
+            years = range(replay.get("first_year", 0), replay.get("last_year", 9999) + 1)
+            for name in ("inflation", "wage_growth", "fund_return"):
+                stress[name] = [row[name] for row in replay["rows"] if row["year"] in years]
+    return study
+
+
+@pytest.mark.parametrize("seed", [60])
+def test_a_study_of_any_keys_agrees_with_the_reference(seed):
+    assert list(all_differences(with_every_key(seed), seed, years=4, paths=1)) == []
