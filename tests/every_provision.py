@@ -35,6 +35,17 @@ def add_provisions(draw, study):
         _avoid_refusals(study, tier)
     if draw.chance(0.5) and "average_group" not in study["funding"]:
         _chosen_tier(draw, study)
+    _later_choices(draw, study)
+
+
+def _later_choices(draw, study):
+    years = study["funding"].get("lag", {}).get("years")
+    if years and "funds" in study:
+        study["funds"]["second"] |= draw.some(0.7, rates_already_set=[0.08, 0.09][:years])
+    for name in ("withdrawal", "disability", "merit", "retirement"):
+        table = study["assumptions"][name]
+        if isinstance(table, dict) and "age" in table.get("rows", [{}])[0]:
+            table |= draw.some(0.4, age_shift=draw.pick(1, 2))
 
 
 def _cash_balance(draw, tier):
@@ -205,13 +216,10 @@ def _avoid_refusals(study, tier):
         if "funds" in study:
             cola.pop("paid_if", None)
     if follows:
-        tier.pop("pay_limit", None)
         tier.get("refund", {}).setdefault("elected_by", 0.3)
     if follows == "fund_return" or "funds" in study:
         study["portfolio"] = {"weights": {"us_equity": 0.6, "core_bonds": 0.4}, "fees": 0.002}
         study.get("optimise", {}).pop("weights", None)
-    if "funds" in study or "member_pays" in tier:
-        study["funding"].get("lag", {}).pop("rates_already_set", None)
     formulas = [
         formula,
         *(b[k] for b in benefits for k in ("formula", "normal_cost_formula") if k in b),
@@ -224,8 +232,7 @@ def _avoid_refusals(study, tier):
     retiring = [b.get("formula", formula) for b in benefits if b["on"] == "retirement"]
     for change in tier.get("changes", ()):
         refused = {"member_contribution"} if "member_pays" in tier else set()
-        refused |= {"cola"} if method != "entry_age_normal" else set()
-        refused |= {"accrual", "freeze"} if method == "projected_unit_credit" else set()
+        refused |= {"cola"} if method == "unit_credit" else set()
         refused |= {"accrual"} if not retiring[0].keys() & {"accrual", "pay_credit"} else set()
         refused |= {"accrual"} if len({repr(each) for each in retiring}) > 1 else set()
         for key in refused:

@@ -45,9 +45,8 @@ def with_known_years(seed):
     actual = {}
     for year in range(loaded.first_year, loaded.first_year + draw.pick(1, 2)):
         known = {"fund_return": draw.pick(-0.1, 0.12)}
-        if "funds" not in study:
-            known = draw.pick(known, {"market_value": 1.04 * today.market_assets})
-            known |= draw.some(0.5, **paid)
+        known = draw.pick(known, {"market_value": 1.04 * today.market_assets})
+        known |= draw.some(0.5, **paid)
         actual[str(year)] = known | draw.some(0.6, inflation=0.06, wage_growth=0.05)
     return study | {"actual": actual}
 
@@ -78,9 +77,7 @@ def with_board_questions(seed):
     study["sponsor"] = {"revenue": 3e7} | draw.some(
         0.7, follows=draw.pick("inflation", "wages"), growth=0.04
     )
-    policy = {"extra_rate": 0.01} | (
-        {} if "funds" in study else draw.some(0.6, maximum_share_of_revenue=0.02)
-    )
+    policy = {"extra_rate": 0.01} | draw.some(0.6, maximum_share_of_revenue=0.02)
     funding = study.setdefault("funding", {})
     funding["contribution"] = funding.get("contribution", {}) | policy
     stress = {"return_shift": -0.02, "contributions": ("policy", "baseline")[seed % 2]}

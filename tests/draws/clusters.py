@@ -18,7 +18,7 @@ def _death_rates(scale=1.0):
     return rows("age male female", *((age, q, 0.7 * q) for age, q in cells), (79, 1.0, 1.0))
 
 
-def _plain(draw):
+def draw_plain(draw):
     actives = [(53, 2, 52_000, "F", 30), (57, 6, 64_000, "M", 25), (61, 9, 91_000, "F", 12)]
     inactives = [("retired", 67, 14_000, "F", 25), ("deferred", 57, 5000, "M", 9)]
     tier = {
@@ -59,7 +59,7 @@ def _lag(draw):
     return lag | draw.some(0.4, rates_already_set=[0.17, 0.21][:years])
 
 
-def _known_years(draw):
+def draw_known_years(draw):
     actual = {}
     for year in ("2026", "2027")[: draw.pick(1, 2)]:
         known = draw.pick({"fund_return": draw.pick(-0.12, 0.15)}, {"market_value": 6.5e6})
@@ -75,14 +75,14 @@ def _second_tier(draw, study, **keys):
 
 def _second_fund(draw, study):
     fund = {"assets": draw.pick({"funded_ratio": 0.9}, {"market_value": 4e5, "smoothing_years": 3})}
-    fund |= draw.some(0.4, amortisation={"years": 4}, contribution=_limits(draw, study))
+    fund |= draw.some(0.4, amortisation={"years": 4}, contribution=draw_limits(draw, study))
     if years := study["funding"].get("lag", {}).get("years"):
         fund |= draw.some(0.4, rates_already_set=[0.11, 0.12][:years])
     _second_tier(draw, study, fund="second")
     study["funds"] = {"second": fund}
 
 
-def _limits(draw, study):
+def draw_limits(draw, study):
     policy = draw.some(0.2, statutory_rate=0.15, minimum_rate=0.12, maximum_rate=0.24)
     policy |= draw.some(0.25, share_paid=0.8, extra_rate=0.01, deposits={"2029": 2e5})
     policy |= draw.pick({}, {"maximum_rise": 0.01, "maximum_fall": 0.02})
@@ -94,7 +94,7 @@ def _schedule(draw):
     return {"schedule": {draw.pick("2027", "2028"): 0.065, "2030": 0.06}}
 
 
-def _stress(draw, study):
+def draw_stress(draw, study):
     stress = {"fund_return": [-0.25, 0.02]} | draw.some(0.4, inflation=[0.08], wage_growth=[0.0])
     stress |= draw.pick({}, {"fixed_return": 0.03}, {"return_shift": -0.02})
     stress |= draw.pick({}, {}, {"share_paid": 0.7}, {"contributions": "baseline"})
@@ -103,7 +103,7 @@ def _stress(draw, study):
     return stress | (draw.some(0.6, revenue_change=[-0.1, 0.03]) if "sponsor" in study else {})
 
 
-def _new_assumption(draw):
+def draw_new_assumption(draw):
     return {
         "assumptions": draw.pick(
             {"interest": 0.06},
@@ -147,25 +147,25 @@ def members_contributions(draw, study):
         _second_tier(draw, study, **dropped, benefits=[], defined_contribution=accounts)
     elif draw.chance(0.3):
         _second_tier(draw, study, **dropped | {"member_contribution": 0.08})
-    return [{"tiers": {"old": {"formula": {"accrual": 0.02}}}}, _new_assumption(draw)]
+    return [{"tiers": {"old": {"formula": {"accrual": 0.02}}}}, draw_new_assumption(draw)]
 
 
 def opening_position(draw, study):
     funding = study["funding"]
     study["assets"] = draw_assets(draw) | {"market_value": draw.pick(2e5, 6e6, 6e6, 9e6)}
     study["assets"].pop("funded_ratio", None)
-    study |= draw.some(0.7, actual=_known_years(draw))
+    study |= draw.some(0.7, actual=draw_known_years(draw))
     study |= draw.some(0.35, sponsor={"revenue": 2.5e7, "follows": draw.pick("inflation", "wages")})
     study["assumptions"] |= draw.some(0.3, interest_changes=_schedule(draw))
     funding |= draw.some(0.5, lag=_lag(draw), amortisation=draw_amortisation(draw))
-    funding["contribution"] = _limits(draw, study)
-    changes = [_new_assumption(draw), {"tiers": {"old": {"formula": {"accrual": 0.03}}}}]
+    funding["contribution"] = draw_limits(draw, study)
+    changes = [draw_new_assumption(draw), {"tiers": {"old": {"formula": {"accrual": 0.03}}}}]
     if funding["amortisation"].get("style", "layered") == "layered":
         base = {"name": "Old loss", "balance": 9e5, "years": draw.pick(2, 7)}
         funding |= draw.some(0.5, bases=[base | draw.some(0.4, ramp_up=2)])
     if draw.chance(0.3):
         _second_fund(draw, study)
-    policy = draw.pick({"share_paid": 0.9}, {"minimum_rate": 0.3}, {"deposits": {"2028": 5e5}})
+    policy = draw.pick({"share_paid": 0.9}, {"minimum_rate": 0.23}, {"deposits": {"2028": 5e5}})
     changes += [{"funding": {"contribution": policy}}, {"funding": {"amortisation": {"years": 7}}}]
     changes.append({"assets": {"market_value": 7e6}})
     if "smoothing_years" in study["assets"] and "deferred_gains" not in study["assets"]:
@@ -192,10 +192,10 @@ def account(draw, study):
             row[column] = 7000 * row["service"]
     study["funding"] |= draw.some(0.4, method=draw.pick("unit_credit", "projected_unit_credit"))
     study["assumptions"] |= draw.some(0.4, interest_changes=_schedule(draw))
-    study |= draw.some(0.5, actual=_known_years(draw))
+    study |= draw.some(0.5, actual=draw_known_years(draw))
     new = [{"interest_credit": {"rate": 0.03}}, {"pay_credit": 0.11}]
     changes = [{"tiers": {"old": {"formula": each}}} for each in new]
-    return [*changes, _new_assumption(draw), {"assumptions": {"interest": 0.06}}]
+    return [*changes, draw_new_assumption(draw), {"assumptions": {"interest": 0.06}}]
 
 
 def pension_in_pay(draw, study):
@@ -220,18 +220,18 @@ def pension_in_pay(draw, study):
     retired |= draw.some(0.15, cola_rate=0.012)
     study["funding"] |= draw.some(0.25, method="projected_unit_credit")
     study["assumptions"] |= draw.some(0.2, interest_changes=_schedule(draw), inactive_interest=0.05)
-    study |= draw.some(0.7, actual=_known_years(draw))
+    study |= draw.some(0.7, actual=draw_known_years(draw))
     new = [{"rate": 0.01} if "rate" in cola else {"cap": 0.015}]
     new += [] if "simple_until_age" in cola else [{"compound": not cola.get("compound", True)}]
     changes = [{"tiers": {"old": {"cola": each}}} for each in new]
-    return [*changes, {"assumptions": {"mortality": {"multiplier": 0.7}}}, _new_assumption(draw)]
+    return [*changes, {"assumptions": {"mortality": {"multiplier": 0.7}}}, draw_new_assumption(draw)]
 
 
 def payroll(draw, study):
     tier, members, funding = study["tiers"]["old"], study["members"], study["funding"]
     members["entrants"] = rows("age pay sex share", (55, 48_000, "M", 1.0))
     members["entrants"] |= draw.some(0.3, pay_is="last_year")
-    members |= draw.pick({}, {"growth": draw.pick(0.03, -0.14)}, {"payroll_growth": 0.025})
+    members |= draw.pick({}, {"growth": draw.pick(0.03, -0.1)}, {"payroll_growth": 0.025})
     members |= draw.some(0.3, hired="during_year", closes_in=2029, other_payroll=1e6)
     if draw.chance(0.5):
         tier["drop"] = _drop(draw, study)
@@ -246,9 +246,9 @@ def payroll(draw, study):
     funding |= draw.pick({}, *methods) | draw.some(0.3, lag=_lag(draw))
     following = {"over_long_yield": 0.02, "lowest": 0.06, "highest": 0.075, "average_years": 2}
     study["assumptions"] |= draw.some(0.4, interest_changes=draw.pick(following, _schedule(draw)))
-    study |= draw.some(0.5, actual=_known_years(draw))
+    study |= draw.some(0.5, actual=draw_known_years(draw))
     frozen = {"tiers": {"old": {"changes": [{"effective": "2029-01-01", "freeze": "soft"}]}}}
-    changes = [_new_assumption(draw), {"members": {"closes_in": 2028}}]
+    changes = [draw_new_assumption(draw), {"members": {"closes_in": 2028}}]
     return changes + ([] if "changes" in tier else [frozen])
 
 
@@ -258,7 +258,7 @@ CLUSTERS = (members_contributions, opening_position, account, pension_in_pay, pa
 def draw_cluster(cluster, seed):
     """A cluster sets its options, and gives the changes that would touch the same quantity."""
     draw = Draw(f"{cluster.__name__} {seed}")
-    study = _plain(draw)
+    study = draw_plain(draw)
     study["alternatives"] = {"Changed": draw.choice(cluster(draw, study))}
-    study["stresses"] = {"Stressed": _stress(draw, study)}
+    study["stresses"] = {"Stressed": draw_stress(draw, study)}
     return json.loads(json.dumps(study))

@@ -56,9 +56,10 @@ class Amortisation:
             for b in bases
         ]
 
-    def bases(self, older, unfunded, changes, source, date):
+    def bases(self, older, unfunded, changes, date):
         """`changes` are the parts of the new base that have a source of their own."""
         style, surplus = self.policy.get("style"), self.policy.get("surplus", "amortise")
+        source = "gains_and_losses" if date else "initial"
         if unfunded <= 0 and surplus == "normal_cost":
             return []
         if style in ("closed", "open"):

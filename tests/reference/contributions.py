@@ -17,6 +17,7 @@ class Setting:
     expenses: float
     amortisation: float  # dollars
     on_payroll: float | None  # on which those dollars are a rate, unless the fund is closed
+    later: float  # carries a dollar from when members pay to when the employer does
     members_part: float  # of amortization and expenses
     stated_rate: float | None = None
 
@@ -28,12 +29,9 @@ def at_rate(rate, totals, employers_normal_cost):
     return rate * own + on_others * (totals["amortisation_payroll"] - own)
 
 
-def due(setting, totals, later):
-    """The employer's and the members' dues, and the employer's normal cost.
-
-    `later` carries a dollar from when members pay to when the employer does.
-    """
-    own, bearing = totals["pension_payroll"], totals["amortisation_payroll"]
+def due(setting, totals):
+    """The employer's and the members' dues, and the employer's normal cost."""
+    own, bearing, later = totals["pension_payroll"], totals["amortisation_payroll"], setting.later
     normal_cost = (setting.normal_cost + setting.expenses - setting.members) * own * later
     amortisation = setting.amortisation
     if setting.on_payroll is not None:
@@ -52,7 +50,7 @@ def due(setting, totals, later):
     return max(normal_cost + amortisation - (members - usual) * later, 0), members, normal_cost
 
 
-def shared_with_members(policy, employer, members, totals, later):
+def shared_with_members(policy, employer, members, totals):
     sharing, charged = policy.get("member_share"), totals["contributing_payroll"]
     if not sharing or not totals["payroll"]:
         return employer, members

@@ -1,5 +1,6 @@
 """The plan from year to year on one path."""
 
+import copy
 import math
 from collections import defaultdict
 
@@ -51,8 +52,7 @@ def _as_it_happened(path, date, funds, flows):
     for name in known.keys() & {"employer_contribution", "member_contribution"}:
         _share_out(known[name], name, flows)
     for name, fund in funds.items() if "employer_contribution" in known else ():
-        if payroll := flows[name]["payroll"]:
-            fund.last_rate = (flows[name]["employer_contribution"] - fund.deposit(date)) / payroll
+        fund.note_paid(flows[name]["employer_contribution"], flows[name]["payroll"], date)
     if "market_value" in known:
         path.fund_return[date] = _return_that_gives(known["market_value"], funds, flows)
 
@@ -92,9 +92,9 @@ def _value_funds(path, funds, workforce, hires, leavers):
     return totals
 
 
-def forecast(path, years, baseline=None):
-    """A row of measures for each date. `baseline` is the unstressed forecast, if that is paid."""
-    workforce, leavers, funds, rows = Workforce.of(path.plan), [], {}, []
+def positions(path, years, baseline=None):
+    """At each date: the measures, the active members, earlier years' careers and the funds."""
+    workforce, leavers, funds = Workforce.of(path.plan), [], {}
     for date, hires in enumerate(hires_by_date(path, years)):
         flows, revenue = _value_funds(path, funds, workforce, hires, leavers), _revenue(path, date)
         for name, fund in funds.items():
@@ -105,6 +105,7 @@ def forecast(path, years, baseline=None):
                 flows[name]["employer_contribution"] = paid
         if date < min(path.opens, years):
             _as_it_happened(path, date, funds, flows)
+        opening = {name: copy.copy(fund) for name, fund in funds.items()}
         row = defaultdict(float, {"revenue": revenue} if revenue else {})
         for name, fund in funds.items():
             for measure in MEASURES + PRESENT_VALUES * (years == 0):
@@ -113,11 +114,15 @@ def forecast(path, years, baseline=None):
             if date < years:
                 row["pay_as_you_go"] += fund.roll(flows[name], date)
         path.funded_ratio.append(row["actuarial_assets"] / (row["accrued_liability"] or math.nan))
-        rows.append(row | {"valuation_rate": path.interest[date]})
         workforce = workforce.joined_by(hires)
-        leavers += [career_of(path, member, date) for member in workforce.actives]
+        yield row | {"valuation_rate": path.interest[date]}, workforce.actives, leavers, opening
+        leavers = leavers + [career_of(path, member, date) for member in workforce.actives]
         workforce = workforce.a_year_on(path)
-    return rows
+
+
+def forecast(path, years, baseline=None):
+    """The measures at each date. `baseline` is the unstressed forecast, if that is what is paid."""
+    return [row for row, *_ in positions(path, years, baseline)]
 
 
 def value(study):

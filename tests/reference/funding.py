@@ -65,6 +65,7 @@ class Fund:
             expenses=self.study["funding"].get("expenses", 0),
             amortisation=self.amortisation.payment(bases, interest) / self._timing(interest)[0],
             on_payroll=None if is_closed(self.study, self.name) else bearing * growth,
+            later=self._timing(interest)[1],
             members_part=ratio(totals["sharing_payroll"], bearing),
         )
 
@@ -72,12 +73,13 @@ class Fund:
         """The first bases, and the rates for the years before a lag lets a valuation set one."""
         unfunded = totals["accrued_liability"] - self.actuarial_assets
         interest, lag = self.path.unchanged().interest[0], self.study["funding"]["lag"]
-        stated = self.amortisation.stated_bases()
-        self.bases = self.amortisation.bases(stated, unfunded, {}, "initial", 0)
-        today = self._setting(totals, self.bases, interest)
+        self.bases = self.amortisation.stated_bases()
+        with_no_lag = self.amortisation.bases(self.bases, unfunded, {}, 0)
+        today, rates = self._setting(totals, with_no_lag, interest), lag.get("rates_already_set")
+        growth = 1 + self.amortisation.growth * (today.on_payroll is None)
         for date in range(lag["years"]):
-            rates = lag.get("rates_already_set")
-            self.set_for[date] = replace(today, stated_rate=rates and rates[date])
+            terms = {"amortisation": today.amortisation * growth**date}
+            self.set_for[date] = replace(today, stated_rate=rates and rates[date], **terms)
         for _ in range(lag["years"] * lag.get("projected", True)):
             self.bases = self.amortisation.a_year_on(self.bases, interest)
 
@@ -101,7 +103,7 @@ class Fund:
             growth = (1 + self.study["assumptions"]["wage_growth"]) ** ahead
             then = totals.copy()
             then |= {name: amount * growth for name, amount in totals.items()}
-            employer, members, _ = contributions.due(self.set_for[date + ahead], then, later)
+            employer, members, _ = contributions.due(self.set_for[date + ahead], then)
             expenses = self.study["funding"].get("expenses", 0) * then["pension_payroll"]
             unfunded += ((then["normal_cost"] + expenses - members) * later - employer) * discount
             unfunded *= 1 + interest
@@ -114,27 +116,24 @@ class Fund:
         ahead = lag["years"] * lag.get("projected", True)
         if ahead:
             unfunded = self._projected(totals, date, interest, unfunded)
-        changes = {name: each * (1 + interest) ** ahead for name, each in self.changes.items()}
-        source = "gains_and_losses" if date else "initial"
-        self.bases = self.amortisation.bases(self.bases, unfunded, changes, source, date + ahead)
+        self.bases = self.amortisation.bases(self.bases, unfunded, self.changes, date)
         self.set_for[date + lag["years"]] = self._setting(totals, self.bases, interest, ahead)
         self.changes = {}
 
     def contributions(self, totals, date, revenue):
-        setting, later = self.set_for[date], self._timing(self.path.interest[date])[1]
+        setting = self.set_for[date]
         year, payroll = self.path.first_year + date, totals["payroll"]
         is_set = date < self.path.opens + self.own_study["funding"]["lag"]["years"]
         policy = (self.own_study if is_set else self.study)["funding"].get("contribution", {})
-        determined, members, normal_cost = contributions.due(setting, totals, later)
+        determined, members, normal_cost = contributions.due(setting, totals)
         employer, is_stated = determined, setting.stated_rate is not None
         if not is_stated:
-            terms = (employer, members, totals, later)
-            employer, members = contributions.shared_with_members(policy, *terms)
+            employer, members = contributions.shared_with_members(policy, employer, members, totals)
         if (statutory := contributions.statutory_rate(policy, year)) is not None:
             employer = contributions.at_rate(statutory, totals, normal_cost)
         if not is_stated:
             employer = contributions.within_limits(policy, employer, payroll, self.last_rate)
-        self.last_rate = employer / payroll if payroll else self.last_rate
+        self.last_rate = employer / payroll if payroll else None
         employer *= self.policy.get("share_paid", 1)
         employer += policy.get("extra_rate", 0) * payroll
         if "maximum_share_of_revenue" in policy and not is_stated:
@@ -146,6 +145,11 @@ class Fund:
             "member_contribution": members,
             "expenses": self.study["funding"].get("expenses", 0) * totals["pension_payroll"],
         }
+
+    def note_paid(self, paid, payroll, date):
+        """A limit on the next rate starts from the rate that would have led to this payment."""
+        rate = ratio(max(paid - self.deposit(date), 0), payroll) - self.policy.get("extra_rate", 0)
+        self.last_rate = rate / self.policy.get("share_paid", 1) if payroll else None
 
     def deposit(self, date):
         return self.policy.get("deposits", {}).get(str(self.path.first_year + date), 0)
@@ -165,6 +169,7 @@ class Fund:
         if closing < -1e-9 * flows["accrued_liability"]:
             direct = closing / (closing - self.closing_value(flows, rate, 1))
         gain = self.closing_value(flows, rate, direct) - self.closing_value(flows, interest, direct)
-        self.deferred = smoothing.a_year_on(self.study["assets"], self.deferred, gain, interest)
+        terms = (self.market, self.deferred, gain, interest)
+        self.deferred = smoothing.a_year_on(self.study["assets"], *terms)
         self.market, self.bases = max(closing, 0), self.amortisation.a_year_on(self.bases, interest)
         return direct * flows["benefit_payments"]

@@ -25,30 +25,39 @@ def _enough(gap, each):
     return max(gap, 0) / each if each else 0.0
 
 
+def _payroll(path, workforce):
+    others = path.study_at(workforce.date)["members"].get("other_payroll", 0)
+    return workforce.payroll(path) + others * path.index("wages", workforce.date)
+
+
+def _with_assumed_wages(path, years):
+    path = Path(path.plan, years, changed=path.changed, stress=path.stress)
+    path.wage_growth = [path.study_at(date)["assumptions"]["wage_growth"] for date in range(years)]
+    return path
+
+
 def hires_by_date(path, years):
     """Those who join at each date, from date 0."""
-    path = Path(path.plan, years + 1, changed=path.changed, stress=path.stress)
-    for name in ("inflation", "wage_growth"):
-        assumed = [path.study_at(date)["assumptions"][name] for date in range(years + 1)]
-        setattr(path, name, assumed)
-    workforce, found, joining = Workforce.of(path.plan), [], []
-    heads, payroll = workforce.head_count(path), None
+    path, workforce = _with_assumed_wages(path, years + 1), Workforce.of(path.plan)
+    heads, payroll, found, joining = workforce.head_count(path), None, [], []
     for date in range(years + 1):
         members, stress = path.study_at(date)["members"], path.stress_in(date)
-        growth = stress.get("workforce_growth", members.get("growth", 0))
+        heads *= 1 + stress.get("workforce_growth", members.get("growth", 0))
+        by_payroll = "payroll_growth" in members and "workforce_growth" not in stress
         one, next_one = _one_hire(path, date), _one_hire(path, date + 1)
-        workforce, heads = workforce.joined_by(joining), heads * (1 + growth)
-        if members.get("hired") == "during_year":
+        workforce = workforce.joined_by(joining)
+        if members.get("hired") == "during_year" and not (by_payroll and date):
             gap = heads - workforce.a_year_on(path).head_count(path)
-            half = _enough(gap, one.a_year_on(path).head_count(path) + next_one.head_count(path))
-            workforce, joining = workforce.joined_by(_times(half, one)), joining + _times(half, one)
+            both_halves = one.head_count(path) + one.a_year_on(path).head_count(path)
+            first_half = _times(_enough(gap, both_halves), one)
+            workforce, joining = workforce.joined_by(first_half), joining + first_half
         found.append(joining)
-        if "payroll_growth" in members and "workforce_growth" not in stress:
-            payroll = (payroll or workforce.payroll(path)) * (1 + members["payroll_growth"])
-            workforce = workforce.a_year_on(path)
-            number = _enough(payroll - workforce.payroll(path), next_one.payroll(path))
+        if "payroll_growth" in members:
+            payroll = (payroll or _payroll(path, workforce)) * (1 + members["payroll_growth"])
+        workforce = workforce.a_year_on(path)
+        if by_payroll:
+            number = _enough(payroll - _payroll(path, workforce), next_one.payroll(path))
         else:
-            workforce = workforce.a_year_on(path)
             number = _enough(heads - workforce.head_count(path), next_one.head_count(path))
         joining = _times(number, next_one)
     return found

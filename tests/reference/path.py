@@ -98,7 +98,7 @@ class Path:
         gap = sum(yields) / len(yields) + changes["over_long_yield"] - rate
         step = changes.get("step", 0.0025)
         moved = rate + math.copysign(step, gap) * (abs(gap) >= step)
-        return min(max(moved, changes["lowest"]), changes["highest"])
+        return moved if changes["lowest"] - 1e-12 <= moved <= changes["highest"] + 1e-12 else rate
 
     def _in_year(self, name, date):
         assumed = self.study_at(date)["assumptions"].get(name, self.interest[date])

@@ -6,7 +6,7 @@ import math
 def actuarial_assets(assets, market, deferred):
     least, most = assets.get("corridor", (0, math.inf))
     smoothed = max(market - sum(deferred), least * market)
-    return smoothed if most == math.inf else min(smoothed, most * market)
+    return min(smoothed, most * market) if market > 0 else 0.0
 
 
 def within_period(assets, deferred):
@@ -26,11 +26,14 @@ def _offset(gain, deferred):
     return gain, deferred
 
 
-def a_year_on(assets, deferred, gain, interest):
+def a_year_on(assets, market, deferred, gain, interest):
+    """`market` is the value at the year's start, and `gain` is measured on that."""
+    # How far market value ends above last year's smoothed value rolled forward as assumed.
+    gap = gain + (market - actuarial_assets(assets, market, deferred)) * (1 + interest)
     if "share_of_gap" in assets:
-        return [(sum(deferred) + gain) * (1 - assets["share_of_gap"])]
+        return [gap * (1 - assets["share_of_gap"])]
     if assets.get("offset_gains"):
-        gain, deferred = _offset(gain + interest * sum(deferred), deferred)
+        gain, deferred = _offset(gap - sum(deferred), deferred)
     years = assets.get("smoothing_years", 1)
     found = []
     for age, amount in enumerate([gain, *deferred][: years - 1]):
