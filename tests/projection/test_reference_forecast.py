@@ -86,6 +86,8 @@ def with_every_key(seed):
     study = {"alternatives": {}, "stresses": {}} | draw_study(seed)
     study.pop("published", None)  # the reference does not calibrate
     for stress in study["stresses"].values():
+        if "entrants" not in study["members"]:
+            stress.pop("workforce_growth", None)
         if replay := stress.pop("replay", None):
             years = range(replay.get("first_year", 0), replay.get("last_year", 9999) + 1)
             for name in ("inflation", "wage_growth", "fund_return"):

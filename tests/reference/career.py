@@ -52,8 +52,8 @@ class Career:
         self.at_date_0 = cache(self.at_date_0)
         self._amount_of, self.claims_in = cache(self._amount_of), cache(self.claims_in)
 
-    def at_date_0(self, as_earned=True):
-        basis = self.rules.basis.at(self.basis.path, 0, self.basis.interest, as_earned)
+    def at_date_0(self):
+        basis = self.rules.basis.at(self.basis.path, 0, self.basis.interest)
         return Career(self.rules, self.member, basis)
 
     def date_of(self, service):

@@ -4,26 +4,29 @@ from collections import defaultdict
 
 from tests.reference import census, cost_methods
 from tests.reference.annuities import CASH_TIMES, total
+from tests.reference.career import Career
 from tests.reference.inactives import value_inactive
 from tests.reference.payout import Payout
 from tests.reference.tables import holds
 from tests.reference.workforce import Workforce, career_of
 
 
-def _average_rates(path, date, interest, tier, level_dollar):
-    """The group is as it was at date 0."""
-    plan = path.plan if date < path.opens else path.changed
-    group = plan.study["funding"]["average_group"]
+def _average_rates(path, date, tier, level_dollar):
+    """They are fixed at date 0, so a later interest assumption does not move them."""
+    study = path.study_at(date)
+    group = study["funding"]["average_group"]
     group = group if isinstance(group, dict) else {"of": group}
     members = Workforce.of(path.plan).actives
     if group.get("of") == "entrants":
         # Entrants who state no tier stand for every tier, closed ones too.
-        members = census.actives(plan.study, "entrants", tier)
+        members = census.actives(study, "entrants", tier)
     careers = []
     for member in members:
         is_named = member.tier == tier and member.id in group.get("ids", [member.id])
         if is_named and holds(group.get("when"), member.age, member.service):
-            careers.append(career_of(path, member, date, interest).at_date_0(as_earned=False))
+            rules = path.rules(tier, member.sex, date)
+            basis = rules.basis.at(path, 0, rules.basis.interest, as_earned=False)
+            careers.append(Career(rules, member, basis))
     return cost_methods.normal_cost_rates(careers, level_dollar)
 
 
@@ -72,7 +75,7 @@ def _value_active(path, member, date, interest, group_rates):
             at_entry = career_of(path, member, date, interest, as_earned=False)
             rates = cost_methods.normal_cost_rates([at_entry], level_dollar)
         elif (rates := group_rates.get(member.tier)) is None:
-            rates = _average_rates(path, date, interest, member.tier, level_dollar)
+            rates = _average_rates(path, date, member.tier, level_dollar)
             group_rates[member.tier] = rates
         costs = cost_methods.entry_age_normal(career, benefits, rates, level_dollar)
     else:
