@@ -224,7 +224,11 @@ def pension_in_pay(draw, study):
     new = [{"rate": 0.01} if "rate" in cola else {"cap": 0.015}]
     new += [] if "simple_until_age" in cola else [{"compound": not cola.get("compound", True)}]
     changes = [{"tiers": {"old": {"cola": each}}} for each in new]
-    return [*changes, {"assumptions": {"mortality": {"multiplier": 0.7}}}, draw_new_assumption(draw)]
+    return [
+        *changes,
+        {"assumptions": {"mortality": {"multiplier": 0.7}}},
+        draw_new_assumption(draw),
+    ]
 
 
 def payroll(draw, study):

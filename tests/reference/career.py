@@ -133,7 +133,9 @@ class Career:
         if formula["kind"] == "cash_balance":
             return accounts.cash_balance(self, position, formula, service, service_at_exit)
         terms = (self.entry_age, service, self.date_of(service), service_at_exit)
-        return formulas.amount(formula, self.basis, self.rules.changes, self.pensionable_pay, *terms)
+        return formulas.amount(
+            formula, self.basis, self.rules.changes, self.pensionable_pay, *terms
+        )
 
     def claims(self, since, for_normal_cost=False):
         years = self.years[since:]
@@ -182,7 +184,9 @@ class Career:
 
     def _taking_refund(self, offers, balance, service):
         age, refund = self.entry_age + service, self.tier["refund"]
-        offers = [(position, amount, worth(self._choosing)[0]) for position, amount, worth in offers]
+        offers = [
+            (position, amount, worth(self._choosing)[0]) for position, amount, worth in offers
+        ]
         # Nobody gives up a refund for a pension that is reduced to nothing.
         others = [
             self.rules.benefits[position]

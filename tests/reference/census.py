@@ -151,7 +151,14 @@ def hires(study, joining=0):
     for tier, share in (shares | {usual: 1 - sum(shares.values())}).items():
         for member in actives(study, "entrants", tier):
             at_date_0 = {"age": member.age - joining, "service": member.service - joining}
-            yield replace(member, tier=tier, count=member.count * share, is_entrant=True, joins=joining, **at_date_0)
+            yield replace(
+                member,
+                tier=tier,
+                count=member.count * share,
+                is_entrant=True,
+                joins=joining,
+                **at_date_0,
+            )
 
 
 def with_tiers_in_full(study):

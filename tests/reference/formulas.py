@@ -64,7 +64,9 @@ def amount(formula, basis, changes, pay, entry_age, service, date, service_at_ex
     if formula["kind"] == "career_average" and service > 0:
         index = formula.get("revalued")
         at_exit = basis.index(index, date)
-        revalued = [pay[year] * at_exit / basis.index(index, entry_date + year) for year, _ in worked]
+        revalued = [
+            pay[year] * at_exit / basis.index(index, entry_date + year) for year, _ in worked
+        ]
         mean_pay = sum(revalued[year] * part for year, part in worked) / service
         pension = sum(revalued[year] * accruals[year] for year, _ in worked)
     else:

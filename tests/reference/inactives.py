@@ -1,6 +1,14 @@
 """Members who have already left."""
 
-from tests.reference.annuities import NEVER, Pension, lump_sum, pension_value, total, value_on_death, value_with_drop
+from tests.reference.annuities import (
+    NEVER,
+    Pension,
+    lump_sum,
+    pension_value,
+    total,
+    value_on_death,
+    value_with_drop,
+)
 from tests.reference.colas import levels
 
 FAMILIES = {

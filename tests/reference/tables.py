@@ -62,7 +62,10 @@ def _read(table, sex, age, service, years_to_retirement):
         return float(age + table.get("age_shift", 0) >= table["at_age"])
     rows = table["rows"]
     axes = [axis for axis in AXES if axis in rows[0]]
-    place = {"age": age + table.get("age_shift", 0), "service": service + table.get("service_shift", 0)}
+    place = {
+        "age": age + table.get("age_shift", 0),
+        "service": service + table.get("service_shift", 0),
+    }
     place["entry_age"] = age - service
     if "years_to_retirement" in axes:
         place["years_to_retirement"] = years_to_retirement()
