@@ -59,10 +59,11 @@ def _lag(draw):
     return lag | draw.some(0.4, rates_already_set=[0.17, 0.21][:years])
 
 
-def draw_known_years(draw):
+def draw_known_years(draw, market_value=6.5e6):
     actual = {}
     for year in ("2026", "2027")[: draw.pick(1, 2)]:
-        known = draw.pick({"fund_return": draw.pick(-0.12, 0.15)}, {"market_value": 6.5e6})
+        by_return = {"fund_return": draw.pick(-0.12, 0.15)}
+        known = draw.pick(by_return, {"market_value": market_value} if market_value else by_return)
         known |= draw.some(0.3, employer_contribution=8e5, member_contribution=2e5)
         actual[year] = known | draw.some(0.7, inflation=0.06, wage_growth=0.05)
     return actual
@@ -154,7 +155,8 @@ def opening_position(draw, study):
     funding = study["funding"]
     study["assets"] = draw_assets(draw) | {"market_value": draw.pick(2e5, 6e6, 6e6, 9e6)}
     study["assets"].pop("funded_ratio", None)
-    study |= draw.some(0.7, actual=draw_known_years(draw))
+    closing = study["assets"]["market_value"] * 1.1 if study["assets"]["market_value"] > 1e6 else None
+    study |= draw.some(0.7, actual=draw_known_years(draw, closing))
     study |= draw.some(0.35, sponsor={"revenue": 2.5e7, "follows": draw.pick("inflation", "wages")})
     study["assumptions"] |= draw.some(0.3, interest_changes=_schedule(draw))
     funding |= draw.some(0.5, lag=_lag(draw), amortisation=draw_amortisation(draw))

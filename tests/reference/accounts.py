@@ -6,40 +6,46 @@ from tests.reference import formulas
 from tests.reference.basis import TIME_IN_YEAR, credit_on
 
 
-def _balance(amounts, credits, paid_at, service):
-    """Each year's amount goes back to the year's start at one credit, and then earns another."""
-    balance = 0.0
-    for year, part in formulas.years_worked(service):
-        assumed, earned = credits(year)
-        balance += amounts[year] * part * (1 + assumed) ** (-part * paid_at)
-        balance *= (1 + earned) ** part
+def _balance(amounts, credits, paid_at, earned_to, exit_):
+    """Amounts go in for the service `earned_to`. `exit_` is the year of exit, and the service then.
+
+    Each goes back to its year's start at one credit, and earns another from there.
+    """
+    (last, service), balance = exit_, 0.0
+    for year in range(last + 1):
+        within_year, earned = credits(year)
+        worked = min(max(earned_to - year, 0), 1)
+        if worked:
+            balance += amounts[year] * worked * (1 + within_year) ** (-worked * paid_at)
+        balance *= 1 + earned if year < last else (1 + within_year) ** (service - last)
     return balance
 
 
-def _account(career, rates, credits, timing, service, actual):
+def _account(career, rates, credits, timing, actual, *until):
     """A balance in the census scales the amounts of the years before date 0."""
     paid_at = TIME_IN_YEAR[timing or career.basis.timing.get("contributions", "middle")]
     amounts = [rate * pay for rate, pay in zip(rates, career.pensionable_pay, strict=False)]
     if actual is None:
-        return _balance(amounts, credits(career), paid_at, service)
+        return _balance(amounts, credits(career), paid_at, *until)
     start, first = career.member.service, career.at_date_0()
     past = [rate * pay for rate, pay in zip(rates[:start], first.pensionable_pay, strict=False)]
-    if estimate := _balance(past, credits(first), paid_at, start):
+    if estimate := _balance(past, credits(first), paid_at, start, (start, start)):
         amounts[:start] = [amount * actual / estimate for amount in amounts[:start]]
-        return _balance(amounts, credits(career), paid_at, service)
-    for year, part in formulas.years_worked(service)[start:]:
-        actual *= (1 + credits(career)(year)[1]) ** part
-    return _balance(amounts, credits(career), paid_at, service) + actual * (service >= start)
+        return _balance(amounts, credits(career), paid_at, *until)
+    opening = [actual * (year == start) for year in career.years]
+    apart = _balance(opening, credits(career), 0, start + 1, until[1])
+    return _balance(amounts, credits(career), paid_at, *until) + apart
 
 
-def refund(career, service):
+def refund(career, year, service):
     terms, changes = career.tier["refund"], career.rules.changes
-    rates = [changes.member_rate(career.date_of(year)) for year in career.years]
+    rates = [changes.member_rate(career.date_of(each)) for each in career.years]
 
     def credits(_):
         return lambda year: (terms["interest"], terms["interest"])
 
-    balance = _account(career, rates, credits, None, service, career.member.refund_balance)
+    actual = career.member.refund_balance
+    balance = _account(career, rates, credits, None, actual, service, (year, service))
     return balance * terms.get("multiple", 1)
 
 
@@ -60,12 +66,12 @@ def _followed(path, credit, date):
 
 def _credits(career, position, formula):
     basis, path = career.basis, career.basis.path
-    expected = basis.assumed_credit(formula["interest_credit"])
+    todays, expected = (b.assumed_credit(formula["interest_credit"]) for b in (career.rules.basis, basis))
 
     def in_year(year):
         date = career.date_of(year)
         if date >= basis.now or not basis.as_earned:
-            return expected, expected
+            return todays, expected
         rules = path.rules(career.member.tier, career.member.sex, date)
         credit = rules.formula(rules.benefits[position])["interest_credit"]
         assumed, followed = rules.basis.assumed_credit(credit), _followed(path, credit, date)
@@ -74,8 +80,8 @@ def _credits(career, position, formula):
     return in_year
 
 
-def cash_balance(career, position, formula, service, service_at_exit):
-    """Unit credit passes a later service at exit, to which the account so far is credited."""
+def cash_balance(career, position, formula, earned_to, exit_):
+    """Unit credit passes less service than that at exit."""
     changes, entry_age = career.rules.changes, career.entry_age
     rates = [
         formulas.yearly_accrual(formula, changes, year, career.date_of(year), entry_age, 0)
@@ -86,6 +92,4 @@ def cash_balance(career, position, formula, service, service_at_exit):
         return _credits(seen, position, formula)
 
     timing, actual = formula.get("credited_at"), career.member.account_balance
-    growth = 1 + career.basis.assumed_credit(formula["interest_credit"])
-    balance = _account(career, rates, credits, timing, service, actual)
-    return balance * growth ** ((service_at_exit or service) - service)
+    return _account(career, rates, credits, timing, actual, earned_to, exit_)

@@ -128,11 +128,12 @@ class Career:
             return False
         return covers(benefit["on"], cause) and self.rules.is_open(benefit, age, service)
 
-    def amount(self, position, service, service_at_exit=None, formula=None):
+    def amount(self, position, service, exit_, formula=None):
+        """On this much service. `exit_` is the year of exit, and the service then."""
         formula = self.rules.amended(formula or self.rules.formula(self.rules.benefits[position]))
         if formula["kind"] == "cash_balance":
-            return accounts.cash_balance(self, position, formula, service, service_at_exit)
-        terms = (self.entry_age, service, self.date_of(service), service_at_exit)
+            return accounts.cash_balance(self, position, formula, service, exit_)
+        terms = (self.entry_age, service, self.date_of(service), exit_[1])
         return formulas.amount(
             formula, self.basis, self.rules.changes, self.pensionable_pay, *terms
         )
@@ -145,11 +146,11 @@ class Career:
         exits = self.exits[year]
         return [claim for exit_ in exits for claim in self._claims_on(year, exit_, for_normal_cost)]
 
-    def _amount_of(self, position, service, for_normal_cost):
+    def _amount_of(self, position, year, service, for_normal_cost):
         if position == REFUND:
-            return accounts.refund(self, service)
+            return accounts.refund(self, year, service)
         formula = for_normal_cost and self.rules.benefits[position].get("normal_cost_formula")
-        return self.amount(position, service, formula=formula)
+        return self.amount(position, service, (year, service), formula)
 
     def _claims_on(self, year, exit_, for_normal_cost):
         """With a normal cost formula, leavers choose as they would if it were the plan's own."""
@@ -162,13 +163,13 @@ class Career:
         on_death = self._on_death(due, exit_.cause, service)
         causes = self.tier["refund"].get("on", ["withdrawal"]) if "refund" in self.tier else []
         refunds = any(covers(named, exit_.cause) for named in causes)
-        balance = self._amount_of(REFUND, service, False) if refunds else 0
+        balance = self._amount_of(REFUND, year, service, False) if refunds else 0
         married = self.basis.married
         for has_spouse, share in ((True, married), (False, 1 - married)):
             offers = [
                 (
                     position,
-                    self._amount_of(position, service, for_normal_cost),
+                    self._amount_of(position, year, service, for_normal_cost),
                     methodcaller("maturity_value", position, service, is_drop, has_spouse),
                 )
                 for position in due

@@ -29,8 +29,14 @@ def at_rate(rate, totals, employers_normal_cost):
     return rate * own + on_others * (totals["amortisation_payroll"] - own)
 
 
+def employers_normal_cost(setting, totals):
+    """This year's own, whatever a valuation has fixed."""
+    expenses = setting.expenses * totals["pension_payroll"]
+    return (totals["normal_cost"] + expenses - totals["member_contribution"]) * setting.later
+
+
 def due(setting, totals):
-    """The employer's and the members' dues, and the employer's normal cost."""
+    """The employer's and the members' dues."""
     own, bearing, later = totals["pension_payroll"], totals["amortisation_payroll"], setting.later
     normal_cost = (setting.normal_cost + setting.expenses - setting.members) * own * later
     amortisation = setting.amortisation
@@ -40,14 +46,15 @@ def due(setting, totals):
     part = min(setting.members_part, ratio(totals["sharing_payroll"], bearing))
     shared = setting.expenses * own + amortisation / later
     if setting.stated_rate is not None:
+        normal_cost = employers_normal_cost(setting, totals)
         employer = at_rate(setting.stated_rate, totals, normal_cost)
         shared = (employer - normal_cost) / later + setting.expenses * own
         members = usual + (shared * part / (1 - part) if part < 1 else 0)
-        return employer, min(max(members, 0), most), normal_cost
+        return employer, min(max(members, 0), most)
     members = min(max(usual + part * shared, 0), most)
     if part < setting.members_part:  # those who no longer share leave a gap, not the employer
         amortisation -= (setting.members_part - part) * shared * later
-    return max(normal_cost + amortisation - (members - usual) * later, 0), members, normal_cost
+    return max(normal_cost + amortisation - (members - usual) * later, 0), members
 
 
 def shared_with_members(policy, employer, members, totals):

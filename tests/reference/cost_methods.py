@@ -61,7 +61,8 @@ def _accrued(career, claim, service, projected):
         served = _part_served(career, claim, service, periods[0][0], periods[-1][1])
         return claim.amount * claim.maturity_value * served
     if not projected:
-        return career.amount(claim.benefit, service, claim.service) * claim.maturity_value
+        exit_ = claim.year, claim.service
+        return career.amount(claim.benefit, service, exit_) * claim.maturity_value
     accrued = so_far = 0.0
     for start, end in periods:
         last = math.inf if end == periods[-1][1] else end

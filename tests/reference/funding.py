@@ -103,7 +103,7 @@ class Fund:
             growth = (1 + self.study["assumptions"]["wage_growth"]) ** ahead
             then = totals.copy()
             then |= {name: amount * growth for name, amount in totals.items()}
-            employer, members, _ = contributions.due(self.set_for[date + ahead], then)
+            employer, members = contributions.due(self.set_for[date + ahead], then)
             expenses = self.study["funding"].get("expenses", 0) * then["pension_payroll"]
             unfunded += ((then["normal_cost"] + expenses - members) * later - employer) * discount
             unfunded *= 1 + interest
@@ -117,7 +117,8 @@ class Fund:
         if ahead:
             unfunded = self._projected(totals, date, interest, unfunded)
         self.bases = self.amortisation.bases(self.bases, unfunded, self.changes, date)
-        self.set_for[date + lag["years"]] = self._setting(totals, self.bases, interest, ahead)
+        self._today = self._setting(totals, self.bases, interest, ahead)
+        self.set_for[date + lag["years"]] = self._today
         self.changes = {}
 
     def contributions(self, totals, date, revenue):
@@ -125,11 +126,12 @@ class Fund:
         year, payroll = self.path.first_year + date, totals["payroll"]
         is_set = date < self.path.opens + self.own_study["funding"]["lag"]["years"]
         policy = (self.own_study if is_set else self.study)["funding"].get("contribution", {})
-        determined, members, normal_cost = contributions.due(setting, totals)
+        determined, members = contributions.due(setting, totals)
         employer, is_stated = determined, setting.stated_rate is not None
         if not is_stated:
             employer, members = contributions.shared_with_members(policy, employer, members, totals)
         if (statutory := contributions.statutory_rate(policy, year)) is not None:
+            normal_cost = contributions.employers_normal_cost(self._today, totals)
             employer = contributions.at_rate(statutory, totals, normal_cost)
         if not is_stated:
             employer = contributions.within_limits(policy, employer, payroll, self.last_rate)

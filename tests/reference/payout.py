@@ -116,7 +116,7 @@ class Payout:
             colas = [cola_for_exit(each, age, service) for each in (cola, later[place][0])]
             cola, rising, scale = colas[0], 1, 1
             if "on_first" in cola:
-                first = paid * self.career.amount(position, service)
+                first = paid * self.career.amount(position, service, (math.floor(service), service))
                 limit = self.career.basis.dollars(cola["on_first"], self.career.date_of(service))
                 rising = limit / max(first, limit)
             if "prorated_before" in cola:
