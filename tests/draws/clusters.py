@@ -131,8 +131,9 @@ def members_contributions(draw, study):
     tier, funding, members = study["tiers"]["old"], study["funding"], study["members"]
     pays = {"share": draw.pick(0.5, 0.3), "of": draw.pick("normal_cost", "total", "total")}
     freeze = {"effective": draw.choice(EFFECTIVE), "freeze": "soft"}
-    freeze |= draw.some(0.4, member_contribution=0.02)
+    stated_rate = draw.some(0.4, member_contribution=0.02)
     tier |= draw.some(0.6, member_pays=pays) | draw.some(0.35, changes=[freeze])
+    freeze |= {} if "member_pays" in tier else stated_rate
     tier |= draw.some(0.15, pay_limit=80_000)
     if draw.chance(0.4):
         tier["drop"] = _drop(draw, study)

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 from tests.reference.basis import contribution_discount
 from tests.reference.career import ON_DEATH, REFUND
+from tests.reference.formulas import years_worked
 from tests.reference.payout import Payout
 
 
@@ -48,8 +49,14 @@ def _periods(career):
 
 
 def _part_served(career, claim, service, start, end):
-    date, end = career.date_of(service), min(end, career.date_of(claim.service))
-    return 1.0 if date >= end else max(date - start, 0) / (end - start) if end > start else 0.0
+    """A year in which the rule changes is in each period in proportion, however much is worked."""
+
+    def in_period(until):
+        dates = ((career.date_of(year), part) for year, part in years_worked(until))
+        return sum(part * max(min(end, date + 1) - max(start, date), 0) for date, part in dates)
+
+    at_exit = in_period(claim.service)
+    return in_period(service) / at_exit if at_exit else 1.0
 
 
 def _accrued(career, claim, service, projected):

@@ -42,8 +42,8 @@ def hires_by_date(path, years):
     heads, payroll, found, joining = workforce.head_count(path), None, [], []
     for date in range(years + 1):
         members, stress = path.study_at(date)["members"], path.stress_in(date)
-        heads *= 1 + stress.get("workforce_growth", members.get("growth", 0))
-        by_payroll = "payroll_growth" in members and "workforce_growth" not in stress
+        if not (by_payroll := "payroll_growth" in members):
+            heads *= 1 + stress.get("workforce_growth", members.get("growth", 0))
         one, next_one = _one_hire(path, date), _one_hire(path, date + 1)
         workforce = workforce.joined_by(joining)
         if members.get("hired") == "during_year" and not (by_payroll and date):
@@ -52,8 +52,9 @@ def hires_by_date(path, years):
             first_half = _times(_enough(gap, both_halves), one)
             workforce, joining = workforce.joined_by(first_half), joining + first_half
         found.append(joining)
-        if "payroll_growth" in members:
+        if by_payroll:
             payroll = (payroll or _payroll(path, workforce)) * (1 + members["payroll_growth"])
+            payroll *= 1 + stress.get("workforce_growth", 0)
         workforce = workforce.a_year_on(path)
         if by_payroll:
             number = _enough(payroll - _payroll(path, workforce), next_one.payroll(path))

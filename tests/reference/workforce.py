@@ -14,6 +14,10 @@ class InDrop:
     start: float
     end: float
     has_merit: bool = True
+    leaves_at_start: bool = False  # of a year, and so is counted on that date, as other leavers are
+
+    def is_counted(self, date):
+        return self.end > date or (self.end == date and self.leaves_at_start)
 
     def part_of_year(self, date):
         return max(min(self.end, date + 1) - max(self.start, date), 0)
@@ -80,7 +84,8 @@ class Workforce:
                 if exit_.cause == "drop_retirement":
                     drop = path.rules(member.tier, member.sex, self.date).tier["drop"]
                     start, count = self.date + exit_.time, member.count * exit_.chance
-                    found.append(InDrop(replace(member, count=count), start, start + drop["years"]))
+                    each = InDrop(replace(member, count=count), start, start + drop["years"])
+                    found.append(replace(each, leaves_at_start=exit_.time == 0))
         return found
 
     def a_year_on(self, path):
@@ -89,7 +94,7 @@ class Workforce:
             staying = 1 - sum(exit_.chance for exit_ in self._exits(path, member))
             if staying >= 1e-13:
                 actives.append(replace(member, count=member.count * staying))
-        in_drop = [each for each in self.drop_with_entrants(path) if each.end > self.date + 1]
+        in_drop = [each for each in self.drop_with_entrants(path) if each.is_counted(self.date + 1)]
         return Workforce(actives, in_drop, self.date + 1)
 
     def _drop_terms(self, path, each):
@@ -99,7 +104,7 @@ class Workforce:
         on_payroll = [
             each.member
             for each in self.in_drop
-            if each.end > self.date and self._drop_terms(path, each).get("employer_contributes")
+            if each.is_counted(self.date) and self._drop_terms(path, each).get("employer_contributes")
         ]
         return sum(member.count for member in self.actives + on_payroll)
 
