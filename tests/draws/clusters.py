@@ -9,7 +9,6 @@ from tests.draws.assumptions import TIMES, draw_timing
 from tests.draws.dice import Draw, rows
 from tests.draws.funding import draw_amortisation, draw_assets
 
-YEARS = 5
 EFFECTIVE = ("2024-01-01", "2026-01-01", "2027-01-01", "2027-07-02", "2029-01-01")
 
 
@@ -156,7 +155,9 @@ def opening_position(draw, study):
     funding = study["funding"]
     study["assets"] = draw_assets(draw) | {"market_value": draw.pick(2e5, 6e6, 6e6, 9e6)}
     study["assets"].pop("funded_ratio", None)
-    closing = study["assets"]["market_value"] * 1.1 if study["assets"]["market_value"] > 1e6 else None
+    closing = (
+        study["assets"]["market_value"] * 1.1 if study["assets"]["market_value"] > 1e6 else None
+    )
     study |= draw.some(0.7, actual=draw_known_years(draw, closing))
     study |= draw.some(0.35, sponsor={"revenue": 2.5e7, "follows": draw.pick("inflation", "wages")})
     study["assumptions"] |= draw.some(0.3, interest_changes=_schedule(draw))
@@ -257,9 +258,6 @@ def payroll(draw, study):
     frozen = {"tiers": {"old": {"changes": [{"effective": "2029-01-01", "freeze": "soft"}]}}}
     changes = [draw_new_assumption(draw), {"members": {"closes_in": 2028}}]
     return changes + ([] if "changes" in tier else [frozen])
-
-
-CLUSTERS = (members_contributions, opening_position, account, pension_in_pay, payroll)
 
 
 def draw_cluster(cluster, seed):

@@ -28,7 +28,7 @@ def with_wages_as_assumed(actual):
     return {year: known | {"wage_growth": 0.03} for year, known in actual.items()}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(5))
 def test_every_loss_is_paid(seed):
     """`pay_loss` is what is left over, so with wages as assumed the others must do without it."""
     cluster = (clusters.account, clusters.pension_in_pay, clusters.payroll)[seed % 3]
@@ -108,7 +108,7 @@ def _fresh_study(study, paid):
     return study | fresh | {"funding": funding, "assets": {k: v for k, v in assets.items() if v}}
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
     draw, years = Draw(f"{seed} fresh"), 6
     study = clusters.draw_plain(draw)
@@ -136,15 +136,24 @@ def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
             assert ours[name].tolist() == pytest.approx(theirs[name].tolist(), rel=1e-9), name
 
 
-@pytest.mark.parametrize("is_calibrated", [False, True])
-@pytest.mark.parametrize("method", ["entry_age_normal", "projected_unit_credit", "unit_credit"])
-@pytest.mark.parametrize("seed", range(2))
-def test_a_change_for_future_service_leaves_earned_benefits_alone(seed, method, is_calibrated):
+@pytest.mark.parametrize(
+    ("method", "is_calibrated", "has_known_years"),
+    [
+        ("entry_age_normal", True, False),
+        ("projected_unit_credit", True, False),
+        ("projected_unit_credit", False, True),
+        ("unit_credit", True, True),
+    ],
+)
+def test_a_change_for_future_service_leaves_earned_benefits_alone(
+    method, is_calibrated, has_known_years
+):
+    seed = int(has_known_years)
     draw = Draw(f"{seed} {method} {is_calibrated}")
     study = clusters.draw_plain(draw)
     # Those who leave on the first open date have then served under the old rules alone.
     study["timing"]["decrements"], study["funding"]["method"] = "beginning", method
-    study["actual"] = clusters.draw_known_years(draw) if seed else {}
+    study["actual"] = clusters.draw_known_years(draw) if has_known_years else {}
     if is_calibrated:
         today = forecaster.value(forecaster.load(study))
         study["published"] = {

@@ -66,7 +66,9 @@ def _followed(path, credit, date):
 
 def _credits(career, position, formula):
     basis, path = career.basis, career.basis.path
-    todays, expected = (b.assumed_credit(formula["interest_credit"]) for b in (career.rules.basis, basis))
+    todays, expected = (
+        b.assumed_credit(formula["interest_credit"]) for b in (career.rules.basis, basis)
+    )
 
     def in_year(year):
         date = career.date_of(year)

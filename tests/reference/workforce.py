@@ -104,7 +104,8 @@ class Workforce:
         on_payroll = [
             each.member
             for each in self.in_drop
-            if each.is_counted(self.date) and self._drop_terms(path, each).get("employer_contributes")
+            if each.is_counted(self.date)
+            and self._drop_terms(path, each).get("employer_contributes")
         ]
         return sum(member.count for member in self.actives + on_payroll)
 
