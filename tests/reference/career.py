@@ -46,9 +46,11 @@ class Career:
         self.pensionable_pay = [
             min(pay, basis.dollars(limit, self.date_of(year))) for year, pay in enumerate(self.pay)
         ]
-        self.payout = Payout(self, basis)
+        self.payout_before = cache(lambda time: Payout(self, basis, earned_before=time))
+        self.payout, self.shares_earned = self.payout_before(math.inf), {}
         # Leavers choose at today's interest assumption, whatever a later valuation's is.
-        self._choosing = Payout(self, rules.basis.at(basis.path, basis.now, rules.basis.interest))
+        today = rules.basis.at(basis.path, basis.now, rules.basis.interest)
+        self._choosing = self.payout if today.interest == basis.interest else Payout(self, today)
         self.at_date_0 = cache(self.at_date_0)
         self._amount_of, self.claims_in = cache(self._amount_of), cache(self.claims_in)
 
@@ -139,8 +141,8 @@ class Career:
         )
 
     def claims(self, since, for_normal_cost=False):
-        years = self.years[since:]
-        return [claim for year in years for claim in self.claims_in(year, for_normal_cost)]
+        differs = for_normal_cost and any("normal_cost_formula" in b for b in self.rules.benefits)
+        return [claim for year in self.years[since:] for claim in self.claims_in(year, differs)]
 
     def claims_in(self, year, for_normal_cost=False):
         exits = self.exits[year]

@@ -2,11 +2,11 @@
 
 import math
 from collections import defaultdict
+from functools import cache
 
 from tests.reference.basis import contribution_discount
 from tests.reference.career import ON_DEATH, REFUND
 from tests.reference.formulas import years_worked
-from tests.reference.payout import Payout
 
 
 def normal_cost_rates(group, level_dollar):
@@ -48,33 +48,34 @@ def _periods(career):
     return list(zip(times, [*times[1:], changes.frozen_at], strict=True))
 
 
-def _part_served(career, claim, service, start, end):
+@cache
+def _part_served(entry, service, service_at_exit, start, end):
     """A year in which the rule changes is in each period in proportion, however much is worked."""
 
     def in_period(until):
-        dates = ((career.date_of(year), part) for year, part in years_worked(until))
+        dates = ((entry + year, part) for year, part in years_worked(until))
         return sum(part * max(min(end, date + 1) - max(start, date), 0) for date, part in dates)
 
-    at_exit = in_period(claim.service)
+    at_exit = in_period(service_at_exit)
     return in_period(service) / at_exit if at_exit else 1.0
 
 
 def _accrued(career, claim, service, projected):
     """The part of the claim's amount times its maturity value that this much service has earned."""
-    periods = _periods(career)
+    periods, served = _periods(career), (career.date_of(0), service, claim.service)
     if claim.benefit == ON_DEATH and not projected:
         return claim.amount * claim.maturity_value
     if claim.benefit in (REFUND, ON_DEATH) or (projected and len(periods) == 1):
-        served = _part_served(career, claim, service, periods[0][0], periods[-1][1])
-        return claim.amount * claim.maturity_value * served
+        part = _part_served(*served, periods[0][0], periods[-1][1])
+        return claim.amount * claim.maturity_value * part
     if not projected:
         exit_ = claim.year, claim.service
         return career.amount(claim.benefit, service, exit_) * claim.maturity_value
     accrued = so_far = 0.0
     for start, end in periods:
         last = math.inf if end == periods[-1][1] else end
-        earned = claim.worth(Payout(career, career.basis, earned_before=last))[0]
-        accrued += (earned - so_far) * _part_served(career, claim, service, start, end)
+        earned = claim.worth(career.payout_before(last))[0]
+        accrued += (earned - so_far) * _part_served(*served, start, end)
         so_far = earned
     return claim.amount * accrued
 

@@ -144,6 +144,12 @@ class Payout:
         time = min(time, self.before)
         if time == math.inf:
             return 1.0
+        known, key = self.career.shares_earned, (id(self.rules.formula(benefit)), service, time)
+        if key not in known:
+            known[key] = self._share_of_accrual(benefit, service, time)
+        return known[key]
+
+    def _share_of_accrual(self, benefit, service, time):
         changes, today = self.rules.changes, self.member.service
         formula, worked = (
             self.rules.amended(self.rules.formula(benefit)),

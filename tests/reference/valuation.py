@@ -72,7 +72,9 @@ def _value_active(path, member, date, interest, group_rates):
     if method == "entry_age_normal":
         level_dollar = funding.get("normal_cost") == "level_dollar"
         if "average_group" not in funding:
-            at_entry = career_of(path, member, date, interest, as_earned=False)
+            at_entry = career
+            if date or path.changed is not path.plan:  # else the past is already as assumed
+                at_entry = career_of(path, member, date, interest, as_earned=False)
             rates = cost_methods.normal_cost_rates([at_entry], level_dollar)
         elif (rates := group_rates.get(member.tier)) is None:
             rates = _average_rates(path, date, member.tier, level_dollar)
