@@ -1,129 +1,24 @@
-"""Tiny plans whose options are drawn in clusters, each of which touches one quantity.
-
-Members join late and die early, so that a forecast in plain loops is quick.
-"""
+"""Tiny plans whose options are drawn in clusters, each of which touches one quantity."""
 
 import json
 
-from tests.draws.assumptions import TIMES, draw_timing
+from tests.draws.assumptions import TIMES
 from tests.draws.dice import Draw, rows
 from tests.draws.funding import draw_amortisation, draw_assets
+from tests.draws.tiny_plan import (
+    draw_drop,
+    draw_known_years,
+    draw_lag,
+    draw_limits,
+    draw_new_assumption,
+    draw_plain,
+    draw_schedule,
+    draw_second_fund,
+    draw_second_tier,
+    draw_stress,
+)
 
 EFFECTIVE = ("2024-01-01", "2026-01-01", "2027-01-01", "2027-07-02", "2029-01-01")
-
-
-def _death_rates(scale=1.0):
-    cells = [(age, scale * 0.002 * 1.1 ** (age - 45)) for age in range(79)]
-    return rows("age male female", *((age, q, 0.7 * q) for age, q in cells), (79, 1.0, 1.0))
-
-
-def draw_plain(draw):
-    actives = [(53, 2, 52_000, "F", 30), (57, 6, 64_000, "M", 25), (61, 9, 91_000, "F", 12)]
-    inactives = [("retired", 67, 14_000, "F", 25), ("deferred", 57, 5000, "M", 9)]
-    tier = {
-        "member_contribution": 0.06,
-        "formula": {"kind": "final_average", "accrual": 0.025, "average_years": 3},
-        "cola": {"inflation_share": 1.0, "floor": 0.0, "cap": 0.03},
-        "benefits": [
-            {"on": "retirement", "eligible": {"age": 59}},
-            {"on": "withdrawal", "eligible": {"service": 3}, "starts_at_age": 60},
-        ],
-    }
-    assumptions = {"interest": 0.07, "inflation": 0.025, "wage_growth": 0.03, "merit": 0.01}
-    assumptions |= {"withdrawal": 0.06, "married": 1.0, "mortality": _death_rates()}
-    assumptions["retirement"] = rows("age rate", ("0-63", 0.2), ("64+", 1.0))
-    members = {
-        "actives": rows("age service pay sex count", *actives),
-        "inactives": rows("status age benefit sex count", *inactives) | {"tier": "old"},
-    }
-    if draw.chance(0.75):
-        members["entrants"] = rows("age pay sex share", (55, 48_000, "M", 1.0))
-    timing = draw_timing(draw) | draw.some(0.3, employer_contributions=draw.choice(TIMES))
-    return {
-        "format": 1,
-        "name": "Cluster",
-        "valuation_date": "2026-01-01",
-        "members": members,
-        "tiers": {"old": tier},
-        "assumptions": assumptions,
-        "timing": timing,
-        "assets": {"funded_ratio": draw.pick(0.6, 0.9)},
-        "funding": {"amortisation": {"years": 8}},
-    }
-
-
-def _lag(draw):
-    years = draw.pick(1, 2)
-    lag = {"years": years} | draw.some(0.25, projected=False)
-    return lag | draw.some(0.4, rates_already_set=[0.17, 0.21][:years])
-
-
-def draw_known_years(draw, market_value=6.5e6):
-    actual = {}
-    for year in ("2026", "2027")[: draw.pick(1, 2)]:
-        by_return = {"fund_return": draw.pick(-0.12, 0.15)}
-        known = draw.pick(by_return, {"market_value": market_value} if market_value else by_return)
-        known |= draw.some(0.3, employer_contribution=8e5, member_contribution=2e5)
-        actual[year] = known | draw.some(0.7, inflation=0.06, wage_growth=0.05)
-    return actual
-
-
-def _second_tier(draw, study, **keys):
-    study["tiers"]["old"]["hired_before"] = "2022-01-01"
-    study["tiers"]["new"] = {"like": "old", "hired_from": "2022-01-01"} | keys
-
-
-def _second_fund(draw, study):
-    fund = {"assets": draw.pick({"funded_ratio": 0.9}, {"market_value": 4e5, "smoothing_years": 3})}
-    fund |= draw.some(0.4, amortisation={"years": 4}, contribution=draw_limits(draw, study))
-    if years := study["funding"].get("lag", {}).get("years"):
-        fund |= draw.some(0.4, rates_already_set=[0.11, 0.12][:years])
-    _second_tier(draw, study, fund="second")
-    study["funds"] = {"second": fund}
-
-
-def draw_limits(draw, study):
-    policy = draw.some(0.2, statutory_rate=0.15, minimum_rate=0.12, maximum_rate=0.24)
-    policy |= draw.some(0.25, share_paid=0.8, extra_rate=0.01, deposits={"2029": 2e5})
-    policy |= draw.pick({}, {"maximum_rise": 0.01, "maximum_fall": 0.02})
-    policy |= draw.some(0.6, current_rate=0.16) if "maximum_rise" in policy else {}
-    return policy | (draw.some(0.6, maximum_share_of_revenue=0.03) if "sponsor" in study else {})
-
-
-def _schedule(draw):
-    return {"schedule": {draw.pick("2027", "2028"): 0.065, "2030": 0.06}}
-
-
-def draw_stress(draw, study):
-    stress = {"fund_return": [-0.25, 0.02]} | draw.some(0.4, inflation=[0.08], wage_growth=[0.0])
-    stress |= draw.pick({}, {"fixed_return": 0.03}, {"return_shift": -0.02})
-    stress |= draw.pick({}, {}, {"share_paid": 0.7}, {"contributions": "baseline"})
-    stress |= draw.pick({}, {}, {"years": 2}, {"mortality_multiplier": 0.8})
-    stress |= draw.some(0.3, workforce_growth=-0.04) if "entrants" in study["members"] else {}
-    return stress | (draw.some(0.6, revenue_change=[-0.1, 0.03]) if "sponsor" in study else {})
-
-
-def draw_new_assumption(draw):
-    return {
-        "assumptions": draw.pick(
-            {"interest": 0.06},
-            {"wage_growth": 0.04},
-            {"inflation": 0.015},
-            {"merit": 0.025},
-            {"withdrawal": 0.12},
-            {"mortality": {"multiplier": 0.7}},
-        )
-    }
-
-
-def _drop(draw, study):
-    drop = {"entry": 0.3, "years": draw.pick(1, 3), "interest": 0.04}
-    drop |= draw.some(0.6, member_contributes=True, employer_contributes=True)
-    if draw.chance(0.5):
-        row = {"status": "drop", "age": 62, "benefit": 16_000, "sex": "M", "count": 5}
-        row |= {"drop_balance": 30_000, "drop_years_left": draw.pick(1, 1.5), "drop_pay": 90_000}
-        study["members"]["inactives"]["rows"].append(row)
-    return drop
 
 
 def members_contributions(draw, study):
@@ -135,19 +30,19 @@ def members_contributions(draw, study):
     freeze |= {} if "member_pays" in tier else stated_rate
     tier |= draw.some(0.15, pay_limit=80_000)
     if draw.chance(0.4):
-        tier["drop"] = _drop(draw, study)
+        tier["drop"] = draw_drop(draw, study)
     sharing = {"share": 0.5, "above": draw.pick(0.1, 0.3), "most_added": draw.pick(0.03, 0.5)}
     policy = draw.some(0.5, member_share=sharing | draw.some(0.6, most_removed=0.08))
     funding["contribution"] = policy | draw.some(0.2, statutory_rate=0.15, maximum_rate=0.2)
-    funding |= draw.some(0.5, lag=_lag(draw), expenses=0.005)
+    funding |= draw.some(0.5, lag=draw_lag(draw), expenses=0.005)
     members |= draw.some(0.35, other_payroll=1.5e6)
     study["assets"] = {"funded_ratio": draw.pick(0.2, 0.7, 0.7, 1.5)}
     dropped = dict.fromkeys(tier.keys() - {"formula", "cola", "benefits"}, "none")
     accounts = {"employer_rate": 0.06} | draw.some(0.5, bears_amortisation=True)
     if draw.chance(0.3):
-        _second_tier(draw, study, **dropped, benefits=[], defined_contribution=accounts)
+        draw_second_tier(draw, study, **dropped, benefits=[], defined_contribution=accounts)
     elif draw.chance(0.3):
-        _second_tier(draw, study, **dropped | {"member_contribution": 0.08})
+        draw_second_tier(draw, study, **dropped | {"member_contribution": 0.08})
     return [{"tiers": {"old": {"formula": {"accrual": 0.02}}}}, draw_new_assumption(draw)]
 
 
@@ -160,15 +55,15 @@ def opening_position(draw, study):
     )
     study |= draw.some(0.7, actual=draw_known_years(draw, closing))
     study |= draw.some(0.35, sponsor={"revenue": 2.5e7, "follows": draw.pick("inflation", "wages")})
-    study["assumptions"] |= draw.some(0.3, interest_changes=_schedule(draw))
-    funding |= draw.some(0.5, lag=_lag(draw), amortisation=draw_amortisation(draw))
+    study["assumptions"] |= draw.some(0.3, interest_changes=draw_schedule(draw))
+    funding |= draw.some(0.5, lag=draw_lag(draw), amortisation=draw_amortisation(draw))
     funding["contribution"] = draw_limits(draw, study)
     changes = [draw_new_assumption(draw), {"tiers": {"old": {"formula": {"accrual": 0.03}}}}]
     if funding["amortisation"].get("style", "layered") == "layered":
         base = {"name": "Old loss", "balance": 9e5, "years": draw.pick(2, 7)}
         funding |= draw.some(0.5, bases=[base | draw.some(0.4, ramp_up=2)])
     if draw.chance(0.3):
-        _second_fund(draw, study)
+        draw_second_fund(draw, study)
     policy = draw.pick({"share_paid": 0.9}, {"minimum_rate": 0.23}, {"deposits": {"2028": 5e5}})
     changes += [{"funding": {"contribution": policy}}, {"funding": {"amortisation": {"years": 7}}}]
     changes.append({"assets": {"market_value": 7e6}})
@@ -195,7 +90,7 @@ def account(draw, study):
         for row in study["members"]["actives"]["rows"]:
             row[column] = 7000 * row["service"]
     study["funding"] |= draw.some(0.4, method=draw.pick("unit_credit", "projected_unit_credit"))
-    study["assumptions"] |= draw.some(0.4, interest_changes=_schedule(draw))
+    study["assumptions"] |= draw.some(0.4, interest_changes=draw_schedule(draw))
     study |= draw.some(0.5, actual=draw_known_years(draw))
     new = [{"interest_credit": {"rate": 0.03}}, {"pay_credit": 0.11}]
     changes = [{"tiers": {"old": {"formula": each}}} for each in new]
@@ -216,14 +111,16 @@ def pension_in_pay(draw, study):
     lower = {"effective": draw.choice(EFFECTIVE), "cola": {"rate": 0.005}}
     tier |= {"cola": cola} | draw.some(0.2, changes=[lower], lump_sum_on_death=5000)
     if draw.chance(0.25):
-        tier["drop"] = _drop(draw, study) | ({} if "one_off" in cola else {"cola": False})
+        tier["drop"] = draw_drop(draw, study) | ({} if "one_off" in cola else {"cola": False})
     joint = {"form": "joint_and_survivor", "survivor_share": 0.6}
     certain = {"form": "certain_and_life", "certain_years": 5}
     tier["benefits"][0] |= draw.pick({}, joint, certain)
     retired |= draw.some(0.3, original_benefit=11_000, survivor_share=0.5, certain_years=3)
     retired |= draw.some(0.15, cola_rate=0.012)
     study["funding"] |= draw.some(0.25, method="projected_unit_credit")
-    study["assumptions"] |= draw.some(0.2, interest_changes=_schedule(draw), inactive_interest=0.05)
+    study["assumptions"] |= draw.some(
+        0.2, interest_changes=draw_schedule(draw), inactive_interest=0.05
+    )
     study |= draw.some(0.7, actual=draw_known_years(draw))
     new = [{"rate": 0.01} if "rate" in cola else {"cap": 0.015}]
     new += [] if "simple_until_age" in cola else [{"compound": not cola.get("compound", True)}]
@@ -242,7 +139,7 @@ def payroll(draw, study):
     members |= draw.pick({}, {"growth": draw.pick(0.03, -0.1)}, {"payroll_growth": 0.025})
     members |= draw.some(0.3, hired="during_year", closes_in=2029, other_payroll=1e6)
     if draw.chance(0.5):
-        tier["drop"] = _drop(draw, study)
+        tier["drop"] = draw_drop(draw, study)
     tier["formula"] = draw.pick(tier["formula"], {"kind": "career_average", "accrual": 0.03})
     if tier["formula"]["kind"] == "career_average":
         tier["formula"]["revalued"] = draw.pick("prices", "wages")
@@ -251,9 +148,11 @@ def payroll(draw, study):
     methods = [{"method": "unit_credit"}, {"method": "projected_unit_credit"}]
     methods += [{"normal_cost": "level_dollar"}]
     methods += [] if "hired" in members else [{"average_group": draw.pick("entrants", "actives")}]
-    funding |= draw.pick({}, *methods) | draw.some(0.3, lag=_lag(draw))
+    funding |= draw.pick({}, *methods) | draw.some(0.3, lag=draw_lag(draw))
     following = {"over_long_yield": 0.02, "lowest": 0.06, "highest": 0.075, "average_years": 2}
-    study["assumptions"] |= draw.some(0.4, interest_changes=draw.pick(following, _schedule(draw)))
+    study["assumptions"] |= draw.some(
+        0.4, interest_changes=draw.pick(following, draw_schedule(draw))
+    )
     study |= draw.some(0.5, actual=draw_known_years(draw))
     frozen = {"tiers": {"old": {"changes": [{"effective": "2029-01-01", "freeze": "soft"}]}}}
     changes = [draw_new_assumption(draw), {"members": {"closes_in": 2028}}]

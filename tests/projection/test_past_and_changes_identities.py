@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from tests.draws import clusters
+from tests.draws import clusters, tiny_plan
 from tests.draws.dice import Draw, rows
 from tests.draws.funding import draw_assets
 from tests.reference.basis import contribution_discount
@@ -111,9 +111,9 @@ def _fresh_study(study, paid):
 @pytest.mark.parametrize("seed", range(3))
 def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
     draw, years = Draw(f"{seed} fresh"), 6
-    study = clusters.draw_plain(draw)
+    study = tiny_plan.draw_plain(draw)
     study["timing"]["decrements"] = draw.pick("beginning", "end")
-    study["actual"] = with_wages_as_assumed(clusters.draw_known_years(draw))
+    study["actual"] = with_wages_as_assumed(tiny_plan.draw_known_years(draw))
     study["assets"] = draw_assets(draw) | {"market_value": 6e6}
     study["assets"].pop("funded_ratio", None)
     limits = {"maximum_rise": 0.02, "maximum_fall": 0.01, "current_rate": 0.16}
@@ -121,8 +121,8 @@ def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
     if "entrants" in study["members"]:
         study["funding"] |= draw.some(0.5, lag={"years": draw.pick(1, 2), "projected": False})
     tiers = {"tiers": {"old": draw.pick({"cola": {"cap": 0.01}}, {"formula": {"accrual": 0.03}})}}
-    study["alternatives"] = {"Rules": tiers, "Assumptions": clusters.draw_new_assumption(draw)}
-    study["stresses"] = {"Stressed": clusters.draw_stress(draw, study)}
+    study["alternatives"] = {"Rules": tiers, "Assumptions": tiny_plan.draw_new_assumption(draw)}
+    study["stresses"] = {"Stressed": tiny_plan.draw_stress(draw, study)}
     series, known = rough_paths(seed, years, 2), len(study["actual"])
     whole = run(study, years, **series)
     fresh = _fresh_study(study, whole.paths.query("alternative == 'base' and path == 1"))
@@ -150,10 +150,10 @@ def test_a_change_for_future_service_leaves_earned_benefits_alone(
 ):
     seed = int(has_known_years)
     draw = Draw(f"{seed} {method} {is_calibrated}")
-    study = clusters.draw_plain(draw)
+    study = tiny_plan.draw_plain(draw)
     # Those who leave on the first open date have then served under the old rules alone.
     study["timing"]["decrements"], study["funding"]["method"] = "beginning", method
-    study["actual"] = clusters.draw_known_years(draw) if has_known_years else {}
+    study["actual"] = tiny_plan.draw_known_years(draw) if has_known_years else {}
     if is_calibrated:
         today = forecaster.value(forecaster.load(study))
         study["published"] = {
