@@ -197,6 +197,8 @@ def _choice(saved: Saved) -> str:
                 else f"“{best}”"
             )
             return f"{lead} {verb} from {before} to {after}. {_price(saved, best)}"
+    if len(names) == 1:
+        return f"“{names[0]}” does not clearly lower the risk to the fund. {_price(saved, *names)}"
     return (
         "No alternative tested clearly lowers the risk to the fund. The section on alternatives"
         " compares their costs."

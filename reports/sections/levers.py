@@ -56,7 +56,8 @@ def lever_table(saved: Saved) -> Table:
     )
     if not saved.is_one_path:
         error = max(lever[f"{name}_error"] for lever in levers for name in effects)
-        note += f" The changes in chance have standard errors of up to {100 * error:.1f} points."
+        if points := round(100 * error, 1):
+            note += f" The changes in chance have standard errors of up to {points} points."
     return Table("The usual moves, one at a time", headings, rows, note, money_in=scale.words)
 
 
