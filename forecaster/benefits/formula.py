@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from forecaster.arrays import Array
+from forecaster.basis.indexes import Indexes
 from forecaster.benefits.accounts import cash_balance_measures
 from forecaster.benefits.accrual import (
     AmendedFormula,
@@ -47,6 +48,9 @@ class AccruedBenefit:
         else:
             amount = self._by_formula(self.formula, values)
         return _smaller(amount, values["cola_base"]) if "cola_base" in values else amount
+
+    def on_path(self, indexes: Indexes, dates: Array) -> Array:
+        return self.amount({name: own.value(indexes, dates) for name, own in self.measures.items()})
 
     def _by_formula(self, formula: Formula, values: dict[str, Array]) -> Array:
         """Lynch's BFT.

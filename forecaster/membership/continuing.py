@@ -3,7 +3,7 @@
 Its dates still count from the valuation, but its results for the known years are not to be read.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,8 @@ def continue_plan(
     cohorts = Cohorts(groups, basis)
     start = _workforce(studied, basis, opens)
     actives, hiring = cohorts.hired(members, provisions, recruitment, others, start)
+    if not any(tier.rules.freeze for tier in studied.tiers):
+        actives = [replace(own, before_freeze=(opens, reached.known.indexes)) for own in actives]
     pensioners = [
         group
         for (before, position, status), rows in _with_studied_tier(

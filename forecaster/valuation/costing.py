@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from forecaster.arrays import Array, ratio
+from forecaster.basis.indexes import AS_ASSUMED
 from forecaster.benefits.amendments import share_earned_before, without_later_changes
 from forecaster.benefits.cola_shares import WHOLE_CAREER, ServicePeriod
 from forecaster.benefits.formula import accrued_benefit
@@ -93,9 +94,12 @@ def share_for_past_service(
         unchanged, amount = (actives.formulas.refund(own, time).assumed[0] for own in rules)
     else:
         formula, earnings = tier.formula_of(benefit.rules), actives.cohort.earnings
-        as_it_was = without_later_changes(formula, thaws_pay=costing.method == "unit_credit")
-        unchanged = accrued_benefit(as_it_was, earnings, time).assumed
-        amount = actives.formulas.under(formula, time).assumed[0]
+        thaws_pay = costing.method == "unit_credit" and tier.freeze is not None
+        opens, indexes = actives.before_freeze if thaws_pay else (0, AS_ASSUMED)
+        unchanged, amount = (
+            accrued_benefit(own, earnings, time).on_path(indexes, np.clip(careers.date, 0, opens))
+            for own in (without_later_changes(formula, thaws_pay), formula)
+        )
     scale = np.broadcast_to(ratio(unchanged, amount, otherwise=1), careers.shape)
     return np.asarray(share * scale.take(benefit.cells))
 

@@ -10,7 +10,7 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.basis.assumptions import Basis
 from forecaster.basis.census import Membership
-from forecaster.basis.indexes import FIXED, WAGES
+from forecaster.basis.indexes import AS_ASSUMED, FIXED, WAGES, Indexes
 from forecaster.basis.interest import Interest
 from forecaster.basis.tiers import TierBasis
 from forecaster.benefits.amendments import member_rates, share_contributing
@@ -42,6 +42,8 @@ class Actives:
     cohort: Cohort
     benefits: list[ExitBenefit]
     average_group: "Actives | None" = None  # whose normal cost rates apply to the whole cohort
+    # Where a variation brings in a freeze: the first open date, and the study's path up to it.
+    before_freeze: tuple[int, Indexes] = (0, AS_ASSUMED)
 
     @staticmethod
     def of(cohort: Cohort, average_group: "Actives | None" = None) -> "Actives":

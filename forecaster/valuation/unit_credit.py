@@ -7,6 +7,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.benefits.accrual import accrual_rates
+from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.credits import assumed_credit, assumed_today
 from forecaster.study.formula import Accrual, Formula
 from forecaster.valuation.exit_benefits import REFUND, ExitBenefit
@@ -25,15 +26,18 @@ def unit_credit(discounting: Discounting, benefit: ExitBenefit, entry_value: Arr
     NC is then carried to when contributions are paid. A cash balance account goes on earning
     interest credits until the exit. A refund is prorated instead.
     """
+    if benefit.amounts.has_choice:
+        # One choice for all terms, or a leaver whom a path sways would have both or neither.
+        entry_value = entry_value * benefit.amounts.is_chosen(benefit.part)
+        benefit = replace(benefit, amounts=Amounts((benefit.amounts.parts[benefit.part],)), part=0)
     if benefit.number == REFUND:
         return projected_unit_credit(discounting, benefit, entry_value)
     benefits = present_value_of_future_benefits(discounting, benefit, entry_value)
     factor = benefits.factor / discounting.pay_discount
-    keeps_pension = benefit.amounts.is_chosen(benefit.part)
     cost, liability = [replace(benefits, span="this_year", factor=factor)], []
     for formula, exits in _formulas_at_exit(discounting.cohort, benefit, entry_value != 0):
         accrued = discounting.group.actives.formulas.under(formula, 0)
-        weights = benefits.weights * exits * keeps_pension
+        weights = benefits.weights * exits
         if formula.interest_credit is None:
             weights = summed("future", weights)
         else:
