@@ -12,8 +12,9 @@ Priced = Mapping[Any, Any]  # a row of prices.csv
 
 _NOTE = (
     "Each figure but the funding period is a change from the current policy, if all assumptions are"
-    " met. The full cost is what the employer pays plus the shortfall left, both in present value,"
-    " so paying sooner or later does not move it."
+    " met; new assumptions are priced as if they came true. The full cost is what the employer pays"
+    " plus its part of the shortfall left, both in present value. Paying sooner or later does not"
+    " move it, unless that shifts cost to or from members."
 )
 _COLUMNS = {
     "full_cost": "Full cost",

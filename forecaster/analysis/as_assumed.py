@@ -4,6 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from forecaster.arrays import Array, ratio
+from forecaster.funding.policy import FundingPolicy
 from forecaster.projection.liability_paths import LiabilityPaths
 from forecaster.projection.measures import Projected, core_measures
 from forecaster.projection.projector import Projector, one_path
@@ -12,6 +16,7 @@ from forecaster.stages.stages import CENSUS_ONLY, Stages
 from forecaster.study.values import LONGEST_PATH
 from scenarios.paths import Block
 
+_PAID_OFF = 0.01  # of the widest gap so far
 _HORIZONS = (50, 80)  # after the forecast's own, whose plan is at hand
 
 
@@ -21,14 +26,31 @@ def funding_period(path: Projected, opens: int = 0) -> int | None:
     A fund that is empty when its last member dies was never funded.
     """
     years = []
-    for owed, fund in zip(path.each_owes, path.each_holds, strict=True):
+    for policy, owed, fund in zip(
+        path.policies.values(), path.each_owes, path.each_holds, strict=True
+    ):
         liability = owed.accrued_liability[opens:, 0]
-        is_covered = fund.unfunded_liability[opens:, 0] <= 1e-9 * liability
-        is_funded = is_covered & ((fund.market_assets[opens:, 0] > 0) | (liability[0] <= 0))
+        gap = fund.unfunded_liability[opens:, 0]
+        is_covered = gap <= _residue(policy, ratio(gap, liability, otherwise=0)) * liability
+        has_run_dry = fund.pay_as_you_go[:, opens:, 0].sum(axis=0).cumsum() > 0
+        has_assets = (fund.market_assets[opens:, 0] > 0) & ((liability > 0) | ~has_run_dry)
+        is_funded = is_covered & (has_assets | (liability[0] <= 0))
         if not is_funded.any():
             return None
         years.append(int(is_funded.argmax()))
     return max(years)
+
+
+def _residue(policy: FundingPolicy, gaps: Array) -> Array | float:
+    """The share of the liability that may be left, given each date's unfunded share.
+
+    Closed amortization leaves small new layers under a lag or smoothing, which only fade.
+    """
+    rules = policy.contribution
+    is_fixed = rules and (rules.statutory_rate is not None or rules.statutory_schedule)
+    if is_fixed or policy.amortisation.style == "open":
+        return 1e-9
+    return np.maximum(_PAID_OFF * np.maximum.accumulate(gaps), 1e-9)
 
 
 @dataclass

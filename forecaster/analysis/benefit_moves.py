@@ -55,14 +55,18 @@ def active_tiers(stages: Stages) -> dict[str, Tier]:
 def members_pay_more(stages: Stages, rate: float) -> Keys:
     day, lists = next_open_day(stages.study), ByTier()
     for name, tier in active_tiers(stages).items():
-        if tier.member_pays is not None or (tier.freeze and tier.freeze.effective <= day):
+        if tier.member_pays is not None:
             continue
-        now, later = tier.member_contribution, {}
+        now, later, is_frozen = tier.member_contribution, {}, False
         for at, change in enumerate(tier.changes):
-            if change.member_contribution is not None and change.effective <= day:
-                now = change.member_contribution
-            elif change.member_contribution:
-                later[at] = {"member_contribution": change.member_contribution + rate}
+            if change.effective > day and change.member_contribution is not None:
+                later[at] = {"member_contribution": round(change.member_contribution + rate, 10)}
+            elif change.effective <= day and (
+                change.freeze or change.member_contribution is not None
+            ):
+                now, is_frozen = change.member_contribution or 0, is_frozen or bool(change.freeze)
+        if is_frozen and not now:
+            continue
         terms = {"member_contribution": round(now + rate, 10)}
         lists[name] = _with_change(tier, day, terms, later)
     return _in_these_alone(stages.study, "changes", lists)

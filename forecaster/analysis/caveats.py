@@ -1,5 +1,7 @@
 """Where a move does less, or more, than its name says."""
 
+from math import inf
+
 from forecaster.analysis.benefit_moves import active_tiers
 from forecaster.analysis.moves import Keys, rate_in_force
 from forecaster.benefits.cola import RiseRule, assumed_rise
@@ -56,10 +58,16 @@ def of_cola(stages: Stages, change: float = 0.0) -> list[str]:
     return caveats + _naming("only to zero in", too_small)
 
 
-def of_fixed_rates(stages: Stages) -> list[str]:
+def of_amortisation(stages: Stages, change: int) -> list[str]:
     study = stages.study
-    are_fixed = [rate_in_force(study, own) is not None for own in study.fundings.values()]
-    return ["not in a fund with a fixed rate"] * (any(are_fixed) and not all(are_fixed))
+    own = {k: v for k, v in study.fundings.items() if rate_in_force(study, v) is None}
+    periods = [
+        schedule.years
+        for funding in own.values()
+        for schedule in (funding.amortisation, *funding.amortisation.sources.values())
+    ]
+    caveats = ["not in a fund with a fixed rate"] * (0 < len(own) < len(study.fundings))
+    return caveats + ["down to one year"] * (min(periods, default=inf) + change < 1)
 
 
 def of_funds(stages: Stages) -> list[str]:

@@ -109,6 +109,12 @@ def value(study: StudySource, *, alternative: str | None = None) -> Valuation:
         changed.read_files()
         warn_about(stages)
         warn_of_what_is_left(stages, changed, alternative)
+        if known := len(stages.study.actual):
+            stages.reading.warn(
+                f'This values "{alternative}" as if it had applied from the valuation date. A run '
+                f"starts it in {stages.study.first_year + known}, after the years that [actual] "
+                "says are over, so take its contributions and its funding period from a run."
+            )
         return _valued(changed)
 
 

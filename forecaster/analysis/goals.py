@@ -25,6 +25,7 @@ class Goal:
     funded_basis: str
     chance: float | None  # None is the as-assumed path
     known_years: int  # they are over, so no goal counts them
+    has_several_funds: bool = False
 
     @property
     def has_several_parts(self) -> bool:
@@ -68,6 +69,7 @@ class Goal:
         if self.funded_ratio is not None:
             basis = " at market value" * (self.funded_basis == "market")
             parts.append(f"at least {stated(self.funded_ratio)} funded{basis} in {self.year}")
+            parts[-1] += " for the funds added together" * self.has_several_funds
         if self.employer_rate is not None:
             span = f"from {self._first_year} " * bool(self.known_years) + f"up to {self.year}"
             parts.append(f"an employer rate never above {stated(self.employer_rate)} {span}")

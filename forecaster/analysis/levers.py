@@ -57,10 +57,10 @@ def levers_for(stages: Stages, base: Case) -> list[Lever]:
             named("A point more of pay from members", caveats.of_tiers(stages, members)),
             _ACTIVES,
             members,
-            "no member who is earning a pension pays a stated rate",
+            "no active member pays a stated rate",
         ),
         Lever(
-            named("Amortization five years shorter", caveats.of_fixed_rates(stages)),
+            named("Amortization five years shorter", caveats.of_amortisation(stages, -5)),
             _EMPLOYER,
             moves.amortisation(stages, -5),
             "the employer pays a fixed rate",

@@ -153,7 +153,16 @@ def goal_for(
     if (wanted := _rate(chance, "chance", 1)) == 0:
         raise InputError("chance: should be above 0%")
     levels = (_rate(funded_ratio, "funded ratio", 3), _rate(employer_rate, "employer rate", 3))
-    return Goal(*levels, never_dry, date, first + date, study.risks.funded_basis, wanted, known)
+    return Goal(
+        *levels,
+        never_dry,
+        date,
+        first + date,
+        study.risks.funded_basis,
+        wanted,
+        known,
+        bool(study.funds),
+    )
 
 
 def solved(dial: Dial, goal: Goal, stages: Stages, trials: Trials | None) -> Solution:

@@ -165,8 +165,8 @@ def _describe_actual(stages: Stages) -> None:
     for year, known in study.actual.items():
         if abs(earned := known.fund_return or 0) > _WILD_RETURN:
             reading.warn(
-                f"actual.{year}.fund_return is {earned:.0%}; if {earned:g} means {earned:g}%, "
-                f'write "{earned:g}%".'
+                f"actual.{year}.fund_return is {earned:.0%}, which is rare; if {earned:g}% is "
+                f'meant, write "{earned:g}%".'
             )
         for name in ("employer_contribution", "member_contribution"):
             if 0 < (paid := getattr(known, name) or 0) < 0.002 * payroll:

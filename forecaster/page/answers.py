@@ -109,8 +109,8 @@ def _price(found: Comparison) -> list[Json]:
     base, price = found.prices.to_dict("records")
     changes = {
         "full_cost": "Change in the employer's full cost, as assumed",
-        "employer_pays": "Of that, in what it pays",
-        "shortfall_left": "Of that, in the shortfall left",
+        "employer_pays": "Change in what it pays",
+        "shortfall_left": "Change in the shortfall left",
         "accrued_liability": "Change in the liability",
         "normal_cost": "Change in the yearly normal cost",
     }

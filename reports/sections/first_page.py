@@ -45,19 +45,23 @@ def _standing(saved: Saved) -> str:
         text += f", with a {'shortfall' if gap > 0 else 'surplus'} of {money(abs(gap))}"
     if share(today.market_funded_ratio) != share(today.funded_ratio):
         text += f". At market value it is {share(today.market_funded_ratio)} funded"
-    paid, due = today.employer_contribution, today.determined_contribution
+    return f"{text}. {_first_contribution(saved)}{_since(saved)}"
+
+
+def _first_contribution(saved: Saved) -> str:
+    today, known, year = saved.valuation, saved.record.known_years, valuation_year(saved)
+    paid = known[0].employer_contribution if known else today.employer_contribution
+    text = f"In {year} the employer contributes {money(paid)}"
     if paid < 0.5:
-        text += f". The employer makes no contribution in {valuation_year(saved)}"
-    else:
-        text += f". In {valuation_year(saved)} the employer contributes {money(paid)}"
-        text += (
-            f", or {rate(today.employer_rate)} of payroll" if is_known(today.employer_rate) else ""
-        )
+        text = f"The employer makes no contribution in {year}"
+    elif today.payroll > 0:
+        text += f", or {rate(paid / today.payroll)} of payroll"
+    due = today.determined_contribution
     text += f"; the funding method calls for {money(due)}." if money(due) != money(paid) else "."
-    if direct := today.pay_as_you_go:
+    if today.pay_as_you_go and not known:
         text += f" {saved.the_fund.capitalize()} runs dry, so the employer also pays"
-        text += f" {money(direct)} of benefits."
-    return text + _since(saved)
+        text += f" {money(today.pay_as_you_go)} of benefits."
+    return text
 
 
 def _since(saved: Saved) -> str:
@@ -108,8 +112,10 @@ def _cost(saved: Saved) -> str:
         text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
     if not saved.is_one_path and (saved.funded_at_opening or 1) < 1 - 1e-9:
         by = saved.record.fully_funded_by
-        text += " On the same measure, the chance of reaching full funding at some point by"
-        text += f" {by} is {chance(full)}."
+        lead = "On the same measure, the" if is_known(funded) else "The"
+        text += f" {lead} chance of reaching full funding at some point by {by} is {chance(full)}."
+    if saved.record.study.funds:
+        text += " Funded ratios add the funds together, though none may pay another's benefits."
     return text
 
 
@@ -238,6 +244,7 @@ def _price(saved: Saved, name: str) -> str:
         said = f"{price_in_words(saved.price(name), saved.price(), saved.last_year)} {said}"
     if "assumptions" in saved.record.study.alternatives[name]:
         said += " It changes assumptions, so its funded ratio is measured on a different basis."
+        said += " Its price is for a future in which they come true."
     return said
 
 

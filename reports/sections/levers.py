@@ -1,10 +1,13 @@
 """What would help most."""
 
+from collections.abc import Hashable
+from typing import Any
+
 import pandas as pd
 
 from reports.content import Block, Cell, Chart, Section, Table, Terms
 from reports.numbers import POINTS, Number, chance, rate, stated, table_scale
-from reports.prices import levers_prices
+from reports.prices import levers_prices, more_or_less
 from reports.saved import Saved
 
 
@@ -45,7 +48,8 @@ def lever_table(saved: Saved) -> Table:
     if is_priced:
         in_all = (
             "The full cost is as assumed, and counts the shortfall left, so paying sooner does not"
-            f" move it. Members' cost is a mean present value up to {saved.last_year}."
+            f" move it. Members' cost is a mean present value up to {saved.last_year}, at today's"
+            " assumed return." + _mix_note(levers)
         )
     note = (
         "Each figure is a change from the current policy, and chances and ratios change by points."
@@ -103,3 +107,14 @@ def levers(saved: Saved) -> Section | None:
         blocks.append(Terms(reasons, "Moves that are left out, and why"))
     blocks += contribution_curve(saved)
     return Section("What would help most", blocks) if blocks else None
+
+
+def _mix_note(levers: list[dict[Hashable, Any]]) -> str:
+    for lever in levers:
+        if "portfolio.weights" in lever["settings"]:
+            return (
+                " A new mix of investments has no full cost, as it is assumed to earn the same;"
+                f" across the futures the employer pays {more_or_less(lever['employer_cost'])} on"
+                " average."
+            )
+    return ""

@@ -211,3 +211,56 @@ def test_a_tiers_own_assumptions_have_no_defaults_of_their_own():
     defaults = defaults_used(toy({"tiers.a.assumptions.retirement.at_age": 66}))
     assert "tiers.a.assumptions.husband_older_by" not in defaults
     assert defaults["assumptions.husband_older_by"] == 3
+
+
+OPEN = {
+    "members.actives": table(
+        "age service pay sex count", *[(age, age - 30, 1e5, "F", 20) for age in range(30, 65, 5)]
+    ),
+    "members.entrants": table("age pay sex share", (30, 1e5, "F", 1)),
+}
+
+
+def prices(keys):
+    return forecaster.run(toy(keys), jobs=1).tables["prices"].set_index("alternative")
+
+
+def test_another_cost_method_has_no_full_cost():
+    price = prices(OPEN | {"alternatives.x.funding.method": "unit_credit"}).loc["x"]
+    assert price["accrued_liability"] < -1e6
+    assert price["full_cost"] == pytest.approx(0, abs=1)
+
+
+def test_where_members_pay_half_paying_sooner_has_no_full_cost():
+    keys = {"tiers.a.member_pays": {"share": "50%", "of": "total"}, "projection.years": 10}
+    price = prices(OPEN | keys | {"alternatives.x.funding.amortisation.years": 10}).loc["x"]
+    assert price["employer_pays"] == pytest.approx(price["members_pay"])
+    assert price["employer_pays"] > 1e6
+    assert price["full_cost"] == pytest.approx(0, abs=1)
+
+
+def test_the_residue_of_a_lag_does_not_lengthen_the_funding_period():
+    keys = {"funding.lag": 2, "alternatives.x.funding.amortisation.years": 10}
+    assert prices(OPEN | keys)["funding_period"]["base"] == 20 + 2
+
+
+def test_a_fund_that_is_dry_when_its_last_pension_ends_is_never_funded():
+    keys = {"members.actives": None, "alternatives.x.tiers.a.cola.rate": "2%"}
+    assert prices(keys)["never_funded"].all()
+
+
+@pytest.mark.parametrize(
+    "change", [{"member_contribution": 0}, {"freeze": "soft", "member_contribution": "3%"}]
+)
+def test_a_point_more_from_members_is_a_point_in_every_year(change):
+    day = "2025-01-01" if "freeze" in change else "2028-01-01"
+    keys = {"tiers.a.changes": [change | {"effective": day}], "risks.levers": True}
+    levers = forecaster.run(toy(keys), jobs=1).tables["levers"].set_index("lever")
+    point = sum(1e5 * 1.03**year / 1.07 ** (year + 0.5) for year in range(20))
+    assert levers["members_pay"]["A point more of pay from members"] == pytest.approx(point)
+
+
+def test_the_value_of_an_alternative_says_that_it_passes_over_known_years():
+    keys = {"actual.2026.fund_return": "5%", "alternatives.x.tiers.a.cola.rate": "2%"}
+    (warning,) = forecaster.value(toy(keys), alternative="x").warnings
+    assert "A run starts it in 2027" in warning

@@ -125,3 +125,9 @@ def test_a_rule_that_ends_is_told_by_what_takes_its_place():
     said = what_changes(study, changes)
     assert "21.5% of payroll" in said and "in full" in said
     assert "no longer holds" not in said
+
+
+def test_a_known_contribution_is_the_one_that_is_told(tmp_path):
+    study = toy({"actual.2026": {"fund_return": "5%", "employer_contribution": 2e7}})
+    folder = forecaster.run(study, jobs=1).save(tmp_path, report=False)
+    assert "the employer contributes $20.0 million" in outline(read_results(folder)).answers[0][1]
