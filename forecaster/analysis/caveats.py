@@ -61,11 +61,9 @@ def of_cola(stages: Stages, change: float = 0.0) -> list[str]:
 def of_amortisation(stages: Stages, change: int) -> list[str]:
     study = stages.study
     own = {k: v for k, v in study.fundings.items() if rate_in_force(study, v) is None}
-    periods = [
-        schedule.years
-        for funding in own.values()
-        for schedule in (funding.amortisation, *funding.amortisation.sources.values())
-    ]
+    rules = [funding.amortisation for funding in own.values()]
+    periods = [rule.years for rule in rules]
+    periods += [source.years for rule in rules for source in rule.sources.values()]
     caveats = ["not in a fund with a fixed rate"] * (0 < len(own) < len(study.fundings))
     return caveats + ["down to one year"] * (min(periods, default=inf) + change < 1)
 

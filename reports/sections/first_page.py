@@ -114,7 +114,7 @@ def _cost(saved: Saved) -> str:
         by = saved.record.fully_funded_by
         lead = "On the same measure, the" if is_known(funded) else "The"
         text += f" {lead} chance of reaching full funding at some point by {by} is {chance(full)}."
-    if saved.record.study.funds:
+    if saved.valuation.funds:
         text += " Funded ratios add the funds together, though none may pay another's benefits."
     return text
 
