@@ -43,9 +43,10 @@ def with_known_years(seed):
         "member_contribution": 0.05 * today.payroll,
     }
     actual = {}
-    for year in range(loaded.first_year, loaded.first_year + draw.pick(1, 2)):
+    as_assumed = today._as_assumed.path(2)["market_assets"]
+    for date, year in enumerate(range(loaded.first_year, loaded.first_year + draw.pick(1, 2)), 1):
         known = {"fund_return": draw.pick(-0.1, 0.12)}
-        known = draw.pick(known, {"market_value": 1.04 * today.market_assets})
+        known = draw.pick(known, {"market_value": 0.97 * float(as_assumed[date])})
         known |= draw.some(0.5, **paid)
         actual[str(year)] = known | draw.some(0.6, inflation=0.06, wage_growth=0.05)
     return study | {"actual": actual}

@@ -239,7 +239,11 @@ def _best_lever(saved: Saved) -> str:
 def _price(saved: Saved, name: str) -> str:
     now = saved.first_unknown_year
     first = saved.fan("employer_cost", name)["p50"][now] - saved.fan("employer_cost")["p50"][now]
-    said = f"The employer pays {more_or_less(first)} in the coming year."
+    said = f"The employer pays {more_or_less(first)} in the coming year"
+    mean = saved.risk("present_value_of_contributions", "mean", name)["difference"]
+    if not saved.is_one_path:
+        said += f", and across all futures an average of {more_or_less(mean)} in present value"
+    said += "."
     if "prices" in saved.tables:
         said = f"{price_in_words(saved.price(name), saved.price(), saved.last_year)} {said}"
     if "assumptions" in saved.record.study.alternatives[name]:

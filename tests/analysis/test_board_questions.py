@@ -193,7 +193,8 @@ def test_random_plans_run_with_revenue_and_their_reports_can_be_worded(seed):
     paths, policy = results.paths.query("alternative == 'base'"), study["funding"]["contribution"]
     if "deposits" not in policy:
         cap = policy.get("maximum_share_of_revenue", np.inf)
-        assert (paths["employer_contribution"] <= cap * paths["revenue"] * (1 + 1e-12)).all()
+        paid = paths["employer_contribution.main" if "funds" in study else "employer_contribution"]
+        assert (paid <= cap * paths["revenue"] * (1 + 1e-12)).all()
     assert "Can we afford it?" in [section.title for section in outline(Saved.of(results)).sections]
 
 

@@ -191,7 +191,7 @@ def test_disclosures():
         today.unfunded_liability
     )
     assert (found["depletion_year"], found["single_discount_rate"]) == (None, 0.07)
-    paid = today._as_assumed.todays_members.paid[:, :, 0].T
+    paid = today._as_assumed.todays_members[0].paid[:, :, 0].T
     times = np.arange(len(paid))[:, None] + [0, 0.5, 1]
     assert (paid * 1.07**-times).sum() == pytest.approx(today.present_value_of_benefits)
 

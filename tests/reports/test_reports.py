@@ -257,8 +257,7 @@ NEWER = {"like": "all", "hired_from": "2020-01-01"}
         (
             {"funding.contribution.maximum_rate": "20%"},
             {"funding": {"contribution": {"maximum_rate": "none", "minimum_rate": "5%"}}},
-            "The rate due from the employer is never below 5%. This no longer holds: the rate due "
-            "from the employer is never above 20%.",
+            "The rate due from the employer is never below 5%. The employer's rate has no maximum.",
         ),
         (
             {},
