@@ -39,7 +39,7 @@ def with_known_years(seed):
     loaded = forecaster.load(study)
     today = forecaster.value(loaded)
     paid = {
-        "employer_contribution": 0.2 * today.payroll,
+        "employer_contribution": 0.9 * today.employer_contribution,
         "member_contribution": 0.05 * today.payroll,
     }
     actual = {}
