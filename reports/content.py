@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 import pandas as pd
 
@@ -85,6 +85,7 @@ class Terms:
 
 
 Block = str | Table | Chart | Terms
+_Kind = TypeVar("_Kind", Table, Chart, Terms)
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,9 @@ class Section:
     title: str
     blocks: list[Block] = field(default_factory=list)
     sheet: str | None = None  # its name in the workbook, if not its title
+
+    def of_kind(self, kind: type[_Kind]) -> list[_Kind]:
+        return [block for block in self.blocks if isinstance(block, kind)]
 
 
 @dataclass(frozen=True)

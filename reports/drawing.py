@@ -158,45 +158,52 @@ def _short(label: Any, width: int) -> str:
 
 
 def _over_time(axes: Axes, chart: Chart) -> None:
-    data, years, labels = chart.data, chart.data.index.to_numpy(), []
-    lines = [
-        name
-        for name in data
-        if chart.kind == "lines" or name not in BAND_COLUMNS.values() or name == "Median"
-    ]
-    if chart.kind == "fan" and "Median" in data:
-        p5, p25, _, p75, p95 = (data[name].to_numpy() for name in BAND_COLUMNS.values())
-        axes.fill_between(years, p5, p95, color=_OUTER, linewidth=0)
-        axes.fill_between(years, p25, p75, color=_INNER, linewidth=0)
-        if (p95 > p5).any():
-            labels += [
-                (p5[-1], "5th percentile", _GREY),
-                (p95[-1], "95th percentile", _GREY),
-            ]
-    for name, (colour, dashes) in zip(lines, cycle(_LINES)):
-        width = 1.7
-        if chart.kind == "fan":
-            colour, dashes, width = _SINGLES.get(str(name), (_NAVY, "-", 2.0))
-        values = data[name].to_numpy()
-        axes.plot(years, values, color=colour, linestyle=dashes, linewidth=width)
-        labels += [(value, _short(name, 17), colour) for value in values[~np.isnan(values)][-1:]]
+    years = chart.data.index.to_numpy()
+    labels = _bands(axes, chart) + _lines(axes, chart)
     if chart.known_until is not None:
         axes.axvspan(years[0], chart.known_until, color=_KNOWN, linewidth=0, zorder=0)
         place = axes.get_xaxis_transform()
         axes.text(years[0], 0.02, " Known", transform=place, color=_GREY, size=_LABEL_SIZE)
     if chart.reference is not None:
         axes.axhline(chart.reference, color=_GREY, linewidth=0.7)
-    low, high = chart.limits or (
-        min(axes.get_ylim()[0], 0) if data.min().min() < 0 else 0,
-        axes.get_ylim()[1],
-    )
-    if chart.unit == "chance":
-        low, high = -0.01, 1.02
-    axes.set(xlim=(years[0], years[-1]), ylim=(low, high if high > low + 1e-6 else low + 1))
+    axes.set(xlim=(years[0], years[-1]), ylim=_value_limits(axes, chart))
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda year, _: f"{year:.0f}"))
     _value_axis(axes, chart.unit)
     _label_ends(axes, labels)
+
+
+def _bands(axes: Axes, chart: Chart) -> list[tuple[float, str, str]]:
+    """It draws them, and gives the height, text and color of each one's label."""
+    if chart.kind != "fan" or "Median" not in chart.data:
+        return []
+    years = chart.data.index.to_numpy()
+    p5, p25, _, p75, p95 = (chart.data[name].to_numpy() for name in BAND_COLUMNS.values())
+    axes.fill_between(years, p5, p95, color=_OUTER, linewidth=0)
+    axes.fill_between(years, p25, p75, color=_INNER, linewidth=0)
+    labels = [(p5[-1], "5th percentile", _GREY), (p95[-1], "95th percentile", _GREY)]
+    return labels if (p95 > p5).any() else []
+
+
+def _lines(axes: Axes, chart: Chart) -> list[tuple[float, str, str]]:
+    edges = set() if chart.kind == "lines" else set(BAND_COLUMNS.values()) - {"Median"}
+    names, labels = [name for name in chart.data if name not in edges], []
+    for name, (color, dashes) in zip(names, cycle(_LINES)):
+        width = 1.7
+        if chart.kind == "fan":
+            color, dashes, width = _SINGLES.get(str(name), (_NAVY, "-", 2.0))
+        values, years = chart.data[name].to_numpy(), chart.data.index.to_numpy()
+        axes.plot(years, values, color=color, linestyle=dashes, linewidth=width)
+        labels += [(value, _short(name, 17), color) for value in values[~np.isnan(values)][-1:]]
+    return labels
+
+
+def _value_limits(axes: Axes, chart: Chart) -> tuple[float, float]:
+    if chart.unit == "chance":
+        return -0.01, 1.02
+    low, high = axes.get_ylim()
+    low, high = chart.limits or (min(low, 0) if chart.data.min().min() < 0 else 0, high)
+    return low, high if high > low + 1e-6 else low + 1
 
 
 def _label_ends(axes: Axes, labels: list[tuple[float, str, str]]) -> None:

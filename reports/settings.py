@@ -39,23 +39,31 @@ def _shortened(value: StudyKeys) -> Any:
 
 def in_words(value: Any, key: str = "") -> str:
     if isinstance(value, dict):
-        if (short := _shortened(value)) is not None:
-            return in_words(short, key)
-        parts = []
-        for name, item in value.items():
-            words = in_words(item, key if key.endswith(("correlations", "deposits")) else name)
-            if len(value) == 1 and name in _SHORTHANDS and key != "columns":
-                return words
-            parts.append(f"{key_in_words(str(name))}: {f'({words})' if ': ' in words else words}")
-        return ", ".join(parts)
+        short = _shortened(value)
+        return _table_in_words(value, key) if short is None else in_words(short, key)
     if isinstance(value, list):
         return "; ".join(in_words(item, key) for item in value) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, int) and abs(value) >= 10_000 and key not in ("table", "seed", "scale"):
-        return f"{value:,}"
-    if not isinstance(value, float):
-        return re.split(r"[/\\]", str(value))[-1] if key == "file" else str(value)
+    if isinstance(value, int | float):
+        return _number_in_words(value, key)
+    return re.split(r"[/\\]", str(value))[-1] if key == "file" else str(value)
+
+
+def _table_in_words(table: StudyKeys, key: str) -> str:
+    parts = []
+    for name, item in table.items():
+        words = in_words(item, key if key.endswith(("correlations", "deposits")) else name)
+        if len(table) == 1 and name in _SHORTHANDS and key != "columns":
+            return words
+        parts.append(f"{key_in_words(str(name))}: {f'({words})' if ': ' in words else words}")
+    return ", ".join(parts)
+
+
+def _number_in_words(value: float, key: str) -> str:
+    if isinstance(value, int):
+        is_amount = abs(value) >= 10_000 and key not in ("table", "seed", "scale")
+        return f"{value:,}" if is_amount else str(value)
     if abs(value) <= _LARGEST_RATE and not key.endswith(_PLAIN):
         return stated(value)
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:g}"

@@ -2,12 +2,14 @@
 
 import io
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import xlsxwriter
 
-from reports.content import Cell, Chart, Report, Table, Terms
+from reports.content import Cell, Chart, Report, Section, Table, Terms
 from reports.numbers import Number, cell_format, is_known
 from reports.record import PRODUCT
 
@@ -65,24 +67,28 @@ def write_workbook(report: Report, file: Path) -> None:
             *report.cautions,
         )
         for section in report.sections:
-            tables = [block for block in section.blocks if isinstance(block, Table)]
-            if section.title in _IN_WORDS:
-                terms = [b.items for b in section.blocks if isinstance(b, Terms)]
-                tables = [Table(section.title, ["Item", "Text"], items) for items in terms]
-            if tables:
-                name = section.sheet or section.title.removeprefix("Appendix: ").capitalize()
-                sheet = _Sheet(book, name, formats)
-                if section.title.startswith("Appendix") or section.title in _IN_WORDS:
-                    sheet.sheet.set_column(1, 1, 100)
-                for table in tables:
-                    sheet.table(table)
-            sheets: dict[str, _Sheet] = {}
-            for chart in (block for block in section.blocks if isinstance(block, Chart)):
-                if chart.key not in sheets:
-                    sheets[chart.key] = _Sheet(
-                        book, f"Chart {chart.key.replace('_', ' ')}", formats
-                    )
-                sheets[chart.key].table(
-                    chart.table(), report.alternatives.get(chart.alternative or "", ""), chart.title
-                )
+            _write_tables(section, partial(_Sheet, book, formats=formats))
+            _write_charts(section, report, partial(_Sheet, book, formats=formats))
     file.write_bytes(content.getvalue())
+
+
+def _write_tables(section: Section, new_sheet: Callable[[str], _Sheet]) -> None:
+    tables = section.of_kind(Table)
+    if section.title in _IN_WORDS:
+        tables = [Table(section.title, ["Item", "Text"], t.items) for t in section.of_kind(Terms)]
+    if not tables:
+        return
+    sheet = new_sheet(section.sheet or section.title.removeprefix("Appendix: ").capitalize())
+    if section.title.startswith("Appendix") or section.title in _IN_WORDS:
+        sheet.sheet.set_column(1, 1, 100)
+    for table in tables:
+        sheet.table(table)
+
+
+def _write_charts(section: Section, report: Report, new_sheet: Callable[[str], _Sheet]) -> None:
+    sheets: dict[str, _Sheet] = {}
+    for chart in section.of_kind(Chart):
+        if chart.key not in sheets:
+            sheets[chart.key] = new_sheet(f"Chart {chart.key.replace('_', ' ')}")
+        policy = report.alternatives.get(chart.alternative or "", "")
+        sheets[chart.key].table(chart.table(), policy, chart.title)

@@ -106,24 +106,32 @@ def compare(
 ) -> pd.DataFrame:
     rows = []
     for name, values in paths.items():
-        # Rates start from today's values, so their long-run statistics leave the first years out.
-        settles = (
-            name in NOT_ASSETS and name != "fund_return" and len(values) >= 2 * _SETTLING_YEARS
-        )
+        values = _settled(name, values)
         for label, statistic in _STATISTICS.items():
             # The model's closed forms are for the force of inflation.
             as_force = name == "inflation" and label in ("volatility", "autocorrelation")
-            series = (np.log1p(values) if as_force else values)[_SETTLING_YEARS * settles :]
             if (name, label) in wanted or not only_targets:
-                rows.append((name, label, *_measured(statistic, series)))
-    classes = sorted(name for name in paths if name not in NOT_ASSETS)
-    for first, second in combinations(classes, 2):
-        if (pair := f"{first} with {second}", "correlation") in wanted or not wanted:
-            rows.append(
-                (pair, "correlation", *_measured(_correlation, paths[first], paths[second]))
-            )
+                rows.append(
+                    (name, label, *_measured(statistic, np.log1p(values) if as_force else values))
+                )
+    rows += _correlations(paths, wanted)
     table = pd.DataFrame(rows, columns=["series", "statistic", "simulated", "standard_error"])
     return table.assign(target=[wanted.get(row[:2], np.nan) for row in rows])
+
+
+def _settled(name: str, values: Array) -> Array:
+    """Rates start from today's values, so their long-run statistics leave the first years out."""
+    is_rate = name in NOT_ASSETS and name != "fund_return"
+    return values[_SETTLING_YEARS:] if is_rate and len(values) >= 2 * _SETTLING_YEARS else values
+
+
+def _correlations(
+    paths: Block, wanted: dict[tuple[str, str], float]
+) -> Iterator[tuple[str, str, float, float]]:
+    for first, second in combinations(sorted(paths.keys() - NOT_ASSETS), 2):
+        pair = f"{first} with {second}"
+        if (pair, "correlation") in wanted or not wanted:
+            yield pair, "correlation", *_measured(_correlation, paths[first], paths[second])
 
 
 def _sample(economy: Economy, paths: int, years: int, seed: int) -> Block:

@@ -111,18 +111,11 @@ def future_accrual(stages: Stages, share: float) -> Keys:
 def new_members_accrual(stages: Stages, share: float) -> Keys:
     """Those hired from next year join a copy of each open tier, with this share of its accrual."""
     study, day = stages.study, next_open_day(stages.study, 1)
-    dates, entrants = stages.recruitment(study.projection.years).dates, stages.members.entrants
-    stated = [stages.hire_dates.shares[at] for at in entrants["tier"].unique() if at >= 0]
-    # A copy of a tier that is both chosen and stated would not take the rest of the entrants.
-    if not len(dates) or any(chosen is not None for chosen in stated):
-        return {}
-    if study.funding.average_group and study.funding.average_group.of == "actives":
-        return {}  # a new tier has no such group
-    joined = set(future_entrants(entrants, stages.hire_dates, dates)["tier"])
+    joined = _tiers_to_copy(stages)
     keys, not_yet_open = Keys(), ByTier()
     for name, changes in _scaled_from(stages, day, share).items():
         tier = study.tiers[name]
-        if list(study.tiers).index(name) not in joined:
+        if name not in joined:
             continue
         if tier.hired_from and tier.hired_from >= day:
             not_yet_open[name] = changes
@@ -137,6 +130,20 @@ def new_members_accrual(stages: Stages, share: float) -> Keys:
                 "changes": changes,
             }
     return keys | _in_these_alone(study, "changes", not_yet_open)
+
+
+def _tiers_to_copy(stages: Stages) -> set[str]:
+    """Those that new members join, if a copy could take their place."""
+    study, entrants = stages.study, stages.members.entrants
+    stated = [stages.hire_dates.shares[at] for at in entrants["tier"].unique() if at >= 0]
+    # A copy of a tier that is both chosen and stated would not take the rest of the entrants.
+    if any(chosen is not None for chosen in stated):
+        return set()
+    if study.funding.average_group and study.funding.average_group.of == "actives":
+        return set()  # a new tier has no such group
+    dates = stages.recruitment(study.projection.years).dates
+    joined = future_entrants(entrants, stages.hire_dates, dates)["tier"].unique()
+    return {stages.tiers[at].name for at in joined}
 
 
 def _cola_moved(cola: Cola, change: float, inflation: float) -> Declared:
@@ -217,20 +224,22 @@ def _retiring_later(tier: TierBasis, number: int, benefit: Benefit, years: int) 
     return keys
 
 
+def _thresholds(tier: Tier, cause: str) -> set[tuple[str, int]]:
+    conditions = (item for b in tier.benefits if b.on == cause for item in b.eligible or ())
+    return {pair for item in conditions for pair in written(item).items()}
+
+
 def _up_to_later_retirement(benefit: Benefit, tier: Tier, years: int) -> Declared:
     """A leaver's benefit that stopped where retirement began still does, so that no gap opens."""
 
-    def begins(cause: str) -> set[tuple[str, int]]:
-        conditions = (item for b in tier.benefits if b.on == cause for item in b.eligible or ())
-        return {pair for item in conditions for pair in written(item).items()}
-
-    retiring, keys = begins("retirement") - begins("withdrawal"), written(benefit)
+    retiring = _thresholds(tier, "retirement") - _thresholds(tier, "withdrawal")
+    keys = written(benefit)
     for item in keys.get("eligible", ()):
         for name in ("age", "service"):
             if (name, item.get(f"below_{name}")) in retiring:
                 item[f"below_{name}"] += years
     for at, item in enumerate(benefit.unless or ()):
-        if set(written(item).items()) <= begins("retirement"):
+        if set(written(item).items()) <= _thresholds(tier, "retirement"):
             keys["unless"][at] = _met_later([item], years)[0]
     return keys
 

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import ceil, floor, log10
 
+import numpy as np
 from pydantic import BaseModel
 
 from forecaster.errors import InputError
@@ -35,23 +36,25 @@ class Dial:
         study: Study, key: str, low: float, high: float, step: float | None, in_percent: bool
     ) -> "Dial":
         """By default there are a thousand to ten thousand steps, each a power of ten."""
-        if not low < high:
-            raise InputError(f"between: {low:g} should be below {high:g}")
-        if step is not None and not (high - low) * 1e-9 <= step <= high - low:
-            raise InputError(f"step: should be above zero, and no more than {high - low:g}")
+        _check_range(low, high, step)
         dial = Dial(study, _key_of_number(study, key), low, high, 1, False, False)
-        could_be_rate = in_percent or max(abs(low), abs(high)) <= _LARGEST_RATE
-        is_rate = could_be_rate and any(dial._takes(x, _percent(x)) for x in (high, low))
-        whole = round(high)
-        is_whole = dial._takes(whole, whole) and not dial._takes(whole, float(whole))
-        top: float | str = whole if is_whole or high == whole else high
+        is_rate, is_whole = dial._is_rate(in_percent), dial._is_whole()
+        top: float | str = round(high) if is_whole or high == round(high) else high
         if is_rate and (in_percent or low < 1):  # a bare 1 to 3 is refused, lest it mean 1% to 3%
             top = _percent(high)
         changed_study(study, dial._keys(high, top), "solve")
-        if is_whole and any(number % 1 for number in (low, high, step or 1)):
+        if is_whole and np.mod([low, high, step or 1], 1).any():
             raise InputError(f"between: {key} takes whole numbers")
         usual = 1 if is_whole else 10.0 ** (floor(log10(high - low)) - 3)
         return replace(dial, step=step or usual, is_whole=is_whole, is_rate=is_rate)
+
+    def _is_rate(self, in_percent: bool) -> bool:
+        could_be = in_percent or max(abs(self.low), abs(self.high)) <= _LARGEST_RATE
+        return could_be and any(self._takes(x, _percent(x)) for x in (self.high, self.low))
+
+    def _is_whole(self) -> bool:
+        whole = round(self.high)
+        return self._takes(whole, whole) and not self._takes(whole, float(whole))
 
     def _takes(self, value: float, stated: float | str) -> bool:
         with suppress(InputError):
@@ -117,3 +120,10 @@ def _key_of_number(study: Study, key: str) -> str:
     if isinstance(held, Model) and held.shorthand and len(held.model_fields_set) > 1:
         return f"{key}.{held.shorthand}"
     return key
+
+
+def _check_range(low: float, high: float, step: float | None) -> None:
+    if not low < high:
+        raise InputError(f"between: {low:g} should be below {high:g}")
+    if step is not None and not (high - low) * 1e-9 <= step <= high - low:
+        raise InputError(f"step: should be above zero, and no more than {high - low:g}")

@@ -32,18 +32,8 @@ def disclosures(
         growing, ends = _negative_amortisation(as_assumed)
     except InputError as error:
         stages.reading.warn(f"The plan cannot be followed past the forecast's horizon. {error}")
-    each = [
-        FundCrossover(
-            name=name,
-            depletion_year=None if fund.date is None else stages.study.first_year + fund.date,
-            single_discount_rate=fund.single_discount_rate,
-        )
-        for name, fund in funds.items()
-    ]
-    singles = {fund.name: fund.single_discount_rate for fund in each}
-    rates = dict.fromkeys(stages.policies, interest)
-    rates |= {name: rate for name, rate in singles.items() if rate is not None}
-    single = min(rates.values()) if singles and None not in singles.values() else None
+    each = [_as_recorded(name, fund, stages.study.first_year) for name, fund in funds.items()]
+    rates, single = _discount_rates(each, dict.fromkeys(stages.policies, interest))
     individual, averaged = _by_entry_age(stages, False), _by_entry_age(stages, True)
     inactives = members.inactives["count"].sum()
     return Disclosures(
@@ -69,6 +59,21 @@ def disclosures(
         liability_one_point_lower=_at_own_rates(averaged, rates, -_POINT),
         liability_one_point_higher=_at_own_rates(averaged, rates, _POINT),
     )
+
+
+def _as_recorded(name: str, fund: Crossover, first_year: int) -> FundCrossover:
+    year = None if fund.date is None else first_year + fund.date
+    return FundCrossover(
+        name=name, depletion_year=year, single_discount_rate=fund.single_discount_rate
+    )
+
+
+def _discount_rates(
+    funds: list[FundCrossover], assumed: dict[str, float]
+) -> tuple[dict[str, float], float | None]:
+    """Each fund's single rate, or else its assumption; and the lowest, if all have one."""
+    singles = {f.name: f.single_discount_rate for f in funds if f.single_discount_rate is not None}
+    return assumed | singles, min(singles.values()) if singles.keys() == assumed.keys() else None
 
 
 def _liability(stages: Stages, rate: float) -> float:

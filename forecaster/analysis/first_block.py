@@ -70,9 +70,7 @@ def first_block_results(
         )
         single_paths.append(_path_table(other.name, "as assumed", other.as_assumed))
         single_paths += _shown_paths(other.name, found)
-        if other is not case and all(
-            np.array_equal(found[k], base[k], True) for k in SUMMARISED if k in base
-        ):
+        if other is not case and _are_the_same(found, base):
             stages.reading.warn(
                 f'The alternative "{other.name}" changes no result on the first '
                 f"{counted(size, 'path')}."
@@ -94,6 +92,10 @@ def first_block_results(
         tables["interest_rates"] = interest_table(stages, low_risk.today if low_risk else None)
     why = explanation(case, run, size, limits.funded_basis) if size > 1 else None
     return FirstBlockResults(summaries, tables, disclosed, only_the_gap, why)
+
+
+def _are_the_same(found: Block, base: Block) -> bool:
+    return all(np.array_equal(found[k], base[k], equal_nan=True) for k in SUMMARISED if k in base)
 
 
 def measure_summaries(case: str, measures: Block, names: list[str]) -> dict[Key, Summary]:

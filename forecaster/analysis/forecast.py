@@ -57,10 +57,7 @@ class Forecast:
 def forecast(cases: Cases, workers: Workers) -> Forecast:
     variations, stressed, stages = cases.alternatives(), cases.stresses(), cases.stages
     for variation in variations:
-        describe_members(variation.stages, cases.years)
-        warn_of_what_is_left(stages, variation.stages, variation.name)
-        if described(variation.stages.calibration) != described(stages.calibration):
-            warn_of_calibration(variation.stages, variation.name)
+        _describe(variation, cases)
     today, size = value_today(stages), min(cases.paths, BLOCK_PATHS)
     draws = Draws(cases.seed, 0, cases.years)
     source = KnownEconomy(stages.economy, known_years(cases.study))
@@ -109,18 +106,35 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         "risks_by_year": risks_by_year(simulated.outcomes, limits),
     }
     tables |= detail.tables | more | {"single_paths": single_paths}
-    left_out: list[LeverLeftOut] = []
-    if len(alternatives) > 1 or cases.study.risks.levers:
-        announce("Pricing the alternatives")
-        tables["prices"] = price_table(alternatives)
-    if cases.study.risks.levers:
-        trials = Trials(cases)
-        levers, left_out = lever_table(trials, limits)
-        tables |= {"levers": levers} if len(levers) else {}
-        if (curve := contribution_curve(trials, limits)) is not None:
-            tables["contribution_curve"] = curve
+    priced, left_out = _prices_and_levers(cases, alternatives, limits)
+    tables |= priced
     found_by = (list(stresses), detail, auditor.findings(), tables, summaries, left_out)
     return Forecast(simulation, today, limits, *found_by)
+
+
+def _describe(variation: Variation, cases: Cases) -> None:
+    describe_members(variation.stages, cases.years)
+    warn_of_what_is_left(cases.stages, variation.stages, variation.name)
+    if described(variation.stages.calibration) != described(cases.stages.calibration):
+        warn_of_calibration(variation.stages, variation.name)
+
+
+def _prices_and_levers(
+    cases: Cases, alternatives: dict[Case, Stages], limits: Thresholds
+) -> tuple[dict[str, pd.DataFrame], list[LeverLeftOut]]:
+    tables, wants_levers = {}, cases.study.risks.levers
+    if len(alternatives) > 1 or wants_levers:
+        announce("Pricing the alternatives")
+        tables["prices"] = price_table(alternatives)
+    if not wants_levers:
+        return tables, []
+    trials = Trials(cases)
+    levers, left_out = lever_table(trials, limits)
+    if len(levers):
+        tables["levers"] = levers
+    if (curve := contribution_curve(trials, limits)) is not None:
+        tables["contribution_curve"] = curve
+    return tables, left_out
 
 
 def _built(variations: list[Variation], doing: str) -> dict[Case, Stages]:

@@ -4,6 +4,7 @@ A move that does not apply gives no keys.
 """
 
 from datetime import date
+from functools import partial
 from typing import Any
 
 from forecaster.funding.sponsor import statutory_rate
@@ -92,22 +93,23 @@ def with_growth_share(stages: Stages, share: float) -> Keys:
     if now > 1 - 1e-9 and "core_bonds" not in stages.economy.series():
         return {}
 
-    def moved(weights: dict[str, float]) -> dict[str, float]:
-        growth = {name: w for name, w in weights.items() if name not in BONDS and w}
-        bonds = {name: w for name, w in weights.items() if name in BONDS and w} or {"core_bonds": 1}
-        wanted = min(max(sum(growth.values()) + share - now, 0), 1) if growth else 0
-        sides = ((growth, wanted), (bonds, 1 - wanted))
-        return {
-            k: round(w * total / sum(side.values()), 12)
-            for side, total in sides
-            for k, w in side.items()
-        }
-
+    moved = partial(_with_more_growth, more=share - now)
     keys: Keys = {"portfolio.weights": moved(portfolio.weights)}
     if portfolio.glide_path:
         steps = [written(step) | {"weights": moved(step.weights)} for step in portfolio.glide_path]
         keys["portfolio.glide_path"] = steps
     return keys
+
+
+def _with_more_growth(weights: dict[str, float], more: float) -> dict[str, float]:
+    held = {name: weight for name, weight in weights.items() if weight}
+    bonds = {name: held.pop(name) for name in list(held) if name in BONDS}
+    wanted = min(max(sum(held.values()) + more, 0), 1) if held else 0
+    return _adding_to(held, wanted) | _adding_to(bonds or {"core_bonds": 1}, 1 - wanted)
+
+
+def _adding_to(weights: dict[str, float], total: float) -> dict[str, float]:
+    return {k: round(w * total / sum(weights.values()), 12) for k, w in weights.items()}
 
 
 def interest(study: Study, rate: float) -> Keys:

@@ -1,11 +1,13 @@
 """Kischuk's question: does only the gap between interest and pay growth matter in this plan?"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 import pandas as pd
 
 from forecaster.basis.interest import net_rate
 from forecaster.stages.stages import Stages
+from forecaster.study.formula import Formula
 from forecaster.study.plan import Tier
 
 _SHIFT = 0.02
@@ -74,27 +76,42 @@ def only_the_gap(stages: Stages) -> str:
 
 
 def _reasons(tiers: list[Tier]) -> list[str]:
-    formulas = [tier.formula_of(benefit) for tier in tiers for benefit in tier.benefits]
-    colas = [tier.cola_of(b) for tier in tiers for b in tier.benefits if b.form != "lump_sum"]
-    colas += [tier.cola for tier in tiers if not tier.benefits]
-    amounts = [amount for formula in formulas for amount in formula.dollar_amounts()]
-    amounts += [tier.pay_limit for tier in tiers if tier.pay_limit]
-    found = {
-        "pensions do not keep pace with all inflation": any(
-            c.inflation_share != 1 or c.cap is not None for c in colas
-        ),
-        "pensions rest on past pay": any(
-            f.kind != "flat_dollar" and f.average_years != 0 for f in formulas
-        ),
-        "some amounts are fixed in dollars": any(
-            amount.indexed_to == "fixed" for amount in amounts
-        ),
-        "deferred pensions do not rise while they wait": any(
-            b.starts_at_age for t in tiers for b in t.benefits
-        ),
-        "accounts earn credits that do not rise with inflation": any(
-            f.interest_credit and f.interest_credit.follows != "fund_return" for f in formulas
-        ),
-        "refunds earn a fixed rate": any(tier.refund for tier in tiers),
-    }
-    return [reason for reason, holds in found.items() if holds]
+    return [reason for reason, holds in _REASONS.items() if any(map(holds, tiers))]
+
+
+def _formulas(tier: Tier) -> list[Formula]:
+    return list(map(tier.formula_of, tier.benefits))
+
+
+def _lags_inflation(tier: Tier) -> bool:
+    colas = [tier.cola_of(benefit) for benefit in tier.benefits if benefit.form != "lump_sum"]
+    colas = colas if tier.benefits else [tier.cola]
+    return any(cola.inflation_share != 1 or cola.cap is not None for cola in colas)
+
+
+def _averages_pay(tier: Tier) -> bool:
+    return any(f.kind != "flat_dollar" and f.average_years != 0 for f in _formulas(tier))
+
+
+def _has_fixed_dollars(tier: Tier) -> bool:
+    amounts = [tier.pay_limit, *chain(*(f.dollar_amounts() for f in _formulas(tier)))]
+    return any(amount.indexed_to == "fixed" for amount in filter(None, amounts))
+
+
+def _defers(tier: Tier) -> bool:
+    return any(benefit.starts_at_age for benefit in tier.benefits)
+
+
+def _has_own_credit(tier: Tier) -> bool:
+    credits = filter(None, (formula.interest_credit for formula in _formulas(tier)))
+    return any(credit.follows != "fund_return" for credit in credits)
+
+
+_REASONS: dict[str, Callable[[Tier], object]] = {
+    "pensions do not keep pace with all inflation": _lags_inflation,
+    "pensions rest on past pay": _averages_pay,
+    "some amounts are fixed in dollars": _has_fixed_dollars,
+    "deferred pensions do not rise while they wait": _defers,
+    "accounts earn credits that do not rise with inflation": _has_own_credit,
+    "refunds earn a fixed rate": lambda tier: tier.refund,
+}

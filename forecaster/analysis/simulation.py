@@ -81,29 +81,31 @@ def _run_batch(
     batch = BatchSummary(histograms or defaultdict(Kept), {}, defaultdict(list), [])
     for block, size in blocks:
         run = simulation.run(block)
-        seen: dict[str, list[tuple[str, Array]]] = defaultdict(list)
+        measures = {case.name: run.measures(case) for case in simulation.cases}
         for case in simulation.cases:
-            measures = run.measures(case)
-            found = outcomes(measures, limits, case.policy)
+            found = outcomes(measures[case.name], limits, case.policy)
             batch.outcomes[case.name].append({name: row[:size] for name, row in found.items()})
-            deflator = 1 / measures["price_index"][:, :size]
-            for name in (name for name in SUMMARISED if name in measures):
-                seen[name].append((case.name, measures[name]))
-                owner = next(other for other, values in seen[name] if values is measures[name])
-                if owner != case.name:
-                    batch.same_as.update(
-                        {(case.name, name, b): (owner, name, b) for b in ("nominal", "real")}
-                    )
-                    continue
-                for basis, amounts in in_each_basis(name, measures[name][:, :size], deflator):
-                    batch.values[case.name, name, basis].add(amounts)
-            if case is simulation.cases[0]:
-                prices = measures["price_index"][-1, :size]
-                for at in (int(prices.argmin()), int(prices.argmax())):
-                    batch.extremes.append((float(prices[at]), block * BLOCK_PATHS + at))
+            _add_measures(batch, case.name, measures, size)
+        prices = measures[simulation.cases[0].name]["price_index"][-1, :size]
+        for at in (int(prices.argmin()), int(prices.argmax())):
+            batch.extremes.append((float(prices[at]), block * BLOCK_PATHS + at))
     for key in bins:
         batch.values[key].count()
     return batch
+
+
+def _add_measures(batch: BatchSummary, case: str, by_case: dict[str, Block], size: int) -> None:
+    """A measure that an earlier case shares, such as its liability, is summarized only once."""
+    measures = by_case[case]
+    deflator = 1 / measures["price_index"][:, :size]
+    for name in filter(measures.__contains__, SUMMARISED):
+        owner = next(other for other, own in by_case.items() if own.get(name) is measures[name])
+        if owner == case:
+            for basis, amounts in in_each_basis(name, measures[name][:, :size], deflator):
+                batch.values[case, name, basis].add(amounts)
+        else:
+            for basis in ("nominal", "real"):
+                batch.same_as[case, name, basis] = (owner, name, basis)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ import re
 
 from forecaster.checks.doubts import doubts
 from forecaster.checks.idle_keys import idle_in_every_case
-from forecaster.checks.idle_provisions import actives_by_tier, idle_provisions
+from forecaster.checks.idle_provisions import idle_provisions
+from forecaster.checks.in_use import actives_by_tier
 from forecaster.checks.published_figures import describe_published
 from forecaster.checks.sense import queries
 from forecaster.inputs.reading import Reading

@@ -10,7 +10,7 @@ from forecaster.basis.tiers import TierBasis
 from forecaster.benefits.accrual import AmendedFormula
 from forecaster.benefits.credits import interest_credit
 from forecaster.benefits.eligibility import is_eligible, may_retire
-from forecaster.checks.idle_provisions import ActivesByTier, statuses_in
+from forecaster.checks.in_use import ActivesByTier, statuses_in
 from forecaster.funding.sponsor import statutory_rate
 from forecaster.stages.stages import Stages
 from forecaster.study.formula import InterestCredit

@@ -3,18 +3,20 @@
 A limit that happens not to bind is not among them: it is still applied.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 from forecaster.errors import InputError
 from forecaster.inputs.alternatives import alternatives
+from forecaster.study.formula import Formula
 from forecaster.study.funding import Base, Contribution, Lag
 from forecaster.study.keys import keys_set
 from forecaster.study.plan import Benefit, Cola, Reduction, Tier
 from forecaster.study.stresses import Stress
 from forecaster.study.study import Study
 from forecaster.study.tables import Improvement, LifeTable, RateTable, Table
+from forecaster.study.tier_options import Drop
 from forecaster.valuation.other_pay import has_pension
 
 Idle = Iterator[tuple[str, str]]  # a dotted key, and why it has no effect
@@ -26,9 +28,10 @@ def each(prefix: str, names: str, reason: str) -> Idle:
 
 def idle_keys(study: Study) -> dict[str, str]:
     given = list(keys_set(study))
-    found = [*_members(study), *_fund(study), *_contributions(study), *_questions(study)]
+    rules = (_entrants, _actives, _fund, _sources, _contributions, _questions)
+    found = [item for rule in rules for item in rule(study)]
     for key, value in given:
-        found += [*_table(key, value), *_list(key, value), *_provision(key, value, study)]
+        found += [*_list(key, value), *_provision(key, value, study)]
     keys = {key for key, _ in given}
     return {key: reason for key, reason in found if key in keys}
 
@@ -61,7 +64,7 @@ def _is_used_by_a_case(key: str, study: Study) -> bool:
     return key.endswith("sources.benefit_changes") and "tiers" in changed
 
 
-def _members(study: Study) -> Idle:
+def _entrants(study: Study) -> Idle:
     members = study.members
     if not members.entrants and not (study.summary and study.summary.open):
         yield from each("members", "growth closes_in payroll_growth hired", "there are no entrants")
@@ -76,7 +79,10 @@ def _members(study: Study) -> Idle:
     for key, _ in keys_set(members.entrants, "members.entrants"):
         if key.endswith((".service_is", ".layout")):
             yield key, "entrants have no service"
-    if not members.actives and study.summary is None:
+
+
+def _actives(study: Study) -> Idle:
+    if not study.members.actives and study.summary is None:
         reason = "there are no active members"
         yield from each("members", "entrants growth closes_in payroll_growth hired", reason)
         yield from each("timing", "decrements exit_year_pay", reason)
@@ -90,7 +96,7 @@ def _members(study: Study) -> Idle:
 
 
 def _fund(study: Study) -> Idle:
-    assets, portfolio, funding = study.assets, study.portfolio, study.funding
+    assets, portfolio = study.assets, study.portfolio
     is_smoothed = assets.smoothing_years > 1 or assets.share_of_gap not in (None, 1)
     if not is_smoothed and not any(assets.deferred_gains):
         yield from each("assets", "corridor offset_gains", "assets are not smoothed")
@@ -100,7 +106,10 @@ def _fund(study: Study) -> Idle:
     for number, step in enumerate(portfolio.glide_path, 1):
         if (step.from_year or 0) >= study.first_year + study.projection.years:
             yield f"portfolio.glide_path[{number}]", "it starts after the forecast's last year"
-    sources = "funding.amortisation.sources"
+
+
+def _sources(study: Study) -> Idle:
+    funding, sources = study.funding, "funding.amortisation.sources"
     yield f"{sources}.benefit_changes", "no alternative changes a tier"
     from_file = study.economy is not None and study.economy.file is not None
     if study.assumptions.interest_changes is None and not from_file:
@@ -134,9 +143,7 @@ def _questions(study: Study) -> Idle:
         yield "optimise.step", "no weights are searched"
 
 
-def _table(key: str, table: Any) -> Idle:
-    if not isinstance(table, Table):
-        return
+def _table(key: str, table: Table, study: Study) -> Idle:
     if table.file is None and table.rows is None:
         names = "sheet range columns decimal dates rates_in encoding select ignore hidden_rows year"
         if isinstance(table, RateTable):
@@ -144,16 +151,21 @@ def _table(key: str, table: Any) -> Idle:
         yield from each(key, names, "no table is read here")
     elif table.file is None:
         yield from each(key, "sheet encoding", "the rows are not in a file")
-    if isinstance(table, Improvement) and table.rate is not None:
+
+
+def _improvement(key: str, scale: Improvement, study: Study) -> Idle:
+    if scale.rate is not None:
         yield f"{key}.ultimate_only", "the rate is the same in every year"
-    if isinstance(table, LifeTable):
-        if not key.rpartition(".")[2].startswith("blend"):
-            yield f"{key}.share", "the table is not part of a blend"
-        is_part = key.rpartition(".")[2].startswith(("blend", "male", "female"))
-        if table.improvement is None and not is_part:
-            yield f"{key}.base_year", "the table has no improvement"
-        if isinstance(table.table, str):
-            yield from each(key, "fill_from outside", "a table given by name covers every age")
+
+
+def _life_table(key: str, table: LifeTable, study: Study) -> Idle:
+    name = key.rpartition(".")[2]
+    if not name.startswith("blend"):
+        yield f"{key}.share", "the table is not part of a blend"
+    if table.improvement is None and not name.startswith(("blend", "male", "female")):
+        yield f"{key}.base_year", "the table has no improvement"
+    if isinstance(table.table, str):
+        yield from each(key, "fill_from outside", "a table given by name covers every age")
 
 
 def _list(key: str, items: Any) -> Idle:
@@ -167,51 +179,77 @@ def _list(key: str, items: Any) -> Idle:
 
 
 def _provision(key: str, value: Any, study: Study) -> Idle:
-    if isinstance(value, Cola) and value.rate == 0 and not value.assumed:
-        names = (
-            "compound paid_if prorated_before delay_years starts_at_age simple_until_age on_first"
-        )
-        yield from each(key, names if not value.by_exit else "", "the COLA is nil")
-    if isinstance(value, Tier):
-        yield from _tier(key, value)
-    if isinstance(value, Benefit):
-        if study.funding.method != "entry_age_normal":
-            reason = "the cost method is not entry age normal"
-            yield from each(key, "funding_span normal_cost_formula", reason)
-        is_at_once = value.form == "lump_sum" and value.starts_at_age is None
-        if is_at_once and value.life in ("retired", "disabled"):
-            yield f"{key}.life", "the lump sum is paid at once"
-    if isinstance(value, Base) and value.ramp_up == 1:
+    for model, rule in _BY_MODEL.items():
+        if isinstance(value, model):
+            yield from rule(key, value, study)
+
+
+def _cola(key: str, cola: Cola, study: Study) -> Idle:
+    if cola.rate == 0 and not cola.assumed and not cola.by_exit:
+        names = "compound paid_if prorated_before delay_years starts_at_age simple_until_age"
+        yield from each(key, f"{names} on_first", "the COLA is nil")
+
+
+def _benefit(key: str, benefit: Benefit, study: Study) -> Idle:
+    if study.funding.method != "entry_age_normal":
+        reason = "the cost method is not entry age normal"
+        yield from each(key, "funding_span normal_cost_formula", reason)
+    is_at_once = benefit.form == "lump_sum" and benefit.starts_at_age is None
+    if is_at_once and benefit.life in ("retired", "disabled"):
+        yield f"{key}.life", "the lump sum is paid at once"
+
+
+def _base(key: str, base: Base, study: Study) -> Idle:
+    if base.ramp_up == 1:
         yield f"{key}.years_paid", "the base has no ramp_up"
-    if isinstance(value, Lag) and value.years == 0:
+
+
+def _lag(key: str, lag: Lag, study: Study) -> Idle:
+    if lag.years == 0:
         yield from each(key, "projected rates_already_set", "there is no lag")
-    if isinstance(value, Stress) and len(value.fund_return) >= study.projection.years:
+
+
+def _stress(key: str, stress: Stress, study: Study) -> Idle:
+    if len(stress.fund_return) >= study.projection.years:
         yield from each(key, "fixed_return return_shift", "fund_return covers every year")
 
 
-def _tier(key: str, tier: Tier) -> Idle:
+def _tier(key: str, tier: Tier, study: Study) -> Idle:
     if tier.defined_contribution and has_pension(tier):
         yield f"{key}.defined_contribution.bears_amortisation", "pay with a pension always bears it"
     if tier.member_pays and not tier.refund and not (tier.drop and tier.drop.member_contributes):
-        yield (
-            f"{key}.member_contribution",
-            "member_pays sets what members pay, and none is refunded",
-        )
-    if tier.drop and all(cola.rate == 0 and not cola.by_exit for cola in tier.colas):
-        yield f"{key}.drop.cola", "the tier has no COLA"
-    if (
-        tier.drop
-        and tier.drop.member_contributes
-        and not tier.member_contribution
-        and not tier.changes
-    ):
-        yield f"{key}.drop.member_contributes", "the tier has no member_contribution"
-    own = {f"{key}.benefits[{n}].formula": b.formula for n, b in enumerate(tier.benefits, 1)}
-    for place, formula in ({f"{key}.formula": tier.formula} | own).items():
-        users = [benefit for benefit in tier.benefits if tier.formula_of(benefit) is formula]
-        if all(benefit.form == "lump_sum" for benefit in users):
-            yield from each(
-                place, "annuity_factor annuity_interest", "it is only paid as a lump sum"
-            )
-        if all(benefit.starts_at_age is None for benefit in users):
-            yield f"{place}.interest_credit.after_exit", "no leaver waits for it"
+        reason = "member_pays sets what members pay, and none is refunded"
+        yield f"{key}.member_contribution", reason
+    if tier.drop:
+        yield from _drop(f"{key}.drop", tier.drop, tier)
+    yield from _formula(f"{key}.formula", tier.formula, tier)
+    for number, benefit in enumerate(tier.benefits, 1):
+        yield from _formula(f"{key}.benefits[{number}].formula", benefit.formula, tier)
+
+
+def _drop(key: str, drop: Drop, tier: Tier) -> Idle:
+    if all(cola.rate == 0 and not cola.by_exit for cola in tier.colas):
+        yield f"{key}.cola", "the tier has no COLA"
+    if drop.member_contributes and not tier.member_contribution and not tier.changes:
+        yield f"{key}.member_contributes", "the tier has no member_contribution"
+
+
+def _formula(key: str, formula: Formula | None, tier: Tier) -> Idle:
+    users = [benefit for benefit in tier.benefits if tier.formula_of(benefit) is formula]
+    if all(benefit.form == "lump_sum" for benefit in users):
+        yield from each(key, "annuity_factor annuity_interest", "it is only paid as a lump sum")
+    if all(benefit.starts_at_age is None for benefit in users):
+        yield f"{key}.interest_credit.after_exit", "no leaver waits for it"
+
+
+_BY_MODEL: dict[type, Callable[[str, Any, Study], Idle]] = {
+    Table: _table,
+    Improvement: _improvement,
+    LifeTable: _life_table,
+    Tier: _tier,
+    Benefit: _benefit,
+    Cola: _cola,
+    Base: _base,
+    Lag: _lag,
+    Stress: _stress,
+}

@@ -1,5 +1,9 @@
 """A plan's economic assumptions, funding practice and asset mix, as the database shows them."""
 
+import re
+from collections import defaultdict
+from functools import partial
+from itertools import product
 from statistics import median_low
 
 import numpy as np
@@ -145,16 +149,8 @@ def _add_amortisation(draft: Draft, records: Records, wage_growth: float) -> Non
 def _add_contribution(draft: Draft, records: Records) -> None:
     """An employer pays what is required, or a steady rate, or else a share of what is required."""
 
-    def rate_paid(year: int) -> float | None:
-        paid, pay = employer_contribution(records, year), dollars(records, "payroll", year)
-        return paid / pay if paid is not None and pay and paid < 3 * pay else None
-
-    def share_paid(year: int) -> float | None:
-        is_holiday = records.number("RequiredContribution", year) == 0
-        return None if is_holiday else records.number("PercentReqContPaid", year) or None
-
-    key, rates = "funding.contribution", recent(records, rate_paid, 2)
-    shares = recent(records, share_paid, 2)
+    key, rates = "funding.contribution", recent(records, partial(_rate_paid, records), 2)
+    shares = recent(records, partial(_share_paid, records), 2)
     if not shares or abs((share := float(np.median(list(shares.values())))) - 1) <= _IN_FULL:
         seen = "PercentReqContPaid " + ("was near 100%" if shares else "has no figure")
         draft.heading.append(f"GUESS: the employer pays what the funding method asks, as {seen}.")
@@ -170,30 +166,43 @@ def _add_contribution(draft: Draft, records: Records) -> None:
         draft.heading.append(f"GUESS: the employer pays what the funding method asks; {seen}.")
 
 
+def _rate_paid(records: Records, year: int) -> float | None:
+    paid, pay = employer_contribution(records, year), dollars(records, "payroll", year)
+    return paid / pay if paid is not None and pay and paid < 3 * pay else None
+
+
+def _share_paid(records: Records, year: int) -> float | None:
+    is_holiday = records.number("RequiredContribution", year) == 0
+    return None if is_holiday else records.number("PercentReqContPaid", year) or None
+
+
 def add_portfolio(draft: Draft, records: Records) -> None:
     draft.guess("economy.model", "cascade", "with its built-in returns for each class")
-    for year, kind in ((records.year - back, k) for back in range(3) for k in ("Trgt", "Actl")):
+    for back, kind in product(range(3), ("Trgt", "Actl")):
+        year = records.year - back
         held = {name: records.number(f"{name}Total_{kind}", year) or 0 for name in _CLASSES}
-        if abs(sum(held.values()) - 1) > 0.05:
-            continue
-        weights: dict[str, float] = {}
-        sources: dict[str, list[str]] = {}
-        for name in (name for name in held if held[name] > 0):
-            for ours, part in _CLASSES[name].items():
-                weights[ours] = weights.get(ours, 0) + part * held[name]
-                column = f"{name}Total_{kind}" + f" of {year}" * (year != records.year)
-                sources.setdefault(ours, []).append(f"{part:.0%} of " * (part < 1) + column)
-        # Rounding the running total keeps the sum at exactly 100%.
-        steps = np.diff(np.rint(1000 * np.cumsum([0, *weights.values()]) / sum(weights.values())))
-        for (ours, columns), step in zip(sources.items(), steps, strict=True):
-            is_guess = (
-                len(columns) > 1 or " of " in columns[0] or columns[0][:2] in ("CO", "Al", "Ot")
-            )
-            say = draft.guess if is_guess or min(held.values()) < -0.02 else draft.figure
-            if step:
-                say(f"portfolio.weights.{ours}", percent(step / 1000), " + ".join(columns))
-        return
+        if abs(sum(held.values()) - 1) <= 0.05:
+            _add_weights(draft, held, f"Total_{kind}" + f" of {year}" * bool(back))
+            return
     for ours, weight in _USUAL_MIX.items():
         draft.guess(
             f"portfolio.weights.{ours}", percent(weight), "EQTotal_Trgt and the like are missing"
         )
+
+
+def _add_weights(draft: Draft, held: dict[str, float], suffix: str) -> None:
+    """`held` is by the database's classes, whose columns end in `suffix`."""
+    weights: dict[str, float] = defaultdict(float)
+    sources: dict[str, list[str]] = defaultdict(list)
+    for name, weight in held.items():
+        for ours, part in _CLASSES[name].items() if weight > 0 else ():
+            weights[ours] += part * weight
+            sources[ours].append(f"{part:.0%} of " * (part < 1) + name + suffix)
+    # Rounding the running total keeps the sum at exactly 100%.
+    steps = np.diff(np.rint(1000 * np.cumsum([0, *weights.values()]) / sum(weights.values())))
+    for (ours, columns), step in zip(sources.items(), steps, strict=True):
+        source = " + ".join(columns)
+        is_guess = re.search(r" \+ | of |^(CO|Al|Ot)", source) or min(held.values()) < -0.02
+        say = draft.guess if is_guess else draft.figure
+        if step:
+            say(f"portfolio.weights.{ours}", percent(step / 1000), source)

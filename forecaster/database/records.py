@@ -87,21 +87,14 @@ class Database:
         return Records(self.label, found[year][1]["planname"], year, found, decimal)
 
     def _rows_of(self, plan: str) -> pd.DataFrame:
-        table, names = self.table, self.table["planname"]
-        by_plain = {_plain(name): name for name in names.unique() if name}
-        chosen = names.isin(
-            [name for name in names.unique() if name and _plain(name) == _plain(plan)]
-        )
+        table, names = self.table, list(filter(None, self.table["planname"].unique()))
+        chosen = table["planname"].isin([name for name in names if _plain(name) == _plain(plan)])
         if not chosen.any() and "ppd_id" in table and plan.strip().isdecimal():
             chosen = pd.to_numeric(table["ppd_id"], errors="coerce") == int(plan)
         if chosen.any():
             return table[chosen]
-        words = set(_plain(plan).split())
-        near = [name for name in by_plain if words and words <= set(name.split())]
-        near += get_close_matches(_plain(plan), list(by_plain), 5, 0.6)
-        near += [name for name in by_plain if _plain(plan).split()[:1] == name.split()[:1]]
-        shown = ", ".join(f'"{by_plain[name]}"' for name in list(dict.fromkeys(near))[:6])
-        advice = f"did you mean {shown}?" if near else "give a name from its PlanName column"
+        shown = ", ".join(f'"{name}"' for name in _nearest(plan, names))
+        advice = f"did you mean {shown}?" if shown else "give a name from its PlanName column"
         raise InputError(f'{self.label}: has no plan "{plan}"; {advice}')
 
 
@@ -138,3 +131,11 @@ def _under_headings(cells: Cells) -> pd.DataFrame | None:
                 body = cells.typed.astype(object).where(cells.typed.notna(), "").map(str)
             return body.set_axis(headings, axis=1)
     return None
+
+
+def _nearest(plan: str, names: list[str]) -> list[str]:
+    by_plain, words = {_plain(name): name for name in names}, _plain(plan).split()
+    near = [name for name in by_plain if words and set(words) <= set(name.split())]
+    near += get_close_matches(_plain(plan), list(by_plain), 5, 0.6)
+    near += [name for name in by_plain if words[:1] == name.split()[:1]]
+    return [by_plain[name] for name in list(dict.fromkeys(near))[:6]]

@@ -66,34 +66,13 @@ def read_actives(
         "the service is more than the age; is it in months, or are the columns swapped?",
     )
     rows = _rows(sheet, census, hire_dates, count)
-    optional = [column for column in BALANCES if column in sheet]
-    for column in optional:
-        rows[column] = sheet.numbers(column, 0, 1e9, False) * dollars_in_unit(sheet, census, column)
-        if (blank := (rows[column].isna() & (count > 0)).to_numpy()).any():
-            reading.note(
-                f"{sheet.label}: {listed(sheet.rows[blank])}: {column} is blank, so it is "
-                "estimated from pay."
-            )
+    optional = {
+        column: _balances(sheet, census, column, count) for column in BALANCES if column in sheet
+    }
     if census.pay_by_service == "merit":
-        rows[PAY_POOL] = [f"{key} {low} {high}" for low, high in zip(*age, strict=True)]
-        by_age = rows[count > 0].groupby(PAY_POOL)["pay"]
-        differs = (by_age.transform("max") - by_age.transform("min")).reindex(rows.index) > 1e-6
-        sheet.refuse(
-            differs.to_numpy(), name, "pay_by_service is for a table with one pay for each age"
-        )
-        optional.append(PAY_POOL)
-    if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & (count > 0)).any():
-        reading.warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
-    if (old := (age[0] > _IMPLAUSIBLY_OLD) & (count > 0)).any():
-        reading.warn(
-            f"{sheet.label}: {listed(sheet.rows[old])}: still active past {_IMPLAUSIBLY_OLD}."
-        )
-    gaps = (service[0] - hired)[~np.isnan(service[0] - hired)]
-    if len(gaps) > 4 and abs(gap := float(np.median(gaps))) > 5:
-        reading.warn(
-            f"{sheet.label}: service is typically {abs(gap):.0f} years from the time since"
-            " hire; is it in years, and are the dates read rightly?"
-        )
+        optional[PAY_POOL] = _pay_pools(sheet, rows, age, name)
+    rows = rows.assign(**optional)
+    _warn_of_odd_careers(sheet, age, service[0], hired, count > 0)
     sheet.finish()
     rows["older"] = people.are_completed(sheet, "age", age, "ages_are", census.ages_are)
     rows["longer"] = people.are_completed(
@@ -110,6 +89,42 @@ def read_actives(
         )
     rows = people.half_a_year_on(rows, {"age": "older", "service": "longer"})
     return people.split_sexes(rows[[*ACTIVE_COLUMNS, *optional]], census)
+
+
+def _balances(sheet: Sheet, census: ActiveCensus, column: str, count: Array) -> Array:
+    values = sheet.numbers(column, 0, 1e9, False) * dollars_in_unit(sheet, census, column)
+    if (blank := np.isnan(values) & (count > 0)).any():
+        sheet.reading.note(
+            f"{sheet.label}: {listed(sheet.rows[blank])}: {column} is blank, so it is "
+            "estimated from pay."
+        )
+    return values
+
+
+def _pay_pools(sheet: Sheet, rows: pd.DataFrame, age: tuple[Array, Array], name: str) -> Array:
+    """Each band of ages has one pay, which is later spread over its service."""
+    pools = [f"{sheet.key} {low} {high}" for low, high in zip(*age, strict=True)]
+    by_age = rows.assign(pool=pools)[rows["count"] > 0].groupby("pool")["pay"]
+    differs = (by_age.transform("max") - by_age.transform("min")).reindex(rows.index) > 1e-6
+    cause = "pay_by_service is for a table with one pay for each age"
+    sheet.refuse(differs.to_numpy(), name, cause)
+    return np.array(pools)
+
+
+def _warn_of_odd_careers(
+    sheet: Sheet, age: tuple[Array, Array], service: Array, since_hire: Array, occupied: Array
+) -> None:
+    warn, entry_age = sheet.reading.warn, age[1] - service
+    if (young := (entry_age < _IMPLAUSIBLY_YOUNG) & (entry_age >= 0) & occupied).any():
+        warn(f"{sheet.label}: {listed(sheet.rows[young])}: joined before the age of 14.")
+    if (old := (age[0] > _IMPLAUSIBLY_OLD) & occupied).any():
+        warn(f"{sheet.label}: {listed(sheet.rows[old])}: still active past {_IMPLAUSIBLY_OLD}.")
+    gaps = (service - since_hire)[~np.isnan(service - since_hire)]
+    if len(gaps) > 4 and (gap := abs(np.median(gaps))) > 5:
+        warn(
+            f"{sheet.label}: service is typically {gap:.0f} years from the time since"
+            " hire; is it in years, and are the dates read rightly?"
+        )
 
 
 def _tiers(rows: pd.DataFrame, sheet: Sheet, census: ActiveCensus, hire_dates: HireDates) -> Array:

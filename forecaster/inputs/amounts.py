@@ -1,6 +1,7 @@
 """Pay and benefits, in whatever period, unit and grouping, as each member's dollars a year."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -51,61 +52,66 @@ def _title_gives_unit(sheet: Sheet, name: str, values: Array, count: Array) -> b
     return bool(np.median(values[occupied] / heads) < 200)
 
 
+class _Sizes(NamedTuple):
+    """The middle row of a column of amounts, read both ways, and what is usual for a member."""
+
+    each: float  # as it stands
+    shared: float  # over the row's count
+    least: int
+    most: int
+
+
 def _holds_totals(sheet: Sheet, name: str, kind: str, values: Array, count: Array) -> bool:
+    """By its heading, or else by a printed total, or else by its size."""
     occupied = (count > 0) & (values > 0)
     is_stated, heading = name.startswith("total_"), sheet.heading(name)
-    if "count" not in sheet or not occupied.any() or (count[occupied] == 1).all():
+    if "count" not in sheet or (count[occupied] == 1).all():
         return is_stated
-    least, most = _USUAL[kind]
-    if name.startswith("monthly") or period_in(heading) == "month":
-        least, most = least // 12, most // 12
-    each, shared = (
-        np.median(values[occupied]),
-        np.median((values / np.maximum(count, 1e-9))[occupied]),
+    periods = 12 if name.startswith("monthly") or period_in(heading) == "month" else 1
+    sizes = _Sizes(
+        float(np.median(values[occupied])),
+        float(np.median(values[occupied] / count[occupied])),
+        *(amount // periods for amount in _USUAL[kind]),
     )
     proofs = sheet.proofs.get(name, set()) - {"either"}
-    says_average = bool(_AVERAGE.search(heading))
-    says_total = is_stated or "total" in heading.lower()
-    settle = (
-        f'set columns = {{ total_{kind} = "{heading}" }} for totals, or rename it "Average {kind}"'
-    )
-    if says_total:
-        if proofs == {"weighted"} or shared < least / 10 < least < each:
-            sheet.reading.warn(
-                f'{sheet.label}: "{heading}" is read as the total for each row, but looks like the '
-                f'amount for each member; if so, set columns = {{ {kind} = "{heading}" }}.'
-            )
+    if is_stated or "total" in heading.lower():
+        _query_totals(sheet, heading, kind, sizes, proofs == {"weighted"})
         return name != kind or kind not in sheet.table.columns
-    if says_average or proofs == {"weighted"}:
+    if _AVERAGE.search(heading) or proofs == {"weighted"}:
         return False
-    if proofs == {"sum"} and shared >= least:
+    return _looks_like_totals(sheet, heading, kind, sizes, proofs == {"sum"})
+
+
+def _query_totals(sheet: Sheet, heading: str, kind: str, sizes: _Sizes, is_weighted: bool) -> None:
+    if is_weighted or sizes.shared < sizes.least / 10 < sizes.least < sizes.each:
+        sheet.reading.warn(
+            f'{sheet.label}: "{heading}" is read as the total for each row, but looks like the '
+            f'amount for each member; if so, set columns = {{ {kind} = "{heading}" }}.'
+        )
+
+
+def _looks_like_totals(
+    sheet: Sheet, heading: str, kind: str, sizes: _Sizes, is_summed: bool
+) -> bool:
+    each, shared, least, most = sizes
+    if is_summed and shared >= least:
         sheet.reading.note(f'{sheet.label}: "{heading}" holds totals, as the printed total shows.')
         return True
     is_too_large = each > 2 * most and shared >= least
-    if (
-        is_too_large
-        or (proofs == {"sum"} and shared >= least / 3)
-        or each > most >= shared >= least
-    ):
+    if is_too_large or (is_summed and shared >= least / 3) or each > most >= shared >= least:
         reading = "the total for each row" if is_too_large else "the amount for each member"
         sheet.reading.warn(
-            f'{sheet.label}: "{heading}" is read as {reading}; to be sure, {settle}.'
+            f'{sheet.label}: "{heading}" is read as {reading}; to be sure, set columns ='
+            f' {{ total_{kind} = "{heading}" }} for totals, or rename it "Average {kind}".'
         )
-    return bool(is_too_large)
+    return is_too_large
 
 
 def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Array) -> Array:
     """For each row. A heading's own period comes first, then the study's, then a column's."""
     heading, key = sheet.heading(name), f"{kind}_per"
     own = "month" if name.startswith("monthly_") else period_in(heading)
-    period = stated if key in sheet.table.model_fields_set else own
-    if own not in (None, "year"):
-        sheet.idle(key, f'the heading "{heading}" gives the period')
-        period = own
-    elif own == "year" and period != "year":
-        sheet.reading.warn(
-            f'{sheet.label}: "{heading}" says it is yearly, but {key} says otherwise.'
-        )
+    period = _period(sheet, heading, key, own, stated)
     if "frequency" in sheet:
         frequency = sheet.text("frequency")
         if period is None or "frequency" in sheet.table.columns:
@@ -124,6 +130,18 @@ def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Arr
     return np.full(len(sheet), PERIODS[period or "year"])
 
 
+def _period(sheet: Sheet, heading: str, key: str, own: str | None, stated: str) -> str | None:
+    if own not in (None, "year"):
+        sheet.idle(key, f'the heading "{heading}" gives the period')
+        return own
+    period = stated if key in sheet.table.model_fields_set else own
+    if own == "year" and period != "year":
+        sheet.reading.warn(
+            f'{sheet.label}: "{heading}" says it is yearly, but {key} says otherwise.'
+        )
+    return period
+
+
 def _by_frequency(sheet: Sheet, frequency: "pd.Series[str]", kind: str, values: Array) -> Array:
     """A payroll's frequency may say only how often a yearly amount is paid out."""
     periods, (least, most) = np.ones(len(sheet)), _USUAL[kind]
@@ -134,18 +152,26 @@ def _by_frequency(sheet: Sheet, frequency: "pd.Series[str]", kind: str, values: 
         middle = float(np.median(paid)) if len(paid) else 0.0
         period = period_in(word) or _CODES.get(plain_heading(word))
         if period is None:
-            is_unlike = middle < np.median(values) / 3 or middle > 3 * np.median(values)
-            if is_stated or 0 < middle < least or (word and middle and is_unlike):
+            if is_stated or _may_not_be_yearly(word, middle, least, np.median(values)):
                 sheet.refuse(rows, "frequency", f'"{word[:40]}" is not a period like "monthly"')
         elif is_stated or middle * PERIODS[period] <= most:
             periods[rows] = PERIODS[period]
-            is_doubtful = not is_stated and period != "year" and middle > 4 * least
-            (sheet.reading.warn if is_doubtful else sheet.reading.note)(
-                f'{sheet.label}: {kind} marked "{word}" is multiplied by {PERIODS[period]}.'
-                + f' If it is already yearly, set {kind}_per = "year".' * is_doubtful
-            )
+            text = f'{sheet.label}: {kind} marked "{word}" is multiplied by {PERIODS[period]}.'
+            _say(sheet, text, kind, not is_stated and period != "year" and middle > 4 * least)
         else:
             sheet.reading.note(
                 f'{sheet.label}: {kind} marked "{word}" is read as yearly, by its size.'
             )
     return periods
+
+
+def _may_not_be_yearly(word: str, middle: float, least: float, usual: float) -> bool:
+    is_unlike = middle < usual / 3 or middle > 3 * usual
+    return middle > 0 and (middle < least or (bool(word) and is_unlike))
+
+
+def _say(sheet: Sheet, text: str, kind: str, is_doubtful: bool) -> None:
+    if is_doubtful:
+        sheet.reading.warn(f'{text} If it is already yearly, set {kind}_per = "year".')
+    else:
+        sheet.reading.note(text)

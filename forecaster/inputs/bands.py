@@ -34,6 +34,10 @@ def band(label: str) -> Band | None:
     if match := _CLOSED.fullmatch(text):
         low, high = int(match[1]), int(match[3]) - bool(match[2])
         return (low, high) if low <= high <= 150 else None
+    return _open_ended(text) or _with_two_ends(text)
+
+
+def _open_ended(text: str) -> Band | None:
     if match := _BELOW.fullmatch(text):
         return -inf, int(match[1]) - 1
     if match := _UP_TO.fullmatch(text):
@@ -42,6 +46,10 @@ def band(label: str) -> Band | None:
         return int(match[1] or match[2]), inf
     if match := _ABOVE.fullmatch(text):
         return int(match[1]) + 1, inf
+    return None
+
+
+def _with_two_ends(text: str) -> Band | None:
     for joint in _JOINT.finditer(text):
         lower, upper = band(text[: joint.start()]), band(text[joint.end() :])
         if lower and upper and upper[0] == -inf and lower[1] in (inf, lower[0]):
@@ -56,9 +64,14 @@ def bands(labels: Iterable[str]) -> dict[str, Band]:
         if _ABOVE.fullmatch(_plain(label)) and not any(low - 1 == end for _, end in found.values()):
             found[label] = (low - 1, high)
     wide = {label: ends for label, ends in found.items() if ends[0] < ends[1]}
+    return found | {label: (wide[label][0], wide[label][1] - 1) for label in _stop_short(wide)}
+
+
+def _stop_short(wide: dict[str, Band]) -> set[str]:
+    """Those that end where another starts. If all the others do, so does the last."""
     starts = {low for low, _ in wide.values()}
     shared = {label for label, (_, high) in wide.items() if high in starts}
-    last_start = max(starts, default=0)
-    if shared and all(label in shared for label, (low, _) in wide.items() if 0 <= low < last_start):
-        shared |= {label for label, (low, _) in wide.items() if low == last_start}
-    return found | {label: (wide[label][0], wide[label][1] - 1) for label in shared}
+    last = max(starts, default=0)
+    if shared and shared >= {label for label, (low, _) in wide.items() if 0 <= low < last}:
+        shared |= {label for label, (low, _) in wide.items() if low == last}
+    return shared

@@ -32,11 +32,7 @@ def read_cells(table: Table, key: str, reading: Reading) -> Cells:
         assert table.rows is not None
         return _from_frame(table.rows, reading.place(key), table)
     label, content = table.file, reading.content(table.file, key)
-    if not content or content.isspace():
-        raise InputError(f"{label}: is empty")
-    for mark, kind in _NOT_TABLES.items():
-        if content.startswith(mark):
-            raise InputError(f"{label}: is {kind}; copy its table into a workbook or a CSV file")
+    _refuse_what_is_no_table(content, label)
     is_workbook, is_parquet = content.startswith(_WORKBOOKS), content.startswith(b"PAR1")
     if table.sheet is not None and not is_workbook:
         raise InputError(f"{reading.place(key)}.sheet: {label} is not a workbook")
@@ -44,20 +40,33 @@ def read_cells(table: Table, key: str, reading: Reading) -> Cells:
         reading.idle(f"{key}.encoding", f"{label} is not a text file")
     if is_parquet:
         return _from_frame(_parquet(content, label), label, table)
-    if is_workbook:
-        book = Workbook(content, label, table.decimal)
-        name = book.choose(table.sheet)
-        if table.sheet is None and len(book.filled) > 1:
-            reading.note(f"{label}: sheet {name} is read, as the others hold no figures.")
-        cells = book.cells(name, named=table.sheet is not None)
-    else:
-        text, guessed = decode(content, label, table.encoding)
-        if guessed:
-            reading.note(f"{label}: read in the Windows Western code page; else set encoding.")
-        is_xml = text.lstrip()[:9].lower().startswith(("<?xml", "<xtbml", "<!doctype", "<html"))
-        cells = read_xtbml(text, label) if is_xml else split_text(text, label)
-        cells = replace(cells, title=Path(label).stem)
+    cells = (_from_workbook if is_workbook else _from_text)(content, label, table, reading)
     return cells if table.range is None else cells.within(table.range)
+
+
+def _refuse_what_is_no_table(content: bytes, label: str) -> None:
+    if not content or content.isspace():
+        raise InputError(f"{label}: is empty")
+    for mark, kind in _NOT_TABLES.items():
+        if content.startswith(mark):
+            raise InputError(f"{label}: is {kind}; copy its table into a workbook or a CSV file")
+
+
+def _from_workbook(content: bytes, label: str, table: Table, reading: Reading) -> Cells:
+    book = Workbook(content, label, table.decimal)
+    name = book.choose(table.sheet)
+    if table.sheet is None and len(book.filled) > 1:
+        reading.note(f"{label}: sheet {name} is read, as the others hold no figures.")
+    return book.cells(name, named=table.sheet is not None)
+
+
+def _from_text(content: bytes, label: str, table: Table, reading: Reading) -> Cells:
+    text, guessed = decode(content, label, table.encoding)
+    if guessed:
+        reading.note(f"{label}: read in the Windows Western code page; else set encoding.")
+    is_xml = text.lstrip()[:9].lower().startswith(("<?xml", "<xtbml", "<!doctype", "<html"))
+    cells = read_xtbml(text, label) if is_xml else split_text(text, label)
+    return replace(cells, title=Path(label).stem)
 
 
 def _parquet(content: bytes, label: str) -> pd.DataFrame:

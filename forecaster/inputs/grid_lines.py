@@ -1,11 +1,11 @@
 """The lines of an age-by-service grid: which cells are headings, ages, figures and totals."""
 
 import re
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, product
 
 from forecaster.errors import Problems
-from forecaster.inputs.bands import band, bands
+from forecaster.inputs.bands import Band, band, bands
 from forecaster.inputs.cells import Cells, address
 from forecaster.inputs.numbers import is_number
 from forecaster.inputs.reading import Reading
@@ -25,6 +25,7 @@ class Cell:
 
 
 Row = list[Cell]
+_BLANK = Cell("", "")
 
 
 @dataclass(frozen=True)
@@ -48,49 +49,69 @@ def rows_of(cells: Cells) -> dict[int, Row]:
     rows = _pairs_stacked(list(rows.values())) or rows
     if any(service_bands(row, {}) for row in rows.values()):
         return rows
+    return _with_ages_down(rows) or rows
+
+
+def _with_ages_down(rows: dict[int, Row]) -> dict[int, Row]:
+    """Each block under a row of ages is turned."""
     heads = [number for number, row in rows.items() if _are_ages(row)]
     turned: list[Row] = []
     for first, stop in pairwise([*heads, max(rows, default=0) + 1]):
-        block = [row for number, row in rows.items() if first <= number < stop]
-        block = [row for row in block if sum(bool(cell.text) for cell in row) > 1]
-        turned += _turned(block)
+        turned += _turned(
+            [row for number, row in rows.items() if first <= number < stop and len(_texts(row)) > 1]
+        )
     width = max(map(len, turned), default=0)
-    return {n: row + [Cell("", "")] * (width - len(row)) for n, row in enumerate(turned, 1)} or rows
+    return {number: row + [_BLANK] * (width - len(row)) for number, row in enumerate(turned, 1)}
 
 
 def _pairs_stacked(lines: list[Row]) -> dict[int, Row]:
     """A count and an amount side by side under each band of service, as two rows for each age."""
-    blank = Cell("", "")
     for position, (above, labels) in enumerate(pairwise(lines)):
-        starts = [at for at, cell in enumerate(above[:-1]) if band(cell.text) and labels[at].text]
-        pairs = {(labels[at].text, labels[at + 1].text) for at in starts}
-        if len(starts) < 2 or len(pairs) > 1 or not starts[0]:
-            continue
-        if any(is_number(cell.text) for cell in labels) or len(set(*pairs)) == 1:
+        starts = _starts_of_pairs(above, labels)
+        if not starts:
             continue
         starts += [at for at, cell in enumerate(above[:-1]) if cell.text.lower() == "total"]
-        stacked = [[Cell("Age", ""), blank, *(above[at] for at in starts)]]
+        stacked = [[Cell("Age", ""), _BLANK, *(above[at] for at in starts)]]
         for line in lines[position + 2 :]:
-            for side, age in enumerate((line[starts[0] - 1], blank)):
+            for side, age in enumerate((line[starts[0] - 1], _BLANK)):
                 stacked.append([age, labels[starts[0] + side], *(line[at + side] for at in starts)])
         return dict(enumerate(stacked, 1))
     return {}
+
+
+def _starts_of_pairs(above: Row, labels: Row) -> list[int]:
+    """The bands' columns, if each band has the same two labels under it."""
+    starts = [at for at, cell in enumerate(above[:-1]) if band(cell.text) and labels[at].text]
+    pairs = {(labels[at].text, labels[at + 1].text) for at in starts}
+    if len(starts) < 2 or len(pairs) > 1 or not starts[0]:
+        return []
+    are_two_labels = len(set(*pairs)) == 2 and not any(map(is_number, _texts(labels)))
+    return starts if are_two_labels else []
 
 
 def _turned(block: list[Row]) -> list[Row]:
     """Where each band of service has two rows, each band of ages gets two."""
     head, *body = block
     left = next(at for at, cell in enumerate(head) if band(cell.text))
-    labels = [next((cell for cell in row[:left] if band(cell.text)), Cell("", "")) for row in body]
-    is_total = [any(_TOTAL.match(cell.text) for cell in row[:left]) for row in body]
-    alternates = len(body) > 1 and (labels[1].text in ("", labels[0].text))
-    layers = [range(start, len(body), 1 + alternates) for start in range(1 + alternates)]
-    kept = [k for k, at in enumerate(layers[0]) if labels[at].text or not is_total[at]]
-    lines = [[Cell("Age", ""), *(labels[layers[0][k]] for k in kept)]]
-    for column in range(left, len(head)):
-        for layer in layers:
-            lines.append([head[column], *(body[layer[k]][column] for k in kept if k < len(layer))])
+    labels = [_first_band(row[:left]) for row in body]
+    height = 2 if len(body) > 1 and labels[1].text in ("", labels[0].text) else 1
+    starts = [at for at in range(0, len(body), height) if not _is_total_row(body[at][:left])]
+    lines = [[Cell("Age", ""), *(labels[at] for at in starts)]]
+    for column, layer in product(range(left, len(head)), range(height)):
+        lines.append([head[column], *_column(body, column, layer, starts)])
     return lines
+
+
+def _column(body: list[Row], column: int, layer: int, starts: list[int]) -> Row:
+    return [body[at + layer][column] for at in starts if at + layer < len(body)]
+
+
+def _first_band(row: Row) -> Cell:
+    return next((cell for cell in row if band(cell.text)), _BLANK)
+
+
+def _is_total_row(labels: Row) -> bool:
+    return _first_band(labels) is _BLANK and any(map(_TOTAL.match, _texts(labels)))
 
 
 def _are_ages(row: Row) -> bool:
@@ -121,14 +142,21 @@ def _unmerged(row: Row) -> Row:
 def service_bands(row: Row, before: dict[int, str]) -> dict[int, str]:
     """The service bands by column, if this is a row of them."""
     found = {at: cell.text for at, cell in enumerate(row) if cell.text and band(cell.text)}
-    ends = [band(text) or (0, 0) for text in found.values()]
-    if len(ends) < 2 or ends != sorted(set(ends)) or ends[0][0] > 1 or ends[0][1] > _YOUNGEST:
+    ends = list(filter(None, map(band, found.values())))
+    if not _climb_from_no_service(ends):
         return {}
-    if all(low == high for low, high in ends):
-        counts_up = [low - ends[0][0] for low, _ in ends] == list(range(len(ends)))
-        labelled = any(re.search(r"(?i)age$|age ?[/\\]", cell.text) for cell in row)
-        return found if counts_up and (labelled or found == before) else {}
-    return found
+    if any(low < high for low, high in ends):
+        return found
+    # Bare numbers could as well be counts.
+    is_labelled = any(re.search(r"(?i)age$|age ?[/\\]", text) for text in _texts(row))
+    counts_up = ends[-1][0] - ends[0][0] == len(ends) - 1
+    return found if counts_up and (is_labelled or found == before) else {}
+
+
+def _climb_from_no_service(ends: list[Band]) -> bool:
+    return (
+        len(ends) > 1 and ends == sorted(set(ends)) and ends[0][0] <= 1 and ends[0][1] <= _YOUNGEST
+    )
 
 
 def _is_total(labels: str) -> bool:
@@ -146,57 +174,88 @@ def _are_midpoints(cells: dict[str, Cell]) -> bool:
     )
 
 
-def lines_of(
-    label: str, rows: dict[int, Row], stated: tuple[str, ...], problems: Problems, reading: Reading
-) -> tuple[list[Line], list[Line]]:
-    """The lines of figures, and the lines of totals."""
-    services: dict[int, str] = {}
-    margins: dict[str, int] = {}
-    lines: list[Line] = []
-    totals: list[Line] = []
-    in_totals = False
-    for number, row in rows.items():
+@dataclass
+class GridLines:
+    """A grid's rows, sorted from the top down into lines of figures and lines of totals."""
+
+    label: str
+    rows: dict[int, Row]
+    problems: Problems
+    reading: Reading
+    lines: list[Line] = field(default_factory=list)
+    totals: list[Line] = field(default_factory=list)
+    _services: dict[int, str] = field(default_factory=dict)  # by column, under the last headings
+    _margins: dict[str, int] = field(default_factory=dict)
+    _in_totals: bool = False
+
+    def read(self, stated: tuple[str, ...]) -> None:
+        """`stated` stands in for a row of service bands, where the grid has none."""
+        for number, row in self.rows.items():
+            if self._took_headings(row):
+                continue
+            first = _first_figure(row) if stated and not self._services else None
+            if first is not None:
+                self._services = dict(enumerate(stated, first))
+                if not _has_one_figure_each(row, self._services):
+                    self.problems.add(
+                        f"{self.label}: row {number} does not have {len(stated)} figures, one for"
+                        " each of service_bands"
+                    )
+                    return
+            self._sort(self._line(number, row), row)
+
+    def _took_headings(self, row: Row) -> bool:
         if not any(is_number(cell.text) and not band(cell.text) for cell in row[1:]):
-            margins |= _margins(row, services)
-        if found := service_bands(row, services):
-            _refuse_odd_headings(label, row, found, problems)
-            services, in_totals = found, False
-            margins |= _margins(row, services)
-            continue
-        if stated and not services and (at := _first_figure(row)) is not None:
-            services = dict(enumerate(stated, at))
-            if max(services) >= len(row) or any(c.text for c in row[max(services) + 2 :]):
-                problems.add(
-                    f"{label}: row {number} does not have {len(stated)} figures, one for each of"
-                    " service_bands"
-                )
-                break
-        texts = [cell.text for cell in row[: min(services, default=0)] if cell.text]
-        figures = {name: row[at] for at, name in services.items()}
-        labels = " ".join(text for text in texts if not band(text))
-        line = Line(number, "", figures, labels, {k: row[at] for k, at in margins.items()})
-        follows = bool(lines) and not in_totals and lines[-1].row == number - 1
-        if age := next((text for text in texts if band(text)), None):
-            lines.append(Line(number, age, figures, labels, line.margins))
-            in_totals = False
-        elif not any(is_number(cell.text) for cell in figures.values()):
-            in_totals |= bool(_TOTAL.match(labels))
-            if text := " ".join(cell.text for cell in row if cell.text):
-                reading.note(
-                    f'{label}: row {number}: left out, as it has no figures: "{text[:80]}".'
-                )
-        elif follows and (not _is_total(labels) or _is_in_every_band(labels, rows)):
-            lines.append(Line(number, lines[-1].age, figures, labels, line.margins))
-        elif in_totals or _is_total(labels):
-            totals.append(line)
-            in_totals = True
-        elif not lines and _are_midpoints(figures):
-            reading.note(f"{label}: row {number}: left out as the middle of each band.")
+            self._margins |= _margins(row, self._services)
+        found = service_bands(row, self._services)
+        if found:
+            _refuse_odd_headings(self.label, row, found, self.problems)
+            self._services, self._in_totals = found, False
+            self._margins |= _margins(row, found)
+        return bool(found)
+
+    def _line(self, number: int, row: Row) -> Line:
+        texts = _texts(row[: min(self._services, default=0)])
+        return Line(
+            number,
+            next(filter(band, texts), ""),
+            {name: row[at] for at, name in self._services.items()},
+            " ".join(text for text in texts if not band(text)),
+            {name: row[at] for name, at in self._margins.items()},
+        )
+
+    def _sort(self, line: Line, row: Row) -> None:
+        place = f"{self.label}: row {line.row}"
+        if line.age:
+            self.lines.append(line)
+            self._in_totals = False
+        elif not any(is_number(cell.text) for cell in line.cells.values()):
+            self._in_totals |= bool(_TOTAL.match(line.labels))
+            if text := " ".join(_texts(row)):
+                self.reading.note(f'{place}: left out, as it has no figures: "{text[:80]}".')
+        elif self._continues_an_age(line):
+            self.lines.append(replace(line, age=self.lines[-1].age))
+        elif self._in_totals or _is_total(line.labels):
+            self.totals.append(line)
+            self._in_totals = True
+        elif not self.lines and _are_midpoints(line.cells):
+            self.reading.note(f"{place}: left out as the middle of each band.")
         else:
-            problems.add(
-                f"{label}: row {number}: has figures but no age band; add one, or set range"
-            )
-    return lines, totals
+            self.problems.add(f"{place}: has figures but no age band; add one, or set range")
+
+    def _continues_an_age(self, line: Line) -> bool:
+        if self._in_totals or not self.lines or self.lines[-1].row != line.row - 1:
+            return False
+        return not _is_total(line.labels) or _is_in_every_band(line.labels, self.rows)
+
+
+def _texts(row: Row) -> list[str]:
+    return [cell.text for cell in row if cell.text]
+
+
+def _has_one_figure_each(row: Row, services: dict[int, str]) -> bool:
+    """A total may follow them."""
+    return max(services) < len(row) and not _texts(row[max(services) + 2 :])
 
 
 def _is_in_every_band(labels: str, rows: dict[int, Row]) -> bool:

@@ -11,7 +11,7 @@ from forecaster.inputs import people
 from forecaster.inputs.bands import band
 from forecaster.inputs.cells import TEXT, Cells
 from forecaster.inputs.files import read_cells
-from forecaster.inputs.grid_lines import Cell, Line, Row, lines_of, rows_of, service_bands
+from forecaster.inputs.grid_lines import Cell, GridLines, Line, Row, rows_of, service_bands
 from forecaster.inputs.headings import in_thousands, match_headings
 from forecaster.inputs.numbers import decimal_marks, is_number, parse_number
 from forecaster.inputs.reading import Reading
@@ -44,12 +44,13 @@ def census_sheet(
 def _is_grid(rows: dict[int, Row], names: Sequence[str]) -> bool:
     for row in rows.values():
         texts, labels = [cell.text for cell in row], service_bands(row, {}).values()
-        if len(match_headings(texts, list(names), {})) > 2 and not labels:
-            return False
-        if len(labels) > 2 and sum(not text.isdigit() for text in labels) not in (1, 2):
+        if not labels:
+            if len(match_headings(texts, list(names), {})) > 2:
+                return False
+        elif len(labels) > 2 and sum(not text.isdigit() for text in labels) not in (1, 2):
             return True
-        if len(labels) > 5 or (labels and not any(map(is_number, texts))):
-            return not any(text.lower() in ("m", "f", "male", "female") for text in texts)
+        elif len(labels) > 5 or not any(map(is_number, texts)):
+            return {"m", "f", "male", "female"}.isdisjoint(map(str.lower, texts))
     return False
 
 
@@ -104,23 +105,53 @@ class _Grid:
 
     def as_rows(self, rows: dict[int, Row]) -> Cells:
         """One row for each occupied cell."""
-        stated = self.census.service_bands
-        if unknown := [label for label in stated if not band(label)]:
-            raise InputError(
-                f'{self.label}: service_bands: "{unknown[0]}" is not a band like "5 to 9"'
-            )
-        lines, totals = lines_of(self.label, rows, stated, self.problems, self.reading)
+        lines, totals = self._lines(rows)
         by_age: dict[object, list[Line]] = {}
         for line in lines:
             by_age.setdefault(band(line.age), []).append(line)
-        if not by_age:
+        groups = list(by_age.values())
+        order = self._order(groups, lines)
+        pairs = [(g[order[0]], g[order[1]]) for g in groups if len(g) == len(order) == 2]
+        self.holds_totals = bool(pairs) and self._are_totals(pairs)
+        found = [row for group in groups for row in self._age_band(group, order)]
+        self.problems.raise_any()
+        frame = pd.DataFrame([row[1:] for row in found], index=[row[0] for row in found])
+        self._check_totals(totals, frame)
+        self.reading.note(
+            f"{self.label}: read as an age-by-service grid of counts and {self.amount}."
+        )
+        if self.amount == "benefit":
+            frame[1] = ""
+        return replace(
+            self.cells,
+            text=pd.DataFrame([self._headings()], dtype=TEXT),
+            typed=frame,
+            merged=(),
+            hidden_rows=(),
+            title=f"{self.cells.title} {self.words}",
+        )
+
+    def _lines(self, rows: dict[int, Row]) -> tuple[list[Line], list[Line]]:
+        """The lines of figures, and the lines of totals."""
+        for label in self.census.service_bands:
+            if not band(label):
+                raise InputError(
+                    f'{self.label}: service_bands: "{label}" is not a band like "5 to 9"'
+                )
+        grid = GridLines(self.label, rows, self.problems, self.reading)
+        grid.read(self.census.service_bands)
+        if not grid.lines:
             self.problems.raise_any()
             raise InputError(
                 f"{self.label}: no grid was found, with bands of service one way and of ages the "
                 f"other; set range or service_bands.\n{self.cells.glimpse()}"
             )
-        sizes = [0.0] * max(map(len, by_age.values()))
-        for group in by_age.values():
+        return grid.lines, grid.totals
+
+    def _order(self, groups: list[list[Line]], lines: list[Line]) -> list[int]:
+        """Of each age's lines: the counts, and then the amounts from the smallest."""
+        sizes = [0.0] * max(map(len, groups))
+        for group in groups:
             for at, line in enumerate(group):
                 sizes[at] += sum(self.figures(line).values())
         self.problems.raise_any()
@@ -128,31 +159,15 @@ class _Grid:
             raise self._several(lines)
         order = sorted(range(len(sizes)), key=lambda at: sizes[at])
         if in_thousands(self.words) or self.census.amounts_in == "thousands":
-            order = self._counts_first(next(iter(by_age.values())), order)
-        pairs = [(g[order[0]], g[order[1]]) for g in by_age.values() if len(g) == len(order) == 2]
-        self.holds_totals = bool(pairs) and self._are_totals(pairs)
-        found = [row for group in by_age.values() for row in self._age_band(group, order)]
-        self.problems.raise_any()
-        frame = pd.DataFrame([row[1:] for row in found], index=[row[0] for row in found])
-        self._check_totals(totals, frame)
-        self.reading.note(
-            f"{self.label}: read as an age-by-service grid of counts and {self.amount}."
-        )
+            return self._counts_first(groups[0], order)
+        return order
+
+    def _headings(self) -> list[str]:
         is_monthly = re.search(r"(?i)monthly (pay|salar|comp|ben|pension|allow|annuit)", self.words)
-        heading = f"average {'monthly ' * bool(is_monthly)}{self.amount}"
-        heading += " (thousands)" * in_thousands(self.words)
-        if self.amount == "benefit":
-            frame[1] = ""
-        headings = ["age", "service" * (self.amount == "pay"), "count", heading]
-        text = pd.DataFrame([headings], dtype=TEXT)
-        return replace(
-            self.cells,
-            text=text,
-            typed=frame,
-            merged=(),
-            hidden_rows=(),
-            title=f"{self.cells.title} {self.words}",
-        )
+        heading = f"average monthly {self.amount}" if is_monthly else f"average {self.amount}"
+        if in_thousands(self.words):
+            heading += " (thousands)"
+        return ["age", "service" if self.amount == "pay" else "", "count", heading]
 
     def _counts_first(self, group: list[Line], order: list[int]) -> list[int]:
         """In thousands, size cannot tell pay from counts."""
@@ -199,24 +214,29 @@ class _Grid:
         return rows
 
     def _averages(self, line: Line, counts: Figures, others: list[Line]) -> Figures:
-        members, payroll = sum(counts.values()), self.number(line.margins.get("payroll"))
         if not others:
-            each = (
-                payroll / members
-                if payroll and members
-                else self.number(line.margins.get("average"))
-            )
-            if members and not each:
-                raise InputError(
-                    f'{self.label}: ages "{line.age}" should come twice, for counts and for average'
-                    f" {self.amount}, or have a payroll beside them.\n{self.cells.glimpse()}"
-                )
-            self.reading.note(f"{self.label}: {self.amount} is by age alone.")
+            each = self._average_at_side(line, sum(counts.values()))
             return {service: each * bool(count) for service, count in counts.items()}
         amounts = self.figures(others[0])
         if self.holds_totals:
             self.reading.note(f"{self.label}: each cell's {self.amount} is its total.")
             return {k: total / (counts.get(k) or 1) for k, total in amounts.items()}
+        return self._scaled_to_payroll(line, counts, amounts)
+
+    def _average_at_side(self, line: Line, members: float) -> float:
+        payroll = self.number(line.margins.get("payroll"))
+        average = line.margins.get("average")
+        each = payroll / members if payroll and members else self.number(average)
+        if members and not each:
+            raise InputError(
+                f'{self.label}: ages "{line.age}" should come twice, for counts and for average'
+                f" {self.amount}, or have a payroll beside them.\n{self.cells.glimpse()}"
+            )
+        self.reading.note(f"{self.label}: {self.amount} is by age alone.")
+        return each
+
+    def _scaled_to_payroll(self, line: Line, counts: Figures, amounts: Figures) -> Figures:
+        payroll = self.number(line.margins.get("payroll"))
         added = sum(count * amounts.get(service, 0) for service, count in counts.items())
         # Averages are printed rounded, and payroll is not.
         scale = payroll / added if added and abs(payroll / added - 1) < 0.005 else 1

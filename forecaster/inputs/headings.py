@@ -2,7 +2,9 @@
 
 import re
 from functools import lru_cache
+from itertools import chain
 
+Match = dict[str, list[int]]  # for each of our names, the headings that fit it best
 _ALIASES = {
     "id": (
         "member_id employee_id emp_id ee_id member_no member_number employee_number employee_no "
@@ -133,38 +135,45 @@ def plain_heading(text: str) -> str:
     return re.sub(r"[\W_]+", "_", _UNIT.sub("", text.lower()).replace(".", "")).strip("_")
 
 
-def match_headings(
-    headings: list[str], names: list[str], mapping: dict[str, str]
-) -> dict[str, list[int]]:
-    """For each of our names, the positions of the headings that fit it best."""
-    plain = [plain_heading(heading) for heading in headings]
-    # FRED adds to a series' name when it gives its changes.
-    plain = [word if mapping else re.sub(r"_(pc1|pch|pca)$", "", word) for word in plain]
-    found: dict[str, list[int]] = {}
-    taken: set[int] = set()
+def match_headings(headings: list[str], names: list[str], mapping: dict[str, str]) -> Match:
+    """The study's own mapping comes first, then our names, their aliases and lastly their words."""
+    plain = list(map(plain_heading, headings))
+    if not mapping:  # FRED adds to a series' name when it gives its changes
+        plain = [re.sub(r"_(pc1|pch|pca)$", "", word) for word in plain]
+    mapped = {name: _spelt(plain, [plain_heading(text)]) for name, text in mapping.items()}
+    found = {name: fits for name, fits in mapped.items() if fits}
     unmapped = [name for name in names if name not in mapping]
-    for spellings in (
-        {name: [plain_heading(theirs)] for name, theirs in mapping.items()},
-        {name: [name] for name in unmapped},
-        {name: _ALIASES.get(name, "").split() for name in unmapped},
-    ):
-        for name, words in spellings.items():
-            fits = [at for at, word in enumerate(plain) if word in words and at not in taken]
-            if fits and name not in found:
-                found[name] = fits
-                if name not in mapping:
-                    taken.update(fits)
-        taken.update(at for fits in found.values() for at in fits)
+    for name in unmapped:
+        _claim(found, name, _spelt(plain, [name]))
+    for name in unmapped:
+        _claim(found, name, _spelt(plain, _ALIASES.get(name, "").split()))
+    if found:
+        _claim_by_words(found, plain, names, mapping)
+    return found
+
+
+def _spelt(plain: list[str], spellings: list[str]) -> list[int]:
+    return [at for at, word in enumerate(plain) if word in spellings]
+
+
+def _claim(found: Match, name: str, fits: list[int]) -> None:
+    """A name takes those that no other has, unless it has some already."""
+    if fits and name not in found:
+        taken = set(chain(*found.values()))
+        if free := [at for at in fits if at not in taken]:
+            found[name] = free
+
+
+def _claim_by_words(
+    found: Match, plain: list[str], names: list[str], mapping: dict[str, str]
+) -> None:
     for name, pattern in _BY_WORDS.items():
         rivals = {name, f"monthly_{name}", f"total_{name}"} | _INSTEAD.get(name, set())
-        if name in names and not rivals & {*found, *mapping} and found:
+        if name in names and rivals.isdisjoint([*found, *mapping]):
             fits = [at for at, word in enumerate(plain) if re.search(pattern, word)]
             if name in ("pay", "benefit"):
                 fits = [at for at in fits if not re.search(_NOT_AN_AMOUNT, plain[at])]
-            if fits := [at for at in fits if at not in taken]:
-                found[name] = fits
-                taken.update(fits)
-    return found
+            _claim(found, name, fits)
 
 
 def period_in(heading: str) -> str | None:

@@ -61,25 +61,10 @@ def _by_year(table: History, key: str, reading: Reading) -> tuple[pd.DataFrame, 
     sheet = Sheet(table, key, reading, list(names), cells)
     for mark in _MISSING:
         sheet.blank_out(mark)
-    if "year" in sheet and "date" in sheet and sheet.text("date").str.fullmatch(r"M\d\d").all():
-        # The Bureau of Labor Statistics numbers its months, and calls the year's average M13.
-        sheet.positions["month"] = sheet.positions.pop("date")
-        is_average = (sheet.text("month") == "M13").to_numpy(dtype=bool)
-        sheet.leave_out(is_average, None, "as yearly averages")
-    kept = [name for name in names if name in sheet and name not in _WHEN]
-    if not table.columns:
-        kept += [
-            name for name in sheet.adopt_others(only_numbers=True) if not name.endswith("_avg")
-        ]
-    if len(kept) == 1 and kept[0] not in names and re.search(r"cpi|price", kept[0]):
-        sheet.positions["inflation"], kept = sheet.positions.pop(kept[0]), ["inflation"]
+    _take_numbered_months(sheet)
+    kept = _series_in(sheet, table, list(names))
     for name in kept:
-        if (heading := sheet.heading(name)) != name:
-            reading.note(f"{sheet.label}: column {heading} is read as {name}.")
-        if plain_heading(heading) == "sp500":
-            reading.warn(
-                f"{sheet.label}: {heading} is a price index, so its returns lack dividends."
-            )
+        _describe(sheet, name)
     when = _periods(sheet)
     sheet.refuse(
         when.duplicated().to_numpy() & when["year"].notna().to_numpy(),
@@ -97,6 +82,35 @@ def _by_year(table: History, key: str, reading: Reading) -> tuple[pd.DataFrame, 
     return pd.DataFrame(frame).reindex(when["year"].unique()), sheet.label
 
 
+def _take_numbered_months(sheet: Sheet) -> None:
+    """The Bureau of Labor Statistics numbers its months, and calls the year's average M13."""
+    if "year" in sheet and "date" in sheet and sheet.text("date").str.fullmatch(r"M\d\d").all():
+        sheet.positions["month"] = sheet.positions.pop("date")
+        is_average = (sheet.text("month") == "M13").to_numpy(dtype=bool)
+        sheet.leave_out(is_average, None, "as yearly averages")
+
+
+def _series_in(sheet: Sheet, table: History, names: list[str]) -> list[str]:
+    kept = [name for name in names if name in sheet and name not in _WHEN]
+    if not table.columns:
+        others = sheet.adopt_others(only_numbers=True)
+        kept += [name for name in others if not name.endswith("_avg")]
+    if len(kept) == 1 and kept[0] not in names and re.search(r"cpi|price", kept[0]):
+        sheet.positions["inflation"] = sheet.positions.pop(kept[0])
+        return ["inflation"]
+    return kept
+
+
+def _describe(sheet: Sheet, name: str) -> None:
+    heading = sheet.heading(name)
+    if heading != name:
+        sheet.reading.note(f"{sheet.label}: column {heading} is read as {name}.")
+    if plain_heading(heading) == "sp500":
+        sheet.reading.warn(
+            f"{sheet.label}: {heading} is a price index, so its returns lack dividends."
+        )
+
+
 def _periods(sheet: Sheet) -> pd.DataFrame:
     """Each row's year, month and day."""
     if "year" in sheet:
@@ -106,14 +120,21 @@ def _periods(sheet: Sheet) -> pd.DataFrame:
     name = sheet.one_of("year", "date", "month")
     texts = sheet.text(name).unique().tolist()
     order = sheet.table.dates or min(orders_shown(texts), default=None)
-    parts = [re.split(r"[-/. ]", text)[:2] for text in texts]
-    if order is None and len(texts) > 1 and all(len(pair) == 2 for pair in parts):
-        # In a monthly series, the part that never changes is the day.
-        is_fixed = [len({pair[at] for pair in parts}) == 1 for at in (0, 1)]
-        order = "day_first" if is_fixed[0] else "month_first" if is_fixed[1] else None
+    order = order or _order_of_monthly(texts)
     sheet.has_dates = True
     found = sheet.each(name, lambda text: _period(text, order), (np.nan,) * 3, True)
     return pd.DataFrame(found.astype(float), columns=["year", "month", "day"])
+
+
+def _order_of_monthly(texts: list[str]) -> str | None:
+    """In a monthly series, the part that never changes is the day."""
+    parts = [re.split(r"[-/. ]", text)[:2] for text in texts]
+    if len(texts) < 2 or any(len(pair) < 2 for pair in parts):
+        return None
+    for order, values in zip(("day_first", "month_first"), zip(*parts, strict=True), strict=True):
+        if len(set(values)) == 1:
+            return order
+    return None
 
 
 def _month(text: str) -> float:
@@ -199,23 +220,12 @@ def _with_months_down(cells: Cells, table: History) -> Cells:
 def _from_shiller(cells: Cells, table: History, reading: Reading) -> Cells:
     """His monthly prices and dividends as a total-return index, with prices and the long yield."""
     top = cells.text.head(HEADER_WITHIN).to_numpy().tolist() if cells.typed is None else []
-    spellings = {
-        "date": ("date",),
-        "price": ("p", "sp500"),
-        "dividend": ("d", "dividend"),
-        "inflation": ("cpi", "consumer_price_index"),
-        "long_yield": ("rate_gs10", "gs10", "long_interest_rate"),
-    }
     for position, row in enumerate([] if table.columns else top):
-        plain = list(map(plain_heading, row))
-        found = {
-            k: next((plain.index(w) for w in words if w in plain), None)
-            for k, words in spellings.items()
-        }
-        if any(found[name] is None for name in list(spellings)[:4]):
+        found = _shillers_columns(row)
+        if not found.keys() >= {"date", "price", "dividend", "inflation"}:
             continue
         body = cells.text.iloc[position + 1 :]
-        columns = {name: body.iloc[:, at] for name, at in found.items() if at is not None}
+        columns = {name: body.iloc[:, at] for name, at in found.items()}
         dated = columns["date"].str.match(r"\d")
         frame = pd.DataFrame({name: column[dated] for name, column in columns.items()})
         price, dividend = (_numbers(frame.pop(name)) for name in ("price", "dividend"))
@@ -234,6 +244,21 @@ def _from_shiller(cells: Cells, table: History, reading: Reading) -> Cells:
         text = pd.DataFrame([[headings.get(name, name) for name in frame.columns]], dtype=TEXT)
         return Cells(cells.label, text, True, frame.set_axis(text.columns, axis=1))
     return cells
+
+
+def _shillers_columns(row: list[str]) -> dict[str, int]:
+    spellings = {
+        "date": ("date",),
+        "price": ("p", "sp500"),
+        "dividend": ("d", "dividend"),
+        "inflation": ("cpi", "consumer_price_index"),
+        "long_yield": ("rate_gs10", "gs10", "long_interest_rate"),
+    }
+    plain, found = list(map(plain_heading, row)), dict[str, int]()
+    for name, words in spellings.items():
+        for word in filter(plain.__contains__, words):
+            found.setdefault(name, plain.index(word))
+    return found
 
 
 def _numbers(texts: "pd.Series[str]") -> Array:

@@ -1,8 +1,9 @@
 """Where a table's headings are, and what each row below them is."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.cells import ERROR, Cells, Span, listed
+from forecaster.inputs.footnotes import is_footnote
 from forecaster.inputs.headings import match_headings, plain_heading
 from forecaster.inputs.numbers import is_number
 from forecaster.inputs.reading import Reading
@@ -20,12 +22,6 @@ TOTAL = (
     r"(?i)^(?:sum|averages?|avg|mean|all(?: ages| members)?$)\b|(?:^|[\s(:-])(?:sub-? ?)?totals?\b"
 )
 _LOCATORS = ("age", "birth_date", "entry_age", "year", "date", "path", "years")
-_MARKED = re.compile(
-    r"(?i)[*†‡©]|#\s|\(?[a-z\d]\)|\[\w\]|(notes?|sources?|page|printed|generated|prepared|run"
-    r"|report|end of|confidential|last modified|as of)\b"
-)
-_SMALL_WORDS = re.compile(r"\b(is|are|was|were|of|by|as|the|for|from|in|not|to|and|with)\b")
-_IDENTITY = re.compile(r"name|^(id|emp|ee|employee|member|participant|ssn|number)(_|$)|_(id|no)$")
 _RECORD_COUNT = re.compile(
     r"(?i)\(?(?:(?:total )?(?:records?|rows?)(?: count)?:? ?(\d[\d,]*)"
     r"|(\d[\d,]*) (?:records?|rows?)(?: affected| selected| returned)?)\)?\.?"
@@ -33,6 +29,9 @@ _RECORD_COUNT = re.compile(
 _STATUS_SECTION = re.compile(
     r"(?i)(active|inactive|terminated|retired|deferred|disabled|former)( vested)? "
     r"(employees|members|participants)"
+)
+_NAMES_A_STATUS = re.compile(
+    r"(?i)retire|terminat|deferred|vested|disab|benefic|deceas|former|inactive"
 )
 _MOST_ODD_ROWS = 20_000
 
@@ -45,37 +44,38 @@ class Header:
     title: str  # all that stands above it
 
 
-def is_identity(heading: str) -> bool:
-    return bool(_IDENTITY.search(plain_heading(heading)))
-
-
 def find_header(
     cells: Cells, names: Sequence[str], table: Table, ignored: set[str]
 ) -> Header | None:
     """The row, or the two rows read together, with most of these names."""
-    top = cells.text.head(HEADER_WITHIN)
-    rows = top.to_numpy().tolist()
+    rows = cells.text.head(HEADER_WITHIN).to_numpy().tolist()
     best: Header | None = None
     most = 0.0
-    for position, row in enumerate(rows):
-        readings = [(row, position, 0.0)]
-        if position and sum(map(bool, rows[position - 1])) and not any(map(is_number, row)):
-            above = _across_merges(rows[position - 1], top.index[position - 1], cells)
-            joined = [a if a == b else f"{a} {b}".strip() for a, b in zip(above, row, strict=True)]
-            # A row of units, or the lower half of merged headings, belongs to those above it.
-            belongs = all(b in ("", a) or b[0] in "([$%" for a, b in zip(above, row, strict=True))
-            readings.append((joined, position - 1, 0.5 * (belongs and any(row))))
-        for headings, first, bonus in readings:
+    for position in range(len(rows)):
+        for headings, first, bonus in _as_headings(cells, rows, position):
             read = ["" if plain_heading(text) in ignored else text for text in headings]
             match = match_headings(read, list(names), table.columns)
             # A title such as "Males" is no match for a row that is filled across.
             score = len(match) + bonus - 0.25 * (sum(map(bool, headings)) == 1)
             if match and score > most:
-                title = " ".join(
-                    text for cells_above in rows[:first] for text in cells_above if text
-                )
+                title = " ".join(filter(None, chain(*rows[:first])))
                 best, most = Header(position, headings, match, title), score
     return best
+
+
+def _as_headings(
+    cells: Cells, rows: list[list[str]], position: int
+) -> Iterator[tuple[list[str], int, float]]:
+    """A row alone, and then with the one above: the headings, their first row, and any merit."""
+    row = rows[position]
+    yield row, position, 0.0
+    if position and any(rows[position - 1]) and not any(map(is_number, row)):
+        above = _across_merges(rows[position - 1], cells.text.index[position - 1], cells)
+        pairs = list(zip(above, row, strict=True))
+        joined = [upper if upper == lower else f"{upper} {lower}".strip() for upper, lower in pairs]
+        # A row of units, or the lower half of merged headings, belongs to those above it.
+        belongs = all(lower in ("", upper) or lower[0] in "([$%" for upper, lower in pairs)
+        yield joined, position - 1, 0.5 * (belongs and any(row))
 
 
 def _across_merges(row: list[str], number: int, cells: Cells) -> list[str]:
@@ -104,6 +104,10 @@ def note_title(cells: Cells, header: Header, reading: Reading) -> None:
 
 def _quoted(row: list[str]) -> str:
     return '"' + " ".join(filter(None, row))[:120] + '"'
+
+
+def _is_title(text: str) -> bool:
+    return not is_number(text) and not re.fullmatch(ERROR, text)
 
 
 def _are_labels(cells: pd.DataFrame) -> Array:
@@ -158,39 +162,38 @@ class Rows:
         return unplaced
 
     def _find_totals(self, unplaced: Array) -> None:
-        positions, filled = self._positions, self._filled
-        personal = [positions[k] for k in ("sex", "birth_date", "hire_date") if k in positions]
-        has_gap = np.asarray(~filled[:, list(positions.values())].all(axis=1))
+        has_gap = np.asarray(~self._filled[:, list(self._positions.values())].all(axis=1))
         has_gap[np.flatnonzero(self._keep)[-1:]] = True
         candidates = np.flatnonzero(self._keep & (unplaced | has_gap))
         odd = self._body.iloc[candidates]
         labels = _are_labels(odd)
-        for at, row, is_label in zip(
-            candidates[labels.any(axis=1)],
-            odd[labels.any(axis=1)].to_numpy().tolist(),
-            labels[labels.any(axis=1)],
-            strict=True,
-        ):
-            is_person = any(
-                row[k] and not is_label[k] and re.search(r"\d", row[k]) for k in personal
-            )
-            is_person |= not unplaced[at] and any(row[k] and not is_label[k] for k in personal)
-            # A member of a tier or department called "All" has figures to the left of that word.
-            is_person |= any(map(is_number, row[: is_label.argmax()])) and any(
-                row[positions[name]] and not is_label[positions[name]]
-                for name in ("id", "sex")
-                if name in positions
-            )
+        has_label = labels.any(axis=1)
+        rows = odd[has_label].to_numpy().tolist()
+        for at, row, is_label in zip(candidates[has_label], rows, labels[has_label], strict=True):
+            is_person = self._is_person(row, is_label, not unplaced[at])
             self._is_total[at] = not is_person and any(map(is_number, row))
-        # A total may have no label at all.
         for at in np.flatnonzero(unplaced & ~self._is_total)[:_MOST_ODD_ROWS]:
-            row = self._body.iloc[at].tolist()
-            amounts = {
-                k for name, k in positions.items() if re.search("pay|benefit|count|bal", name)
-            }
-            is_bare = all(k in amounts and is_number(text) for k, text in enumerate(row) if text)
-            self._is_total[at] = is_bare and at > 1
+            self._is_total[at] = at > 1 and self._has_only_amounts(self._body.iloc[at].tolist())
         self._keep &= ~self._is_total
+
+    def _is_person(self, row: list[str], is_label: Array, is_placed: bool) -> bool:
+        """Though one of its cells could name a total."""
+
+        def stated(*names: str) -> str:
+            columns = [self._positions[name] for name in names if name in self._positions]
+            return "".join(row[at] for at in columns if not is_label[at])
+
+        personal = stated("sex", "birth_date", "hire_date")
+        if re.search(r"\d", personal) or (is_placed and personal):
+            return True
+        # A member of a tier or department called "All" has figures to the left of that word.
+        return any(map(is_number, row[: is_label.argmax()])) and bool(stated("id", "sex"))
+
+    def _has_only_amounts(self, row: list[str]) -> bool:
+        """A total may have no label at all."""
+        named = self._positions.items()
+        amounts = {at for name, at in named if re.search("pay|benefit|count|bal", name)}
+        return all(at in amounts and is_number(text) for at, text in enumerate(row) if text)
 
     def _find_lines(self, unplaced: Array) -> None:
         """Footnotes, the headings of sections, and the headings of the table or another again."""
@@ -203,31 +206,46 @@ class Rows:
         totals = " ".join(self._body[self._is_total].to_numpy().ravel()).lower()
         records: dict[str, int] = {}
         for at, row in rows.items():
-            number, text = self._body.index[at], " ".join(filter(None, row))
-            place = f"{self._cells.label}: row {number}"
-            is_title = is_lone[at] and not is_number(text) and not re.fullmatch(ERROR, text)
+            place = f"{self._cells.label}: row {self._body.index[at]}"
+            counted = _RECORD_COUNT.fullmatch(" ".join(filter(None, row)))
             if at in headings:
                 self._refuse_another_table(at, row, headings, is_lone)
                 self._reading.note(f"{place}: left out as repeated headings.")
-            elif counted := _RECORD_COUNT.fullmatch(text):
+            elif counted:
                 records[place] = int((counted[1] or counted[2]).replace(",", ""))
-            elif is_title and at + 1 not in headings and _STATUS_SECTION.fullmatch(text):
-                self._status_section(place, text)
-            elif self._is_footnote(row):
-                self._reading.note(f"{place}: left out as a footnote: {_quoted(row)}.")
-            elif is_title and (at + 1 in headings or text.lower().split(":")[-1] in totals):
-                say = self._reading.warn if _NAMES_A_STATUS.search(text) else self._reading.note
-                say(f"{place}: left out as a section's heading, and not applied: {_quoted(row)}.")
-            elif is_lone[at] and not any(row[: self._width]):
-                self._reading.warn(f"{place}: left out as a stray cell: {_quoted(row)}.")
-            else:
+            elif not self._left_out_as_words(place, row, at + 1 in headings, totals):
                 continue
             self._keep[at] = False
         for place, printed in records.items():
-            if printed == (found := self._keep.sum()):
-                self._reading.note(f"{place}: left out as a count, which the rows agree with.")
-            else:
-                self._reading.warn(f"{place}: counts {printed:,} rows, but {found:,} are read.")
+            self._check_count(place, printed)
+
+    def _left_out_as_words(
+        self, place: str, row: list[str], is_above_headings: bool, totals: str
+    ) -> bool:
+        text, is_lone = " ".join(filter(None, row)), sum(map(bool, row)) == 1
+        is_title = is_lone and _is_title(text)
+        if is_title and not is_above_headings and _STATUS_SECTION.fullmatch(text):
+            self._status_section(place, text)
+        elif is_footnote(row, self._header.headings):
+            self._reading.note(f"{place}: left out as a footnote: {_quoted(row)}.")
+        elif is_title and (is_above_headings or text.lower().split(":")[-1] in totals):
+            self._section(place, row)
+        elif is_lone and not any(row[: self._width]):
+            self._reading.warn(f"{place}: left out as a stray cell: {_quoted(row)}.")
+        else:
+            return False
+        return True
+
+    def _section(self, place: str, row: list[str]) -> None:
+        say = self._reading.warn if _NAMES_A_STATUS.search("".join(row)) else self._reading.note
+        say(f"{place}: left out as a section's heading, and not applied: {_quoted(row)}.")
+
+    def _check_count(self, place: str, printed: int) -> None:
+        found = self._keep.sum()
+        if printed == found:
+            self._reading.note(f"{place}: left out as a count, which the rows agree with.")
+        else:
+            self._reading.warn(f"{place}: counts {printed:,} rows, but {found:,} are read.")
 
     def _status_section(self, place: str, text: str) -> None:
         """Rows under "Terminated employees" cannot be valued like those above them."""
@@ -254,28 +272,6 @@ class Rows:
         return not any(map(is_number, row)) and len(match_headings(row, self._names, {})) > 1 + (
             "sex" in self._names and bool({"f", "m", "male", "female"} & set(map(str.lower, row)))
         )
-
-    def _is_footnote(self, row: list[str]) -> bool:
-        """A sentence, and never a row that has anything that a member's would."""
-        column, (first, *rest) = next(k for k, x in enumerate(row) if x), filter(None, row)
-        if re.fullmatch(ERROR, first) or not re.search(r"[^\W\d]{2}", " ".join(row)):
-            return False
-        # Unquoted commas split a sentence, but leave no gaps in it.
-        is_labelled = bool(_MARKED.match(first)) and ":" in first
-        is_one_text = all(row[column : column + 1 + len(rest)]) and all(
-            re.search(r"[^\W\d]{2}.* |^\d{4}\.?$", text)
-            or text.islower()
-            or (is_labelled and text.isalpha() and len(text) > 2)
-            for text in rest
-        )
-        if rest and not (is_one_text and _MARKED.match(first)):
-            return is_one_text and len(first.split()) > 3 and bool(_SMALL_WORDS.search(first))
-        if _MARKED.match(first) and (" " in first or rest):
-            return True
-        words = len(re.findall(r"[^\W\d]{2,}", first))
-        if is_identity(self._header.headings[column]):
-            return words > 5 or (words > 2 and bool(_SMALL_WORDS.search(first)))
-        return words > 2 or (words > 1 and not re.search(r"\d", first))
 
     def _refuse_another_table(
         self, at: int, row: list[str], headings: list[int], is_lone: Array
@@ -310,8 +306,3 @@ class Rows:
                 f"{self._cells.label}: {listed(self._body.index[spills])}: more cells than"
                 " headings; put quotation marks round any cell that holds a comma, or set range"
             )
-
-
-_NAMES_A_STATUS = re.compile(
-    r"(?i)retire|terminat|deferred|vested|disab|benefic|deceas|former|inactive"
-)

@@ -30,9 +30,12 @@ def settle_leftovers(old: Any, new: Any, stated: list[Any], key: str = "") -> It
         for number, (before, after) in enumerate(zip(old, new, strict=False), 1):
             inner = [changes.get(str(number)) for changes in stated]
             yield from settle_leftovers(before, after, inner, f"{key}[{number}]")
-    if not (stated and isinstance(old, dict) and isinstance(new, dict)):
-        return
-    named = {name for changes in stated for name in changes}
+    elif stated and isinstance(old, dict) and isinstance(new, dict):
+        yield from _in_table(old, new, stated, key)
+
+
+def _in_table(old: Declared, new: Declared, stated: list[Declared], key: str) -> Iterator[str]:
+    named = set().union(*stated)
     if key.endswith(".cola"):
         yield from _cola(old, new, named, key)
     elif key.endswith(".interest_credit"):

@@ -44,12 +44,7 @@ class _Reader:
         if not table.age_shift:  # a set-back is the usual way to use one sex's table for the other
             advice = f'or set use_sex = "{source.one_sex}" to confirm'
             self._check_sex(source.one_sex, table.file or table.table, sexes, advice)
-        rates = _of_one_sex(np.where(source.rates >= _CLOSING, 1, source.rates), table)
-        for line in rates:
-            known = np.flatnonzero(~np.isnan(line[:, -1, -1]))
-            if len(known) and (table.outside or line[known[-1], -1, -1] == 1):
-                line[known[-1] :] = line[known[-1]]
-        rates = rates[:, np.clip(np.arange(SIZE) + table.age_shift, 0, OLDEST_AGE)]
+        rates = _closed_and_shifted(source.rates, table)
         if table.fill_from is not None:
             spare = self.rates(table.fill_from, f"{key}.fill_from", sexes).rates
             rates, spare = _alike(rates, _of_one_sex(spare, table))
@@ -61,25 +56,26 @@ class _Reader:
         rates = scaled_death_rates(rates, table.multiplier * by_age)
         base_year = table.base_year or source.base_year
         if table.improvement is not None:
-            if base_year is None or rates.shape[3] > 1:
-                cause = (
-                    "is improved twice" if rates.shape[3] > 1 else "needs base_year to be improved"
-                )
-                raise InputError(f"{self.reading.place(key)}: {cause}")
-            yearly, one_sex = read_scale(table.improvement, f"{key}.improvement", self.reading)
-            advice = (
-                "or leave out sheet, if the file has one for each sex"
-                if table.improvement.sheet
-                else "each with its own improvement"
-            )
-            self._check_sex(
-                one_sex, table.improvement.file or table.improvement.scale, sexes, advice
-            )
-            since = np.cumsum(np.log1p(-_of_one_sex(yearly, table)), axis=2)
-            columns = np.clip(self.years - YEARS[0], 0, len(YEARS) - 1)
-            change = since[:, :, columns] - since[:, :, [base_year - YEARS[0]]]
-            rates = scaled_death_rates(rates, np.exp(np.minimum(change, 50))[:, :, None])
+            rates = self._improved(Source(rates, base_year), table, key, sexes)
         return Source(np.maximum(rates, table.minimum or 0), base_year)
+
+    def _improved(self, base: Source, table: LifeTable, key: str, sexes: tuple[int, ...]) -> Array:
+        """q[x, y] = q[x] x the product of (1 - improvement[x, k]) from the base year to y"""
+        scale, place = table.improvement, self.reading.place(key)
+        assert scale is not None
+        if base.rates.shape[3] > 1:
+            raise InputError(f"{place}: is improved twice")
+        if base.base_year is None:
+            raise InputError(f"{place}: needs base_year to be improved")
+        yearly, one_sex = read_scale(scale, f"{key}.improvement", self.reading)
+        advice = "each with its own improvement"
+        if scale.sheet:
+            advice = "or leave out sheet, if the file has one for each sex"
+        self._check_sex(one_sex, scale.file or scale.scale, sexes, advice)
+        since = np.cumsum(np.log1p(-_of_one_sex(yearly, table)), axis=2)
+        columns = np.clip(self.years - YEARS[0], 0, len(YEARS) - 1)
+        change = since[:, :, columns] - since[:, :, [base.base_year - YEARS[0]]]
+        return scaled_death_rates(base.rates, np.exp(np.minimum(change, 50))[:, :, None])
 
     def _check_sex(
         self, one_sex: str | None, name: object, sexes: tuple[int, ...], advice: str
@@ -127,6 +123,16 @@ class _Reader:
             "retiree table's, else the nearest age's."
         )
         return Source(rates, family.base_year)
+
+
+def _closed_and_shifted(rates: Array, table: LifeTable) -> Array:
+    """A table that ends in certain death keeps that rate at the ages past its end."""
+    rates = _of_one_sex(np.where(rates >= _CLOSING, 1, rates), table)
+    for line in rates:
+        known = np.flatnonzero(~np.isnan(line[:, -1, -1]))
+        if len(known) and (table.outside or line[known[-1], -1, -1] == 1):
+            line[known[-1] :] = line[known[-1]]
+    return rates[:, np.clip(np.arange(SIZE) + table.age_shift, 0, OLDEST_AGE)]
 
 
 def _of_one_sex(rates: Array, table: LifeTable) -> Array:

@@ -47,26 +47,32 @@ def parse_number(
 ) -> tuple[float, bool]:
     """The value, and whether it had a percent sign. `mark` is the decimal mark, if known."""
     digits, is_negative, is_percent = _digits(text)
-    if mark is None:
-        if is_percent and _EITHER.fullmatch(digits):
-            mark = digits[-4]
-        elif (
-            _EITHER.fullmatch(digits)
-            and "$" not in text
-            and (not comma_is_thousands if "," in digits else not point_is_decimal)
-        ):
+    mark = mark or _own_mark(text, point_is_decimal, comma_is_thousands)
+    other = "," if mark == "." else "."
+    if not _fits(digits, mark):
+        advice = f' with "{mark}" as the decimal mark' if _fits(digits, other) else ""
+        raise ValueError(f'"{text[:40]}" is not a number{advice}')
+    value = Decimal(digits.replace(other, "").replace(",", "."))
+    return float((-value if is_negative else value) / (100 if is_percent else 1)), is_percent
+
+
+def _own_mark(text: str, point_is_decimal: bool, comma_is_thousands: bool) -> str:
+    """The decimal mark of a number that is read alone. 1,234 and 1.234 could each be either."""
+    digits, _, is_percent = _digits(text)
+    if _EITHER.fullmatch(digits):
+        if is_percent:
+            return digits[-4]
+        is_settled = comma_is_thousands if "," in digits else point_is_decimal
+        if not is_settled and "$" not in text:
             raise ValueError(
                 f'"{text}" could be {digits[:-4]}{digits[-3:]} or {digits[:-4]}.{digits[-3:]}; '
                 'set decimal = "." or decimal = "," to say which mark starts the decimals'
             )
-        mark = mark or next(iter(decimal_marks([text])), ".")
-    if not (_FORM[mark].fullmatch(digits) and re.match(r"[.,]?\d", digits)):
-        other = "," if mark == "." else "."
-        fits_other = _FORM[other].fullmatch(digits) and re.match(r"[.,]?\d", digits)
-        advice = f' with "{mark}" as the decimal mark' if fits_other else ""
-        raise ValueError(f'"{text[:40]}" is not a number{advice}')
-    value = Decimal(digits.replace("," if mark == "." else ".", "").replace(",", "."))
-    return float((-value if is_negative else value) / (100 if is_percent else 1)), is_percent
+    return next(iter(decimal_marks([text])), ".")
+
+
+def _fits(digits: str, mark: str) -> bool:
+    return bool(_FORM[mark].fullmatch(digits) and re.match(r"[.,]?\d", digits))
 
 
 def is_number(text: str) -> bool:

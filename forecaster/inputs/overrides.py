@@ -15,6 +15,7 @@ from forecaster.study.tables import LifeTable
 from forecaster.study.values import Declared, Model
 from scenarios.settings import spelling
 
+Inherits = Literal["no", "later", "now"]
 REMOVE = "none"
 # Merging these key by key would mix two portfolios, or two schedules.
 REPLACED_WHOLE = (
@@ -45,6 +46,11 @@ _RIVALS = (
     ("growth", "payroll_growth"),
     ("annuity_factor", "annuity_interest"),
 )
+
+_NOT_WITH_A_RATE = {
+    "cola": ("cap", "bank"),
+    "interest_credit": ("plus", "share", "cap", "average_years", "assumed"),
+}
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -82,7 +88,7 @@ def merged(
     place: str,
     kind: Any,
     name: str = "",
-    inherits: Literal["no", "later", "now"] = "no",
+    inherits: Inherits = "no",
 ) -> Any:
     """`base`, which is of the type `kind`, with `changes` laid over it. "none" removes a key.
 
@@ -96,30 +102,52 @@ def merged(
             at = _position(items, str(key), place, name)
             items[at] = merged(items[at], change, place, kind, name)
         return items
+    return _merged_table(base, changes, place, kind, name, inherits)
+
+
+def _merged_table(
+    base: Any, changes: Declared, place: str, kind: Any, name: str, inherits: Inherits
+) -> Declared:
+    kind, table = _as_table(base, changes, kind, name)
+    if kind is Tier and inherits == "no" and "like" in table | changes:
+        inherits = "later"
+    table = _without_rivals(table, changes, name)
+    for spelt, change in changes.items():
+        key = spelling(spelt)
+        if change is not None and not _is_removal(change):
+            inner = Study if name == "alternatives" else _kind_of(key, kind)
+            was = None if _is_removal(table.get(key)) else table.get(key)
+            table[key] = merged(was, change, place, inner, key, inherits)
+        elif not _removed(table, key, kind, inherits):
+            raise InputError(
+                f"{place}: {f'{name}.{key}'.lstrip('.')}: is not set, so it cannot be removed"
+            )
+    return table
+
+
+def _is_removal(value: Any) -> bool:
+    return isinstance(value, str) and value == REMOVE
+
+
+def _removed(table: Declared, key: str, kind: Any, inherits: Inherits) -> bool:
+    """False where there is nothing to remove, and nothing could have been inherited."""
+    if inherits == "later" and key != "like":
+        table[key] = REMOVE
+    elif key in table:
+        del table[key]
+    else:
+        return inherits != "no" and _kind_of(key, kind) is not None
+    return True
+
+
+def _as_table(base: Any, changes: Declared, kind: Any, name: str) -> tuple[Any, Declared]:
+    """Its type and its keys, in the form that these changes are written for."""
     if _model_in(kind) is Mortality and not changes.keys() & Mortality.model_fields.keys():
         kind = LifeTable  # one table for all lives
     table = {spelling(key): item for key, item in _written_out(base, kind, name).items()}
     if _model_in(kind) is LifeTable and changes.keys() & {"male", "female"}:
         table = _by_sex(table)
-    if kind is Tier and inherits == "no" and "like" in table | changes:
-        inherits = "later"
-    table = _without_rivals(table, changes, name)
-    for key, change in changes.items():
-        key = spelling(key)
-        if change is None or (isinstance(change, str) and change == REMOVE):
-            if inherits == "later" and key != "like":
-                table[key] = REMOVE
-            elif key in table:
-                del table[key]
-            elif inherits == "no" or _kind_of(key, kind) is None:
-                raise InputError(
-                    f"{place}: {f'{name}.{key}'.lstrip('.')}: is not set, so it cannot be removed"
-                )
-        else:
-            inner = Study if name == "alternatives" else _kind_of(key, kind)
-            was = None if isinstance(was := table.get(key), str) and was == REMOVE else was
-            table[key] = merged(was, change, place, inner, key, inherits)
-    return table
+    return kind, table
 
 
 def _picks_entries(items: list[Any], changes: Declared, name: str) -> bool:
@@ -178,18 +206,19 @@ def _by_sex(table: Declared) -> Declared:
 
 
 def _without_rivals(table: Declared, changes: Declared, name: str) -> Declared:
-    dropped: set[str] = set()
-    for rivals in _RIVALS if name not in ("classes", "tiers", "columns") else ():
-        if changes.keys() & set(rivals):
-            dropped.update(rivals)
-    if name == "cola" and "rate" in changes:
-        dropped.update(("cap", "bank"))
-    if name == "interest_credit" and "rate" in changes:
-        dropped.update(("plus", "share", "cap", "average_years", "assumed"))
-    kinds = {str((table | new).get("kind")) for new in ({}, changes)} if name == "formula" else ()
-    if len(kinds) > 1 and "cash_balance" in kinds:
-        dropped.update(table)  # an account shares no key with the other kinds
-    if name == "formula" and "kind" in changes:
-        needs = {"average_years": "final_average", "revalued": "career_average"}
-        dropped.update(key for key, kind in needs.items() if kind != changes["kind"])
+    dropped = _other_kinds_keys(table, changes) if name == "formula" else set()
+    if name not in ("classes", "tiers", "columns"):  # whose keys are the user's own words
+        dropped.update(*(rivals for rivals in _RIVALS if changes.keys() & set(rivals)))
+    if "rate" in changes:
+        dropped.update(_NOT_WITH_A_RATE.get(name, ()))
     return {key: item for key, item in table.items() if key in changes or key not in dropped}
+
+
+def _other_kinds_keys(formula: Declared, changes: Declared) -> set[str]:
+    if "kind" not in changes:
+        return set()
+    before, after = str(formula.get("kind")), str(changes["kind"])
+    if before != after and "cash_balance" in (before, after):
+        return set(formula)  # an account shares no key with the other kinds
+    needs = {"average_years": "final_average", "revalued": "career_average"}
+    return {key for key, kind in needs.items() if kind != after}

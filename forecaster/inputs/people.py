@@ -12,8 +12,8 @@ from forecaster.arrays import Array
 from forecaster.inputs.bands import Band, bands
 from forecaster.inputs.cells import ERROR, TEXT, listed
 from forecaster.inputs.dates import has_short_year
+from forecaster.inputs.footnotes import is_identity
 from forecaster.inputs.headings import plain_heading
-from forecaster.inputs.layout import is_identity
 from forecaster.inputs.sheet import Sheet
 from forecaster.study.members import Census, Counting
 from forecaster.study.values import OLDEST_AGE

@@ -40,18 +40,23 @@ def with_corner(cells: Cells, axes: tuple[str, ...], table: Table) -> Cells:
     for position, (row, below) in enumerate(pairwise(top)):
         if match_headings(row, list(axes), {}) and sum(map(bool, row)) > 1:
             break
-        across = [at for at, text in enumerate(row) if re.match(r"\d{4}\+?$", text) or band(text)]
-        first = next((at for at, text in enumerate(below) if text), 0)
-        is_bare = first < min(across, default=0) and (
-            not row[first] or re.search(r"[/\\]", row[first])
-        )
-        if len(across) > 1 and is_bare and (ends := band(below[first])):
-            ages_across = _are_ages(list(bands(row[first + 1 :]).values()))
-            if ages_across or ends[1] >= _YOUNGEST or re.match(r"\d{4}", row[across[0]]):
-                text = cells.text.copy()
-                text.iloc[position, first] = "service" if ages_across else "age"
-                return replace(cells, text=text)
+        if corner := _missing_corner(row, below):
+            text = cells.text.copy()
+            text.iloc[position, corner[0]] = corner[1]
+            return replace(cells, text=text)
     return cells
+
+
+def _missing_corner(row: list[str], below: list[str]) -> tuple[int, str] | None:
+    """The column and its heading, if `row` has bands across and `below` starts with one."""
+    across = [at for at, text in enumerate(row) if re.match(r"\d{4}\+?$", text) or band(text)]
+    first = below.index(next(filter(None, below), below[0]))
+    ends, is_bare = band(below[first]), re.search(r"^$|[/\\]", row[first])
+    if len(across) < 2 or first >= across[0] or not is_bare or ends is None:
+        return None
+    if _are_ages(list(bands(row[first + 1 :]).values())):
+        return first, "service"
+    return (first, "age") if ends[1] >= _YOUNGEST or re.match(r"\d{4}", row[across[0]]) else None
 
 
 def _are_ages(ends: list[Band]) -> bool:
@@ -101,11 +106,14 @@ def _across(sheet: Sheet) -> dict[str, Band]:
     return found
 
 
-def _across_axis(down: str, across: dict[str, Band], allowed: tuple[str, ...]) -> str:
-    says = " ".join(across).lower()
+def _across_axis(sheet: Sheet, down: str, across: dict[str, Band], allowed: tuple[str, ...]) -> str:
+    axis = "service" if "service" in allowed else "duration"
     if down in ("service", "years_to_retirement"):
-        return "entry_age" if re.search(r"entry|hire", says) else "age"
-    return "service" if "service" in allowed else "duration"
+        in_headings = re.search(r"(?i)entry|hire", " ".join(across))
+        in_title = re.search(r"(?i)entry age|age at (entry|hire)", sheet.title)
+        axis = "entry_age" if in_headings or in_title else "age"
+    sheet.reading.note(f"{sheet.label}: read with {axis.replace('_', ' ')} across the top.")
+    return axis
 
 
 def tabulate(
@@ -118,21 +126,31 @@ def tabulate(
     ends = [people.spans(sheet, axis) for axis in axes]
     for axis, (first, _) in zip(axes, ends, strict=True):
         sheet.refuse(np.isfinite(first) & (np.nan_to_num(first) % 1 > 0), axis, "is not whole")
-    down, parts = axes[0], list[Part]()
-    if len(axes) == 1 and (across := _across(sheet)):
-        axes += (_across_axis(down, across, allowed),)
-        if axes[1] == "age" and re.search(r"(?i)entry age|age at (entry|hire)", sheet.title):
-            axes = (down, "entry_age")
-        sheet.reading.note(f"{sheet.label}: read with {axes[1].replace('_', ' ')} across the top.")
-        names = {sheet.heading(name): name for name in sheet.adopt_others()}
-        for heading, span in across.items():
-            rates = for_stated_sex(sheet, sheet.rates(names[heading], low, high, needed=False))
-            parts.append(
-                ([*ends, (np.full(len(sheet), span[0]), np.full(len(sheet), span[1]))], rates)
-            )
+    across = _across(sheet) if len(axes) == 1 else {}
+    if across:
+        axes += (_across_axis(sheet, axes[0], across, allowed),)
+        parts = _parts_across(sheet, across, ends, low, high)
     else:
-        parts.append((ends, rate_columns(sheet, low, high, may_be_blank)))
+        parts = [(ends, rate_columns(sheet, low, high, may_be_blank))]
     sheet.raise_any()
+    values = _filled(sheet, axes, parts)
+    sheet.finish()
+    if axes[1:] == ("age",):
+        return axes[::-1], values.transpose(0, 2, 1).copy()
+    return axes, values
+
+
+def _parts_across(
+    sheet: Sheet, across: dict[str, Band], down: list[tuple[Array, Array]], low: float, high: float
+) -> list[Part]:
+    names, parts = {sheet.heading(name): name for name in sheet.adopt_others()}, []
+    for heading, (first, last) in across.items():
+        rates = for_stated_sex(sheet, sheet.rates(names[heading], low, high, needed=False))
+        parts.append(([*down, (np.full(len(sheet), first), np.full(len(sheet), last))], rates))
+    return parts
+
+
+def _filled(sheet: Sheet, axes: tuple[str, ...], parts: list[Part]) -> Array:
     values = np.full((2, *[SIZE] * len(axes)), np.nan)
     repeated = np.zeros(len(sheet), dtype=bool)
     for spans, rates in parts:
@@ -141,12 +159,9 @@ def tabulate(
             repeated[row] |= not np.isnan(values[cells]).all()
             values[cells] = rates[sex, row]
     others = ", ".join(sheet.unread())
-    advice = f"; to choose rows by {others}, set select" * bool(others)
-    sheet.refuse(repeated, down, f"an earlier row has the same {' and '.join(axes)}{advice}")
-    sheet.finish()
-    if len(axes) == 2 and axes[1] == "age":
-        return axes[::-1], values.transpose(0, 2, 1).copy()
-    return axes, values
+    advice = f"; to choose rows by {others}, set select" if others else ""
+    sheet.refuse(repeated, axes[0], f"an earlier row has the same {' and '.join(axes)}{advice}")
+    return values
 
 
 def cells_of(first: float, last: float) -> slice:

@@ -1,6 +1,7 @@
 """When a retirement benefit that states no eligibility opens."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,31 +17,47 @@ def with_retirement_opened(
     name: str, rules: Tier, rates: tuple[RateGrid, ...], reading: Reading
 ) -> Tier:
     """Were such a benefit open at every age, no withdrawal rate would ever apply."""
-    retirements = [benefit for benefit in rules.benefits if benefit.on == "retirement"]
-    stated = [benefit for benefit in retirements if benefit.eligible is not None]
-    benefits = list(rules.benefits)
-    if rules.defined_contribution and not retirements and (opens := tuple(_first_rates(rates))):
-        # Members with only their own accounts still retire, though the fund pays them nothing.
-        nothing = Formula.model_validate({"kind": "flat_dollar", "amount": 0})
-        benefits.append(Benefit(on="retirement", form="lump_sum", formula=nothing, eligible=opens))
+    benefits = [*rules.benefits, *_retirement_on_accounts(rules, rates)]
     for number, benefit in enumerate(benefits):
         if benefit.on != "retirement" or benefit.eligible is not None or _bars_the_young(benefit):
             continue
-        size, unless = typical_size(benefit, rules), benefit.unless
-        if any(typical_size(other, rules) > size for other in stated):
-            opens = tuple(condition for other in stated for condition in other.eligible or ())
-            if len({other.unless for other in stated}) == 1:
-                unless = (*(unless or ()), *(stated[0].unless or ())) or None
-            when = "with the tier's other retirement benefits"
-        else:
-            opens = tuple(_first_rates(rates))
+        opened, when = _with_the_others(benefit, rules), "with the tier's other retirement benefits"
+        if opened is None:
+            opened = benefit.model_copy(update={"eligible": tuple(_first_rates(rates))})
             when = "where the retirement rates start"
-        if opens:
-            benefits[number] = benefit.model_copy(update={"eligible": opens, "unless": unless})
+        if opened.eligible:
+            benefits[number] = opened
             reading.note(
                 f"tiers.{name}.benefits[{number + 1}] states no eligible, so it opens {when}."
             )
     return rules.model_copy(update={"benefits": tuple(benefits)})
+
+
+def _retirement_on_accounts(rules: Tier, rates: tuple[RateGrid, ...]) -> list[Benefit]:
+    """Members with only their own accounts still retire, though the fund pays them nothing."""
+    if not rules.defined_contribution or any(b.on == "retirement" for b in rules.benefits):
+        return []
+    opens = tuple(_first_rates(rates))
+    if not opens:
+        return []
+    nothing = Formula.model_validate({"kind": "flat_dollar", "amount": 0})
+    return [Benefit(on="retirement", form="lump_sum", formula=nothing, eligible=opens)]
+
+
+def _with_the_others(benefit: Benefit, rules: Tier) -> Benefit | None:
+    """A supplement opens with the larger benefits beside it. None if there are none."""
+    stated = [b for b in rules.benefits if b.on == "retirement" and b.eligible is not None]
+    if not any(typical_size(other, rules) > typical_size(benefit, rules) for other in stated):
+        return None
+    opens = tuple(chain(*(other.eligible or () for other in stated)))
+    return benefit.model_copy(update={"eligible": opens, "unless": _bars(benefit, stated)})
+
+
+def _bars(benefit: Benefit, others: list[Benefit]) -> tuple[Condition, ...] | None:
+    """Its own, and any that all the others share."""
+    if len({other.unless for other in others}) > 1:
+        return benefit.unless
+    return (*(benefit.unless or ()), *(others[0].unless or ())) or None
 
 
 def _bars_the_young(benefit: Benefit) -> bool:

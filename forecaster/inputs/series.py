@@ -1,6 +1,8 @@
 """One series of the economy, in whatever unit its column has."""
 
 import re
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,70 +43,94 @@ def _are_levels(name: str, heading: str, values: Array) -> bool:
     return bool(middle > 30 or (middle > 0.9 and (climbs or _LEVELS.search(heading))))
 
 
+@dataclass(frozen=True)
+class _Column:
+    """One series as it is written. Only its bare numbers, with no percent sign, need a unit."""
+
+    sheet: Sheet
+    name: str
+    heading: str
+    values: Array
+    signed: Array
+
+    def bare(self, order: Array | slice = slice(None)) -> Array:
+        values = self.values[order]
+        return np.asarray(values[~self.signed[order] & ~np.isnan(values)])
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.abs(self.bare()).max(initial=0))
+
+    @cached_property
+    def middle(self) -> float:
+        return float(np.median(np.abs(self.bare()))) if self.size else 0.0
+
+    def unit(self, order: Array) -> Unit | None:
+        """By the study's word for the column, its sizes, the word for the file, or its heading."""
+        units, heading = self.sheet.units, self.heading
+        if own := units.own(self.name, heading):
+            return own
+        if units.shared != "fractions" and _are_levels(self.name, heading, self.bare(order)):
+            return "levels"
+        if units.shared == "percent":
+            return _percent_unless_plainly_not(self.sheet, self.name, self.bare())
+        is_percent = _PERCENTS.search(heading) or (in_percent(heading) and self.size > _SMALL)
+        return units.shared or ("percent" if is_percent else None)
+
+    @property
+    def may_not_be_fractions(self) -> bool:
+        if in_percent(self.heading) and self.size:
+            return True
+        return self.size > 1 and (limits_of(self.name)[1] <= 1 or self.middle > 0.6)
+
+    def ask_for_unit(self) -> None:
+        bare, size, heading = self.bare(), self.size, self.heading
+        example = bare[np.abs(bare).argmax()] if size <= 1 else bare[np.abs(bare) > 1][0]
+        rows = listed(self.sheet.rows[~self.signed & (np.abs(self.values) >= min(size, 1))], 5)
+        guess: Unit = "percent"
+        if self.name not in RATES_AT_A_DATE and _are_factors(bare) and not in_percent(heading):
+            guess = "factors"
+            choice = f'If it means {example:g}%, write "percent" below;'
+            choice += f" if it means {example - 1:.1%}"
+        elif size <= _SMALL:
+            choice = f'If so, write "fractions" below; if it means {example:g}%'
+        else:
+            choice = f"If it means {example:g}%"
+        doubt = f"{rows}, column {heading}: {example:g} would be a rate of {100 * example:g}%."
+        self.sheet.units.doubt(self.name, heading, size, guess, f"{doubt} {choice}")
+
+
 def read_series(sheet: Sheet, name: str, order: Array, needed: bool) -> tuple[Array, bool]:
     """The column as fractions, or else as index levels; and whether it is levels.
 
     `order` gives the rows of one path, in order of time.
     """
     values, signed = sheet.as_written(name, needed)
-    heading, units = sheet.heading(name), sheet.units
+    heading = sheet.heading(name)
     if re.search(r"(?i)_(chg|ch1|cch|cca|log)$", heading):
         raise InputError(
             f"{sheet.label}: {heading} is a transformed series; download the index itself, or its "
             "percent change from a year ago"
         )
-    bare = values[~signed & ~np.isnan(values)]
-    size, middle = (float(f(np.abs(bare))) if len(bare) else 0.0 for f in (np.max, np.median))
-    in_time = values[order][~signed[order] & ~np.isnan(values[order])]
-    unit: Unit | None = units.own(name, heading)
-    if (
-        unit is None
-        and len(bare)
-        and units.shared != "fractions"
-        and _are_levels(name, heading, in_time)
-    ):
-        unit = "levels"
-    if unit is None and units.shared == "percent":
-        unit = _percent_unless_plainly_not(sheet, name, bare)
-    unit = unit or units.shared
-    if unit is None and (_PERCENTS.search(heading) or (in_percent(heading) and size > _SMALL)):
-        unit = "percent"
-    high = limits_of(name)[1]
-    if unit is None and (
-        (in_percent(heading) and size) or (size > 1 and (high <= 1 or middle > 0.6))
-    ):
-        is_factor = name not in RATES_AT_A_DATE and _are_factors(bare) and not in_percent(heading)
-        example = bare[np.abs(bare).argmax()] if size <= 1 else bare[np.abs(bare) > 1][0]
-        doubt = (
-            f"{listed(sheet.rows[~signed & (np.abs(values) >= min(size, 1))], 5)}, column"
-            f" {heading}: "
-        )
-        doubt += f"{example:g} would be a rate of {100 * example:g}%. "
-        if is_factor:
-            doubt += (
-                f'If it means {example:g}%, write "percent" below; if it means {example - 1:.1%}'
-            )
-        elif size <= _SMALL:
-            doubt += f'If so, write "fractions" below; if it means {example:g}%'
-        else:
-            doubt += f"If it means {example:g}%"
-        units.doubt(name, heading, size, "factors" if is_factor else "percent", doubt)
+    column = _Column(sheet, name, heading, values, signed)
+    unit = column.unit(order)
+    if unit is None and column.may_not_be_fractions:
+        column.ask_for_unit()
         return np.full(len(values), np.nan), False
-    units.settle(name, heading, size, unit or "fractions")
+    sheet.units.settle(name, heading, column.size, unit or "fractions")
     if unit == "levels":
         sheet.reading.note(
             f"{sheet.label}: {heading} holds index levels, and their changes are used."
         )
         sheet.refuse(values <= 0, name, "an index level must be above zero")
         return values, True
-    rates = sheet.within(name, converted(values, signed, unit or "fractions"), *limits_of(name))
-    if unit is None and middle > _SMALL:
+    if unit is None and column.middle > _SMALL:
         sheet.reading.warn(
-            f"{sheet.label}: {heading} is typically {middle:.0%}; if it is in percent, set"
-            " rates_in = "
-            f'{{ {name} = "percent" }}.'
+            f"{sheet.label}: {heading} is typically {column.middle:.0%}; if it is in percent, set"
+            f' rates_in = {{ {name} = "percent" }}.'
         )
-    return rates, False
+    rates = converted(values, signed, unit or "fractions")
+    return sheet.within(name, rates, *limits_of(name)), False
 
 
 def _are_factors(values: Array) -> bool:

@@ -17,7 +17,6 @@ from forecaster.inputs.columns import Columns
 from forecaster.inputs.dates import has_short_year, orders_shown, parse_date
 from forecaster.inputs.head_count import find_head_count
 from forecaster.inputs.numbers import POINT_OR_THOUSAND, decimal_marks, parse_number
-from forecaster.inputs.proving import prove_totals
 from forecaster.inputs.reading import Reading
 from forecaster.inputs.units import Units
 from forecaster.study.tables import Table
@@ -43,7 +42,7 @@ class Sheet(Columns):
         if key.startswith("members") and "count" in names and "share" not in self:
             find_head_count(self)
         if self._layout is not None and len(self._layout.totals):
-            prove_totals(self, self._layout)
+            self.proofs = totals.prove_totals(self, self._layout, self.number_or_nan, self.peek)
         self._choose_rows()
 
     def raise_any(self) -> None:

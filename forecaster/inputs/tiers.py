@@ -1,5 +1,6 @@
 """A tier's rate tables and life tables, with every problem reported at once."""
 
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 
@@ -15,6 +16,9 @@ from forecaster.inputs.retirement import with_retirement_opened
 from forecaster.study.assumptions import Demographics, Mortality
 from forecaster.study.plan import Tier
 from forecaster.study.tables import RateTable
+
+_TableLists = list[tuple[str, str, tuple[RateTable, ...] | None]]
+_LIMITS = {"merit": (-0.5, 1), "reduction": (0, 3)}  # other rates are chances
 
 
 def read_tier(
@@ -32,21 +36,9 @@ def read_tier(
     """
     problems, own = Problems(), rules.assumptions or Demographics()
     assumed = shared.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
-    keys = {
-        field: f"tiers.{name}.assumptions.{field}"
-        if field in own.model_fields_set
-        else f"assumptions.{field}"
-        for field in Demographics.model_fields
-    }
-    rates: dict[str, Grids] = {}
-    for field, key, tables in _rate_tables(f"tiers.{name}", rules, assumed, keys):
-        limits = (-0.5, 1) if field == "merit" else (0, 3 if field.startswith("reduction") else 1)
-        for place, table in numbered(key, tables or ()):
-            with problems.collect():
-                grid = reading.once(
-                    partial(read_rates, table, place, reading, *limits), table, place
-                )
-                rates[field] = (*rates.get(field, ()), grid)
+    keys = {field: f"assumptions.{field}" for field in Demographics.model_fields}
+    keys |= {field: f"tiers.{name}.assumptions.{field}" for field in own.model_fields_set}
+    rates = _read_rates(_rate_tables(f"tiers.{name}", rules, assumed, keys), reading, problems)
     mortality = {}
     for life in LIVES:
         assert assumed.mortality is not None
@@ -54,15 +46,8 @@ def read_tier(
             mortality[life] = _life(
                 assumed.mortality, life, keys["mortality"], first_day.year, reading
             )
-    if assumed.married is None and any(benefit.needs_spouse for benefit in rules.benefits):
-        place = reading.place(f"tiers.{name}")
-        problems.add(f'{place}: a benefit goes to a spouse; set assumptions.married, like "80%"')
-    retires = any(benefit.on == "retirement" for benefit in rules.benefits)
-    if has_actives and (retires or rules.defined_contribution) and not assumed.retirement:
-        problems.add(
-            f"{reading.place('assumptions.retirement')}: is missing, so nobody in tier {name}"
-            " would retire; give rates, or { at_age = 65 }"
-        )
+    for key, cause in _missing_assumptions(name, rules, assumed, has_actives):
+        problems.add(f"{reading.place(key)}: {cause}")
     problems.raise_any()
     rules = with_retirement_opened(name, rules, rates.get("retirement", ()), reading)
     rules = amended(with_credits_assumed(rules, interest), first_day)
@@ -70,9 +55,31 @@ def read_tier(
     return TierBasis(name, rules, rates, mortality, *spouses, assumed.withdrawal_until)
 
 
+def _missing_assumptions(
+    name: str, rules: Tier, assumed: Demographics, has_actives: bool
+) -> Iterator[tuple[str, str]]:
+    if assumed.married is None and any(benefit.needs_spouse for benefit in rules.benefits):
+        yield f"tiers.{name}", 'a benefit goes to a spouse; set assumptions.married, like "80%"'
+    retires = any(benefit.on == "retirement" for benefit in rules.benefits)
+    if has_actives and (retires or rules.defined_contribution) and not assumed.retirement:
+        cause = f"is missing, so nobody in tier {name} would retire"
+        yield "assumptions.retirement", f"{cause}; give rates, or {{ at_age = 65 }}"
+
+
+def _read_rates(lists: _TableLists, reading: Reading, problems: Problems) -> dict[str, Grids]:
+    rates: dict[str, Grids] = {}
+    for field, key, tables in lists:
+        limits = _LIMITS.get(field.partition(".")[0], (0, 1))
+        for place, table in numbered(key, tables or ()):
+            with problems.collect():
+                read = partial(read_rates, table, place, reading, *limits)
+                rates[field] = (*rates.get(field, ()), reading.once(read, table, place))
+    return rates
+
+
 def _rate_tables(
     tier: str, rules: Tier, assumed: Demographics, keys: dict[str, str]
-) -> list[tuple[str, str, tuple[RateTable, ...] | None]]:
+) -> _TableLists:
     """Each list of tables, with its name in `TierBasis.rates` and its key in the study."""
     found = [(field, keys[field], getattr(assumed, field)) for field in ("merit", *DECREMENTS)]
     for cause in ("death", "disability"):

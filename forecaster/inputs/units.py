@@ -28,6 +28,31 @@ def converted(values: Array, signed: Array, unit: Unit) -> Array:
     return np.where(signed, values, values - 1 if unit == "factors" else values / _DIVISORS[unit])
 
 
+def _unstated(heading: str, rows: Array, bare: Array, high: float) -> _Column:
+    """A column whose unit the study does not give. `high` is the most that a rate can be."""
+    size, place = bare.max(), f"column {heading}"
+    example = bare[np.argmax(bare > 1) if size > 1 else bare.argmax()]
+    if in_percent(heading) and 0 < size <= 1:
+        doubt = (
+            f"{place}: the heading says percent, but no value is above 1. If {example:g} means "
+            f'{100 * example:g}%, set rates_in = "fractions"; if it means {example:g}%'
+        )
+        return _Column(heading, size, None, "percent", doubt)
+    if in_percent(heading):
+        return _Column(heading, size, "percent")
+    if per_thousand(heading):
+        return _Column(heading, size, "per_thousand")
+    # Where a rate can truly pass 100%, only a column of large values gives it away.
+    if size <= max(high, 1):
+        return _Column(heading, size, "fractions")
+    guess: Unit = "percent" if size <= 100 * max(high, 1) else "per_thousand"
+    doubt = (
+        f"{listed(rows[bare > 1])}, {place}: {example:g} would be a rate of"
+        f" {example * 100:g}%; if it means {example * 100 / _DIVISORS[guess]:g}%"
+    )
+    return _Column(heading, size, None, guess, doubt)
+
+
 class Units:
     """The advice for one column has to suit the others, so it is worded once all are read."""
 
@@ -55,53 +80,43 @@ class Units:
         self, name: str, heading: str, rows: Array, values: Array, signed: Array, high: float
     ) -> Array:
         bare = np.where(signed | np.isnan(values), 0, np.abs(values))
-        unit, size, place = self.own(name, heading) or self.shared, bare.max(), f"column {heading}"
-        example = bare[np.argmax(bare > 1) if size > 1 else bare.argmax()]
+        unit, size = self.own(name, heading) or self.shared, bare.max()
         if unit == "levels":
-            self.doubt(name, heading, size, "fractions", f"{place}: cannot be index levels")
-        elif unit is None and in_percent(heading) and 0 < size <= 1:
-            doubt = (
-                f"{place}: the heading says percent, but no value is above 1. If {example:g} means "
-                f'{100 * example:g}%, set rates_in = "fractions"; if it means {example:g}%'
-            )
-            self.doubt(name, heading, size, "percent", doubt)
-        elif unit is None and (in_percent(heading) or per_thousand(heading)):
-            self.settle(name, heading, size, "percent" if in_percent(heading) else "per_thousand")
-        # Where a rate can truly pass 100%, only a column of large values gives it away.
-        elif unit is None and size > 1 and (high <= 1 or size > high):
-            guess: Unit = "percent" if size <= 100 * max(high, 1) else "per_thousand"
-            doubt = (
-                f"{listed(rows[bare > 1])}, {place}: {example:g} would be a rate of"
-                f" {example * 100:g}%; if it means {example * 100 / _DIVISORS[guess]:g}%"
-            )
-            self.doubt(name, heading, size, guess, doubt)
+            doubt = f"column {heading}: cannot be index levels"
+            self.doubt(name, heading, size, "fractions", doubt)
+        elif unit is None:
+            self._columns[name] = _unstated(heading, rows, bare, high)
         else:
-            self.settle(name, heading, size, unit or "fractions")
+            self.settle(name, heading, size, unit)
         found = self._columns[name].unit
         return np.full(len(values), np.nan) if found is None else converted(values, signed, found)
 
     def problems(self) -> Iterator[str]:
         doubtful = {name: column for name, column in self._columns.items() if column.unit is None}
-        if not doubtful:
-            return
-        guesses = {column.guess for column in doubtful.values()}
-        least = min(column.size for column in doubtful.values())
-        others = [c for c in self._columns.values() if c.unit is not None and c.size > 0]
-        is_series = any(name in self._columns for name in ("inflation", "fund_return"))
-        if any(is_series or column.size * _UNLIKE < least for column in others) or len(guesses) > 1:
-            units = dict(self._stated) if isinstance(self._stated, dict) else {}
-            units |= {name: column.guess for name, column in doubtful.items()}
-            advice = "{ " + ", ".join(f'{name} = "{unit}"' for name, unit in units.items()) + " }"
-        else:
-            advice = f'"{guesses.pop()}"'
         for column in doubtful.values():
-            yield f"{column.doubt}, set rates_in = {advice}"
+            yield f"{column.doubt}, set rates_in = {self._advice(doubtful)}"
+
+    def _advice(self, doubtful: dict[str, _Column]) -> str:
+        guesses = {name: column.guess for name, column in doubtful.items()}
+        least = min(column.size for column in doubtful.values())
+        if len(set(guesses.values())) == 1 and self._could_share_a_unit(least):
+            return f'"{guesses.popitem()[1]}"'
+        units = (self._stated if isinstance(self._stated, dict) else {}) | guesses
+        return "{ " + ", ".join(f'{name} = "{unit}"' for name, unit in units.items()) + " }"
+
+    def _could_share_a_unit(self, size: float) -> bool:
+        """The columns that are settled, with one of this size."""
+        sizes = [c.size for c in self._columns.values() if c.unit is not None and c.size > 0]
+        return not sizes or (not self._are_series and min(sizes) * _UNLIKE >= size)
+
+    @property
+    def _are_series(self) -> bool:
+        return "inflation" in self._columns or "fund_return" in self._columns
 
     def warnings(self) -> Iterator[str]:
         percents = [c for c in self._columns.values() if c.unit == self.shared == "percent"]
         largest = max((column.size for column in percents), default=0)
-        is_series = any(name in self._columns for name in ("inflation", "fund_return"))
-        for column in () if is_series else percents:
+        for column in () if self._are_series else percents:
             if 0 < column.size * _UNLIKE < min(largest, _UNLIKE) and largest < 100:
                 yield (
                     f"column {column.heading} is read in percent like the others, but is far"

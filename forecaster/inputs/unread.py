@@ -28,17 +28,25 @@ _FREE_TEXT = re.compile(r"name|department|dept|title|address|city|location|emplo
 def may_matter(key: str, heading: str, values: list[str], is_grouped: bool) -> bool:
     """`key` is the table's place in the study, and `values` are some of the column's own."""
     plain, has_numbers = plain_heading(heading), any(map(is_number, values))
-    if not key.startswith("members"):
-        kind = "merit" if "merit" in key else "rates"
-        return "assumptions" in key and has_numbers and bool(re.search(_RIVALS[kind], plain))
+    if key.startswith("members"):
+        # A report prints each band's total beside its average.
+        return _matters_to_members(key, plain, values, has_numbers and not is_grouped)
+    rivals = _RIVALS["merit" if "merit" in key else "rates"]
+    return "assumptions" in key and has_numbers and bool(re.search(rivals, plain))
+
+
+def _matters_to_members(key: str, plain: str, values: list[str], may_rival: bool) -> bool:
     meanings = {STATUS_WORDS.get(plain_heading(value)) for value in values}
     if _FREE_TEXT.search(plain) or meanings == {"active"}:
         return False
     rivals = _RIVALS.get(key.partition("[")[0])
-    # A report prints each band's total beside its average.
-    if rivals and has_numbers and not is_grouped and re.search(rivals, plain):
+    if rivals and may_rival and re.search(rivals, plain):
         return True
+    return bool(_TERMS.search(plain)) or _have_telling_words(key, values)
+
+
+def _have_telling_words(key: str, values: list[str]) -> bool:
     words = [value for value in values if len(value) > 3]
     statuses = {STATUS_WORDS.get(plain_heading(word)) for word in words} - {None, "active"}
     is_mixed = bool(statuses) and (len(values) > 1 or key.startswith("members.actives"))
-    return bool(_TERMS.search(plain)) or is_mixed or any(map(_TELLING_WORDS.search, words))
+    return is_mixed or any(map(_TELLING_WORDS.search, words))

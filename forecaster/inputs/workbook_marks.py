@@ -75,30 +75,45 @@ def _xlsx(archive: zipfile.ZipFile, path: str) -> Marks:
     if not percents and not re.search(rb't="e"|<(\w+:)?f\b|hidden="(1|true)', xml):
         return marks
     formulas: dict[Place, str | None] = {}
+    for place, cell in _xlsx_cells(xml, marks.hidden_rows):
+        value = cell.findtext("{*}v")
+        if error := _xlsx_error(cell, value):
+            marks.errors[place] = error
+        if cell.get("t") != "e" and cell.find("{*}f") is not None:
+            formulas[place] = value
+        if _is_shown_in_percent(cell, value, percents):
+            marks.percents.append(place)
+    # Some libraries save every formula as 0, and ask for them to be worked out on opening.
+    if set(formulas.values()) == {"0"} and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"):
+        marks.errors |= dict.fromkeys(formulas, NOT_CALCULATED)
+    return marks
+
+
+def _xlsx_cells(xml: bytes, hidden_rows: list[int]) -> Iterator[tuple[Place, Element]]:
+    """It adds to `hidden_rows` as it goes."""
     number = 0
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
         if row.tag.rpartition("}")[2] != "row":
             continue
         number, column = int(row.get("r", number + 1)), -1
         if row.get("hidden") in ("1", "true"):
-            marks.hidden_rows.append(number)
+            hidden_rows.append(number)
         for cell in row:
             letters = cell.get("r", "").rstrip("0123456789")
             column = column_position(letters) if letters else column + 1
-            value = cell.findtext("{*}v")
-            if cell.get("t") == "e":
-                marks.errors[number, column] = value or "#N/A"
-            elif cell.find("{*}f") is not None:
-                formulas[number, column] = value
-                if not value and (value is None or cell.get("t") != "str"):
-                    marks.errors[number, column] = NOT_CALCULATED
-            if value and cell.get("s") in percents and cell.get("t", "n") == "n":
-                marks.percents.append((number, column))
+            yield (number, column), cell
         row.clear()
-    # Some libraries save every formula as 0, and ask for them to be worked out on opening.
-    if set(formulas.values()) == {"0"} and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"):
-        marks.errors |= dict.fromkeys(formulas, NOT_CALCULATED)
-    return marks
+
+
+def _xlsx_error(cell: Element, value: str | None) -> str | None:
+    if cell.get("t") == "e":
+        return value or "#N/A"
+    is_saved = value or (value == "" and cell.get("t") == "str")
+    return None if is_saved or cell.find("{*}f") is None else NOT_CALCULATED
+
+
+def _is_shown_in_percent(cell: Element, value: str | None, styles: set[str]) -> bool:
+    return bool(value) and cell.get("s") in styles and cell.get("t", "n") == "n"
 
 
 def _xls(content: bytes, name: str) -> Marks:
@@ -167,10 +182,8 @@ def _open_document(archive: zipfile.ZipFile, sheet: str) -> Marks:
         places = [(row, column) for row in rows for column in range(span.left, span.right + 1)]
         if row.get("visibility") in ("collapse", "filter"):
             marks.hidden_rows += rows
-        if own.get("value-type") == "error":
-            marks.errors |= dict.fromkeys(places, "".join(cell.itertext()) or "#N/A")
-        elif "formula" in own and "value-type" not in own and not len(cell):
-            marks.errors |= dict.fromkeys(places, NOT_CALCULATED)
+        if error := _open_document_error(cell):
+            marks.errors |= dict.fromkeys(places, error)
         elif own.get("value-type") == "percentage":
             marks.percents += places
         down, across = (int(own.get(f"number-{k}-spanned", 1)) for k in ("rows", "columns"))
@@ -178,3 +191,11 @@ def _open_document(archive: zipfile.ZipFile, sheet: str) -> Marks:
             marks.merged.append(Span(*span[:2], span.top + down - 1, span.left + across - 1))
     marks.hidden_rows = sorted(set(marks.hidden_rows))
     return marks
+
+
+def _open_document_error(cell: Element) -> str | None:
+    own = _own(cell)
+    if own.get("value-type") == "error":
+        return "".join(cell.itertext()) or "#N/A"
+    is_unsaved = "formula" in own and "value-type" not in own and not len(cell)
+    return NOT_CALCULATED if is_unsaved else None

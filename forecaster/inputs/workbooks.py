@@ -76,24 +76,12 @@ class Workbook:
             marks = workbook_marks.marks_of(self._content, name)
         except self._errors as error:
             raise self._unreadable(error) from None
-        for row, column in marks.percents:
-            if row in rows and re.fullmatch(r"-?[\d.,]+(e-?\d+)?", "".join(rows[row][column:][:1])):
-                percent = format(Decimal(rows[row][column].replace(",", ".")) * 100, "f")
-                percent = percent.rstrip("0").rstrip(".") if "." in percent else percent
-                rows[row][column] = percent.replace(".", self._decimal or ".") + "%"
-        for (row, column), text in marks.errors.items():
-            cells = rows.setdefault(row, [])
-            cells += [""] * (column + 1 - len(cells))
-            cells[column] = text
+        _show_marks(rows, marks, self._decimal or ".")
         merged = marks.merged or [
             Span(top + 1, left, bottom + 1, right)
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
         ]
-        for span in merged:
-            first = "".join(rows.get(span.top, [])[span.left :][:1])
-            for row in range(span.top + 1, min(span.bottom, span.top + len(rows)) + 1):
-                if first and len(rows.get(row, ())) > span.left:
-                    rows[row][span.left] = first
+        _fill_down(rows, merged)
         frame = pd.DataFrame(list(rows.values()), index=list(rows), dtype=TEXT).fillna("")
         return Cells(
             f"{self.label}, sheet {name}" if named else self.label,
@@ -138,6 +126,31 @@ class Workbook:
                     f" {limits.MOST_COLUMNS:,} columns and {limits.MOST_WORKBOOK_CELLS:,} cells in"
                     " a sheet's span. Clear any stray cells"
                 )
+
+
+def _show_marks(rows: dict[int, list[str]], marks: workbook_marks.Marks, decimal: str) -> None:
+    """Percentages and errors, as the sheet shows them."""
+    for row, column in marks.percents:
+        if re.fullmatch(r"-?[\d.,]+(e-?\d+)?", text := _text_at(rows, row, column)):
+            percent = format(Decimal(text.replace(",", ".")) * 100, "f")
+            percent = percent.rstrip("0").rstrip(".") if "." in percent else percent
+            rows[row][column] = percent.replace(".", decimal) + "%"
+    for (row, column), text in marks.errors.items():
+        cells = rows.setdefault(row, [])
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
+
+
+def _fill_down(rows: dict[int, list[str]], merged: list[Span]) -> None:
+    for span in merged:
+        first = _text_at(rows, span.top, span.left)
+        for row in range(span.top + 1, min(span.bottom, span.top + len(rows)) + 1):
+            if first and len(rows.get(row, ())) > span.left:
+                rows[row][span.left] = first
+
+
+def _text_at(rows: dict[int, list[str]], row: int, column: int) -> str:
+    return "".join(rows.get(row, [])[column : column + 1])
 
 
 def _renumbered(xml: bytes, numbers: list[int]) -> bytes:

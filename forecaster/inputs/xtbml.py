@@ -35,23 +35,23 @@ def parse_xtbml(text: str, label: str) -> Published:
         element.tag = element.tag.rpartition("}")[2].lower()
     if root.tag != "xtbml":
         raise InputError(f"{label}: is XML or HTML, but not XTbML; save the table as CSV or xlsx")
-    tables = []
-    try:
-        for table in root.iter("table"):
-            _refuse_scaling(table.findtext(".//scalingfactor"), label)
-            rates = {}
-            for axis in table.iterfind("values/axis"):
-                outer = (int(axis.attrib["t"]),) if "t" in axis.attrib else ()
-                for cell in axis.iter("y"):
-                    if value := (cell.text or "").strip():
-                        rates[(*outer, int(cell.attrib["t"]))] = value
-            tables.append(rates)
-    except (KeyError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{label}: an axis of its XTbML is not in whole years ({error})") from None
+    tables = [_rates_in(table, label) for table in root.iter("table")]
     name, kind = (root.findtext(f".//{tag}") or "" for tag in ("tablename", "contenttype"))
     return Published(name.strip(), kind.strip(), tables, root.findtext(".//axisname") or "age")
+
+
+def _rates_in(table: ElementTree.Element, label: str) -> dict[tuple[int, ...], str]:
+    _refuse_scaling(table.findtext(".//scalingfactor"), label)
+    rates = {}
+    try:
+        for axis in table.iterfind("values/axis"):
+            outer = (int(axis.attrib["t"]),) if "t" in axis.attrib else ()
+            for cell in axis.iter("y"):
+                if value := (cell.text or "").strip():
+                    rates[(*outer, int(cell.attrib["t"]))] = value
+    except (KeyError, ValueError) as error:
+        raise InputError(f"{label}: an axis of its XTbML is not in whole years ({error})") from None
+    return rates
 
 
 def _refuse_scaling(factor: str | None, label: str) -> None:
@@ -73,26 +73,28 @@ def from_export(cells: Cells) -> Cells:
     across: list[str] = []
     for first, *rest in cells.text.to_numpy().tolist():
         if _CORNER.fullmatch(first):
-            across = [text for text in rest if text]
+            across = list(filter(None, rest))
             tables.append({})
         elif first.isdigit() and across:
-            for heading, value in zip(across, rest, strict=False):
-                if value:
-                    tables[-1][(int(first), int(heading))[: 1 + (len(across) > 1)]] = value
+            tables[-1] |= _exported_row(int(first), across, rest)
         elif first and rest:
             name = first.lower().rstrip(":").rpartition("->")[2]
             facts.setdefault(name, rest[0])
             if name == "scaling factor":
                 _refuse_scaling(rest[0], cells.label)
-    names = (facts.get(name, "") for name in ("table name", "content type"))
-    found = as_cells(
-        Published(next(names), next(names), tables, facts.get("axisname", "age")), cells.label
-    )
+    name, kind = facts.get("table name", ""), facts.get("content type", "")
+    found = as_cells(Published(name, kind, tables, facts.get("axisname", "age")), cells.label)
     return replace(cells, text=found.text, merged=(), hidden_rows=())
 
 
+def _exported_row(age: int, across: list[str], rates: list[str]) -> dict[tuple[int, ...], str]:
+    axes = 2 if len(across) > 1 else 1
+    pairs = zip(across, rates, strict=False)
+    return {(age, int(heading))[:axes]: rate for heading, rate in pairs if rate}
+
+
 def as_cells(published: Published, label: str) -> Cells:
-    tables = [table for table in published.tables if table]
+    tables = list(filter(None, published.tables))
     shapes = [len(next(iter(table))) for table in tables]
     first = "duration" if "duration" in published.first_axis.lower() else "age"
     if shapes == [1]:

@@ -1,6 +1,7 @@
 """Every run checks itself: a few paths and dates are revalued directly, member by member."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import NEGLIGIBLE
 from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.formula import InterestCredit
-from forecaster.valuation.direct import Experience, revalue
+from forecaster.valuation.direct import Experience, Totals, revalue
 from forecaster.valuation.plan import CostedPlan
 from reports.record import CaseAudit
 from scenarios.paths import Block
@@ -126,32 +127,11 @@ def _members_share_cost(case: Case) -> bool:
 
 def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]) -> CaseAudit:
     """Raises AuditError if the largest relative difference is past the tolerance."""
-    by_rate: dict[float, list[tuple[AuditedPath, Experience]]] = defaultdict(list)
-    found = []
-    for path in paths:
-        rates = _interest(case.interest, path.economy)
-        for experience in _experiences(case, path, dates):
-            by_rate[rates[experience.date]].append((path, experience))
-        if case.stress is None:
-            errors = _return_errors(case, path)
-            found.append(
-                _Difference(
-                    errors.max(), "fund_return", path.number, case.opens + errors.argmax().item()
-                )
-            )
-    names = [name for name in _VALUED if name in paths[0].measures]
-    if _members_share_cost(case):
-        names.remove("member_contribution")
-    for rate, occasions in by_rate.items():
-        results = revalue(plan, rate, [experience for _, experience in occasions])
-        for (path, experience), totals in zip(occasions, results, strict=True):
-            # A nil normal cost is the difference of two liabilities, and has their rounding.
-            least = 1e-6 * max(abs(totals.accrued_liability), 1)
-            for name in names:
-                fast, direct = path.measures[name], getattr(totals, name)
-                scale = max(abs(direct), NEGLIGIBLE * np.abs(fast).max(), least)
-                error = np.nan_to_num(abs(fast[experience.date] - direct) / scale, nan=np.inf)
-                found.append(_Difference(float(error), name, path.number, experience.date))
+    found = list(_valuation_errors(case, plan, paths, dates))
+    for path in paths if case.stress is None else ():
+        errors = _return_errors(case, path)
+        date = case.opens + errors.argmax().item()
+        found.append(_Difference(errors.max(), "fund_return", path.number, date))
     largest = max(found)
     tolerance = INTERPOLATED_TOLERANCE if case.model.rates.interpolated else LINEAR_TOLERANCE
     tolerance = KINKED_TOLERANCE if case.model.has_kinks else tolerance
@@ -170,3 +150,29 @@ def audit(case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[in
         paths=[path.number for path in paths],
         dates=dates,
     )
+
+
+def _valuation_errors(
+    case: Case, plan: CostedPlan, paths: list[AuditedPath], dates: list[int]
+) -> Iterator[_Difference]:
+    by_rate: dict[float, list[tuple[AuditedPath, Experience]]] = defaultdict(list)
+    for path in paths:
+        rates = _interest(case.interest, path.economy)
+        for experience in _experiences(case, path, dates):
+            by_rate[rates[experience.date]].append((path, experience))
+    names = [name for name in _VALUED if name in paths[0].measures]
+    if _members_share_cost(case):
+        names.remove("member_contribution")
+    for rate, occasions in by_rate.items():
+        results = revalue(plan, rate, [experience for _, experience in occasions])
+        for (path, experience), totals in zip(occasions, results, strict=True):
+            for name in names:
+                error = _relative_error(path.measures[name], experience.date, totals, name)
+                yield _Difference(error, name, path.number, experience.date)
+
+
+def _relative_error(fast: Array, date: int, totals: Totals, name: str) -> float:
+    # A nil normal cost is the difference of two liabilities, and has their rounding.
+    direct, least = getattr(totals, name), 1e-6 * max(abs(totals.accrued_liability), 1)
+    scale = max(abs(direct), NEGLIGIBLE * np.abs(fast).max(), least)
+    return float(np.nan_to_num(abs(fast[date] - direct) / scale, nan=np.inf))

@@ -135,19 +135,21 @@ class Formula(Model):
             raise ValueError('average_years goes with kind = "final_average", which needs it')
         if self.revalued is not None and self.kind != "career_average":
             raise ValueError('revalued goes only with kind = "career_average"')
-        of_pay = (self.accrual, self.share_of_pay, self.excess, self.floor, self.cap)
-        if self.kind == "flat_dollar":
-            if any(part is not None for part in of_pay):
-                raise ValueError("a flat_dollar formula takes dollars only, and no share of pay")
-            if self.per_year_of_service is None and self.amount is None:
-                raise ValueError("a flat_dollar formula needs per_year_of_service or amount")
-        elif self.accrual is None and self.share_of_pay is None:
-            raise ValueError("give an accrual or a share_of_pay")
-        if self.excess is not None and self.accrual is None:
-            raise ValueError("excess needs an accrual for pay below the breakpoint")
+        self._check_amounts(given)
         if self.floor is not None and self.cap is not None and self.floor > self.cap:
             raise ValueError("the floor is above the cap")
         return self
+
+    def _check_amounts(self, given: set[str]) -> None:
+        if self.kind != "flat_dollar":
+            if given.isdisjoint({"accrual", "share_of_pay"}):
+                raise ValueError("give an accrual or a share_of_pay")
+        elif given & {"accrual", "share_of_pay", "excess", "floor", "cap"}:
+            raise ValueError("a flat_dollar formula takes dollars only, and no share of pay")
+        elif given.isdisjoint({"per_year_of_service", "amount"}):
+            raise ValueError("a flat_dollar formula needs per_year_of_service or amount")
+        if "excess" in given and "accrual" not in given:
+            raise ValueError("excess needs an accrual for pay below the breakpoint")
 
     def _checked_account(self, given: set[str]) -> Self:
         if others := given - _OF_AN_ACCOUNT:

@@ -1,13 +1,16 @@
 """Keys from different parts of a study that cannot go together."""
 
 from collections.abc import Iterator
+from datetime import date
 
+from forecaster.study.formula import Formula
 from forecaster.study.funding import MAIN_FUND
 from forecaster.study.in_pay import main_formula
 from forecaster.study.plan import Tier
 from forecaster.study.refusals import Refusal
 from forecaster.study.statutes import STATUTES
 from forecaster.study.study import Study
+from forecaster.study.tier_options import Amendment
 from scenarios.settings import suggest
 
 Found = Iterator[tuple[str, Refusal | str]]  # a dotted key, and what is wrong with it
@@ -77,24 +80,36 @@ def _colas(tier: Tier, study: Study) -> Found:
 
 
 def _changes(tier: Tier, study: Study) -> Found:
-    main, day = main_formula(tier), study.first_day
-    careers = [formula for formula in tier.formulas if formula.kind == "career_average"]
-    is_set_at_exit = any(f.accrual and f.accrual.by.endswith("at_exit") for f in careers)
-    of_pay = [part for f in careers for part in (f.floor, f.cap, f.share_of_pay, f.excess)]
+    main = main_formula(tier)
     for number, change in enumerate(tier.changes, 1):
-        key, is_hard = f"changes[{number}]", change.freeze == "hard"
+        key = f"changes[{number}]"
         if change.accrual and (main is None or main.earning is None):
             yield f"{key}.accrual", "the tier's pension has no accrual to change"
-        is_later = change.effective > day.replace(year=day.year + 1)
         refusals: dict[Refusal, object] = {
             Refusal.NEW_COLA_UNIT_CREDIT: change.cola and study.funding.method == "unit_credit",
             Refusal.NEW_COLA_ONE_OFF: change.cola and change.cola.one_off,
             Refusal.NEW_RATE_SHARING: tier.member_pays and change.member_contribution is not None,
-            Refusal.CHANGE_AT_EXIT: is_set_at_exit and (change.accrual or change.freeze),
-            Refusal.HARD_FREEZE_CAREER: is_hard and of_pay != [None] * len(of_pay),
-            Refusal.HARD_FREEZE_LIMIT: is_hard and is_later and tier.pay_limit,
         }
         yield from _where(key, refusals)
+        for formula in tier.formulas:
+            yield from _where(key, _of_a_career_average(change, formula))
+        yield from _where(key, _of_a_hard_freeze(change, tier, study.first_day))
+
+
+def _of_a_career_average(change: Amendment, formula: Formula) -> dict[Refusal, object]:
+    if formula.kind != "career_average":
+        return {}
+    is_set_at_exit = formula.accrual and formula.accrual.by.endswith("at_exit")
+    of_pay = (formula.floor, formula.cap, formula.share_of_pay, formula.excess)
+    return {
+        Refusal.CHANGE_AT_EXIT: is_set_at_exit and (change.accrual or change.freeze),
+        Refusal.HARD_FREEZE_CAREER: change.freeze == "hard" and of_pay != (None,) * 4,
+    }
+
+
+def _of_a_hard_freeze(change: Amendment, tier: Tier, first_day: date) -> dict[Refusal, object]:
+    is_later = change.effective > first_day.replace(year=first_day.year + 1)
+    return {Refusal.HARD_FREEZE_LIMIT: change.freeze == "hard" and is_later and tier.pay_limit}
 
 
 def _funding(study: Study) -> Found:

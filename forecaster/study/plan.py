@@ -117,20 +117,23 @@ class Benefit(Model):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         refuse_stray_terms(self.form, self.certain_years, self.survivor_share)
-        ends = self.ends_at_age is not None or self.for_years is not None
-        if self.form == "temporary" and not ends:
-            raise ValueError("a temporary pension needs ends_at_age or for_years")
-        if self.form == "lump_sum" and (ends or self.cola is not None):
-            raise ValueError("a lump sum takes no ends_at_age, for_years or cola")
+        self._check_end()
         if self.forms and self.form not in ("life", "temporary"):
             raise ValueError("give either form or forms")
         forms = {self.form, *(option.form for option in self.forms)}
         if "joint_and_survivor" in forms and self.paid_on in ("spouse", "joint"):
             raise ValueError("a joint and survivor pension runs first on the member's own life")
+        return self
+
+    def _check_end(self) -> None:
         start, end = self.starts_at_age, self.ends_at_age
+        ends = end is not None or self.for_years is not None
+        if self.form == "temporary" and not ends:
+            raise ValueError("a temporary pension needs ends_at_age or for_years")
+        if self.form == "lump_sum" and (ends or self.cola is not None):
+            raise ValueError("a lump sum takes no ends_at_age, for_years or cola")
         if isinstance(start, int) and end is not None and end <= start:
             raise ValueError("ends_at_age must be after starts_at_age")
-        return self
 
     @property
     def paid_on(self) -> Life:
@@ -232,17 +235,18 @@ class Tier(Model):
             raise ValueError("a refund needs a member_contribution")
         if self.drop and not any(benefit.on == "retirement" for benefit in self.benefits):
             raise ValueError("a drop needs a retirement benefit")
+        self._check_dates()
+        return self
+
+    def _check_dates(self) -> None:
         dates = [change.effective for change in self.changes]
         if dates != sorted(set(dates)):
             raise ValueError("changes: list them in order of date, with one for each date")
-        if self.freeze and any(
-            change.effective > self.freeze.effective and change.member_contribution is None
-            for change in self.changes
-        ):
+        later = self.changes[self.changes.index(self.freeze) + 1 :] if self.freeze else ()
+        if any(change.member_contribution is None for change in later):
             raise ValueError("changes: after a freeze, only member_contribution can change")
         if self.hired_from and self.hired_before and self.hired_before <= self.hired_from:
             raise ValueError("hired_before must be after hired_from")
-        return self
 
 
 def ancestors(tiers: dict[str, Tier], tier: Tier) -> Iterator[str]:

@@ -107,17 +107,23 @@ def _kind(kind: Any, marks: Iterable[Any], models: dict[str, Schema]) -> Schema:
         return choices[0] if len(choices) == 1 else {"anyOf": choices}
     if origin is Literal:
         return {"enum": [*parts, *["amortize"] * ("amortise" in parts)]}
-    if origin is dict:
-        each = _kind(parts[1], (), models)
-        table: Schema = {"type": "object", "additionalProperties": each}
-        return {"anyOf": [each, table]} if ByAge in marks else table
-    if origin is tuple:
-        item = _kind(parts[0], (), models)
-        items: Schema = {"type": "array", "items": item}
-        return {"anyOf": [item, items]} if OneOrMore in marks else items
+    if origin in (dict, tuple):
+        return _collection(kind, marks, models)
     if isinstance(kind, type) and issubclass(kind, Model):
         return _model(kind, models)
     return _plain(kind, marks) if kind in _PLAIN else {}
+
+
+def _collection(kind: Any, marks: list[Any], models: dict[str, Schema]) -> Schema:
+    """One value may stand for a table by age, or for a list of one."""
+    if get_origin(kind) is dict:
+        each = _kind(get_args(kind)[1], (), models)
+        whole: Schema = {"type": "object", "additionalProperties": each}
+    else:
+        each = _kind(get_args(kind)[0], (), models)
+        whole = {"type": "array", "items": each}
+    short = ByAge if get_origin(kind) is dict else OneOrMore
+    return {"anyOf": [each, whole]} if short in marks else whole
 
 
 def _plain(kind: type, marks: list[Any]) -> Schema:

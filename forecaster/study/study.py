@@ -120,17 +120,7 @@ class Study(Model):
     def _consistent(self) -> Self:
         if not 1800 <= self.valuation_date.year <= 2300:
             raise ValueError("valuation_date: should be in the years 1800 to 2300")
-        census = self.members.actives or self.members.inactives
-        if self.summary is None and not census:
-            raise ValueError("members: give actives or inactives, or else a [summary]")
-        if self.summary is not None and (census or self.members.entrants):
-            raise ValueError("summary: give totals or census files, not both")
-        if self.summary is not None and self.published is None:
-            raise ValueError("summary: also give [published] accrued_liability and normal_cost")
-        for name, tier in self.tiers.items():
-            own = tier.assumptions
-            if not (self.assumptions.mortality or (own and own.mortality)):
-                raise ValueError(f"assumptions.mortality: is missing, and tier {name} has none")
+        self._check_members()
         for key, funding in self.fundings.items():
             deposits = funding.contribution.deposits if funding.contribution else {}
             if (first := min(deposits, default=9999)) < self.valuation_date.year:
@@ -140,6 +130,21 @@ class Study(Model):
         if BASE in self.alternatives or BASE in self.stresses:
             raise ValueError(f'"{BASE}" names the study itself; choose another name')
         return self
+
+    def _check_members(self) -> None:
+        census = self.members.actives or self.members.inactives
+        if self.summary is None:
+            if not census:
+                raise ValueError("members: give actives or inactives, or else a [summary]")
+        elif census or self.members.entrants:
+            raise ValueError("summary: give totals or census files, not both")
+        elif self.published is None:
+            raise ValueError("summary: also give [published] accrued_liability and normal_cost")
+        for name, tier in self.tiers.items():
+            if not (
+                self.assumptions.mortality or (tier.assumptions and tier.assumptions.mortality)
+            ):
+                raise ValueError(f"assumptions.mortality: is missing, and tier {name} has none")
 
 
 class Origin(Model):

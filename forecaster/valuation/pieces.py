@@ -136,36 +136,38 @@ class Pension:
             yield _Stretch(rule, rises_from, None, everyone)
 
     def _annuities(self, stretch: _Stretch, one_off: tuple[OneOff, ...]) -> Iterator[Annuities]:
-        def paid(*ends: Array | None) -> list[Payments]:
-            parts = self._until([end for end in ends if end is not None], one_off)
-            if (stretch.start != self.annuitants.starts // 2).any():
-                parts = [part.from_date(stretch.start) for part in parts]
-            return parts if stretch.scale is None else [part.times(stretch.scale) for part in parts]
-
-        def annuities(parts: list[Payments], rule: RiseRule) -> Annuities:
-            rise = assumed_rise(rule, self.basis.inflation)
-            return Annuities(parts, self.annuitants.date, stretch.start, rule, rise)
-
-        rule, end = stretch.rule, None if stretch.end is None else 2 * stretch.end
+        rule, paid = stretch.rule, self._paid(stretch, one_off)
         if self.drop is None or self.drop_ends is None:
-            yield annuities(paid(end), rule)
+            yield self._rising(stretch, paid, rule)
             return
         # What would have been paid in the DROP goes into the account instead.
-        withheld = annuities(paid(end, self.drop_ends), rule)
-        afterwards = [*paid(end), *(part.times(-1) for part in withheld.parts)]
+        withheld = self._rising(stretch, self._paid(stretch, one_off, self.drop_ends), rule)
+        afterwards = [*paid, *(part.times(-1) for part in withheld.parts)]
         paid_out = np.maximum(self.drop_ends, 2 * stretch.start)
         credits = _credits(withheld, self.drop, paid_out)
         if is_the_same_on_every_path(rule):
             rise, years = withheld.assumed_rise, np.arange(len(credits))
             levels = (1 + rise) ** years if rule.compound else 1 + rise * years
             account = levels @ credits / levels[paid_out // 2 - stretch.start]
-            yield annuities([*afterwards, lump_sum(paid_out, account)], rule)
+            yield self._rising(stretch, [*afterwards, lump_sum(paid_out, account)], rule)
             return
-        yield annuities(afterwards, rule)
+        yield self._rising(stretch, afterwards, rule)
         for rises, amounts in enumerate(credits):
             if amounts.any():
                 limited = replace(rule, most_rises=rises) if rises else LEVEL
-                yield annuities([lump_sum(paid_out, amounts)], limited)
+                yield self._rising(stretch, [lump_sum(paid_out, amounts)], limited)
+
+    def _paid(self, stretch: _Stretch, one_off: tuple[OneOff, ...], *ends: Array) -> list[Payments]:
+        """The expected payments of a stretch, before any further `ends` in half years."""
+        own_end = [] if stretch.end is None else [2 * stretch.end]
+        parts = self._until([*own_end, *ends], one_off)
+        if (stretch.start != self.annuitants.starts // 2).any():
+            parts = [part.from_date(stretch.start) for part in parts]
+        return parts if stretch.scale is None else [part.times(stretch.scale) for part in parts]
+
+    def _rising(self, stretch: _Stretch, parts: list[Payments], rule: RiseRule) -> Annuities:
+        rise = assumed_rise(rule, self.basis.inflation)
+        return Annuities(parts, self.annuitants.date, stretch.start, rule, rise)
 
     def _until(self, ends: list[Array], one_off: tuple[OneOff, ...]) -> list[Payments]:
         """The expected payments before all of these half years."""

@@ -145,11 +145,7 @@ def build_cohort(
     from_entry = number_in_service(staying)
     from_today = number_in_service(np.where(is_past, 1, staying)) * ~is_past
     reached = (from_entry > 0) | (from_today > 0)
-    sees_year_end = staying + sum(e.probability for e in exits if e.time == 1) > 0
-    gets_raise = is_past | (reached & sees_year_end)
-    enters = reached & (sum(e.probability for e in exits if e.cause == DROP) > 0)
-    for later in range(years_in_drop):
-        gets_raise[:, later:] |= enters[:, : years - later]
+    gets_raise = is_past | _still_paid(exits, staying, reached, years_in_drop)
     raises = CareerRates(tier, careers)
     merit = raises.rates("merit", gets_raise)
     problems = Problems(PlanError)
@@ -172,6 +168,18 @@ def build_cohort(
         from_today,
         studied,
     )
+
+
+def _still_paid(
+    exits: list[Decrement], staying: Array, reached: Array, years_in_drop: int
+) -> Array:
+    """The years that someone may work to their end, in service or in a DROP. [members, service]"""
+    sees_year_end = staying + sum(e.probability for e in exits if e.time == 1) > 0
+    paid = reached & sees_year_end
+    enters = reached & (sum(e.probability for e in exits if e.cause == DROP) > 0)
+    for later in range(years_in_drop):
+        paid[:, later:] |= enters[:, : paid.shape[1] - later]
+    return np.asarray(paid)
 
 
 def _with_past_pay(

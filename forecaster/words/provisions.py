@@ -6,7 +6,8 @@ from datetime import date
 
 from forecaster.study.cola import Cola, Rise
 from forecaster.study.formula import Accrual, Formula, InterestCredit
-from forecaster.study.plan import Benefit, Reduction, Tier
+from forecaster.study.plan import Benefit, Reduction, Refund, Tier
+from forecaster.study.tier_options import Amendment
 from forecaster.words.phrases import Sentence, conditions, dollars, joined, one_rate, years
 from reports.numbers import long_date, stated
 
@@ -28,62 +29,64 @@ _FOLLOWS = {
 
 
 def tier_sentences(tier: Tier, today: date) -> Iterator[Sentence]:
-    hired = [f"on or after {long_date(tier.hired_from)}"] if tier.hired_from else []
-    hired += [f"before {long_date(tier.hired_before)}"] if tier.hired_before else []
-    if hired:
-        yield "hired", f"It covers members hired {joined(hired)}."
-    if tier.entrant_share is not None:
-        yield "chosen", f"While it is open, {stated(tier.entrant_share)} of new members choose it."
-    if tier.member_pays and tier.freeze and tier.freeze.effective <= today:
-        yield "member rate", "Members no longer contribute."
-    elif tier.member_pays:
-        cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
-        yield "member rate", f"Members pay {stated(tier.member_pays.share)} of its {cost}."
-    elif tier.benefits:
-        now = tier.member_contribution
-        for change in tier.changes:
-            if change.effective < today and (
-                change.freeze or change.member_contribution is not None
-            ):
-                now = change.member_contribution or 0
-        yield "member rate", f"Members contribute {stated(now)} of pay."
+    yield from _who_joins(tier)
+    if tier.member_pays or tier.benefits:
+        yield "member rate", _what_members_pay(tier, today)
     if tier.formula and any(benefit.formula is None for benefit in tier.benefits):
         yield "formula", f"The benefit is {_formula(tier.formula)}."
     if tier.pay_limit:
         yield "pay limit", f"Pay above {dollars(tier.pay_limit)} does not count."
-    yield from ((benefit.on, benefit_sentence(benefit)) for benefit in tier.benefits)
+    for benefit in tier.benefits:
+        yield benefit.on, benefit_sentence(benefit)
     if tier.benefits or tier.defined_contribution is None:
         yield "cola", f"Pensions {_cola(tier.cola)}."
     yield from _extras(tier)
+    yield from map(_change, tier.changes)
+
+
+def _who_joins(tier: Tier) -> Iterator[Sentence]:
+    ends = {"on or after": tier.hired_from, "before": tier.hired_before}
+    if hired := [f"{words} {long_date(day)}" for words, day in ends.items() if day]:
+        yield "hired", f"It covers members hired {joined(hired)}."
+    if tier.entrant_share is not None:
+        yield "chosen", f"While it is open, {stated(tier.entrant_share)} of new members choose it."
+
+
+def _what_members_pay(tier: Tier, today: date) -> str:
+    if tier.member_pays is None:
+        return f"Members contribute {stated(_rate_in_force(tier, today))} of pay."
+    if tier.freeze and tier.freeze.effective <= today:
+        return "Members no longer contribute."
+    cost = "normal cost" if tier.member_pays.of == "normal_cost" else "whole cost"
+    return f"Members pay {stated(tier.member_pays.share)} of its {cost}."
+
+
+def _rate_in_force(tier: Tier, today: date) -> float:
+    rate = tier.member_contribution
     for change in tier.changes:
-        parts = (
-            [f"a year of service earns {_accrual(change.accrual)} of pay"] if change.accrual else []
-        )
-        if change.member_contribution is not None:
-            parts.append(f"members contribute {stated(change.member_contribution)} of pay")
-        parts += [f"the pensions then earned {_cola(change.cola)}"] if change.cola else []
-        if change.freeze:
-            parts.append(
-                "service earns no more" + ", nor does later pay" * (change.freeze == "hard")
-            )
-        if change.freeze and change.member_contribution is None:
+        if change.effective < today and (change.freeze or change.member_contribution is not None):
+            rate = change.member_contribution or 0
+    return rate
+
+
+def _change(change: Amendment) -> Sentence:
+    parts = []
+    if change.accrual:
+        parts.append(f"a year of service earns {_accrual(change.accrual)} of pay")
+    if change.member_contribution is not None:
+        parts.append(f"members contribute {stated(change.member_contribution)} of pay")
+    if change.cola:
+        parts.append(f"the pensions then earned {_cola(change.cola)}")
+    if change.freeze:
+        parts.append("service earns no more" + ", nor does later pay" * (change.freeze == "hard"))
+        if change.member_contribution is None:
             parts.append("members stop contributing")
-        yield str(change.effective), f"From {long_date(change.effective)}, {joined(parts)}."
+    return str(change.effective), f"From {long_date(change.effective)}, {joined(parts)}."
 
 
 def _extras(tier: Tier) -> Iterator[Sentence]:
-    if refund := tier.refund:
-        times = f"{refund.multiple:g} times " * (refund.multiple != 1)
-        who = "Leavers may instead take"
-        if refund.on != ("withdrawal",):
-            causes = joined((cause.replace("_", " ") for cause in refund.on), "or")
-            who = f"On {causes}, members or their heirs may instead take"
-        text = f"{who} {times}their contributions with {stated(refund.interest)}"
-        share = refund.elected_by and one_rate(refund.elected_by)
-        yield (
-            "refund",
-            f"{text} interest" + f"; {share} of those with a choice do" * bool(share) + ".",
-        )
+    if tier.refund:
+        yield "refund", _refund(tier.refund)
     if drop := tier.drop:
         yield (
             "drop",
@@ -110,6 +113,17 @@ def _extras(tier: Tier) -> Iterator[Sentence]:
         yield "fund", f"It is paid from the fund “{tier.fund}”."
 
 
+def _refund(refund: Refund) -> str:
+    who = "Leavers"
+    if refund.on != ("withdrawal",):
+        causes = joined((cause.replace("_", " ") for cause in refund.on), "or")
+        who = f"On {causes}, members or their heirs"
+    times = "" if refund.multiple == 1 else f"{refund.multiple:g} times "
+    text = f"{who} may instead take {times}their contributions with {stated(refund.interest)}"
+    share = refund.elected_by and one_rate(refund.elected_by)
+    return f"{text} interest; {share} of those with a choice do." if share else f"{text} interest."
+
+
 def _accrual(accrual: Accrual) -> str:
     (_, first), *later = sorted(accrual.rates.items())
     at_exit = " at exit" * accrual.by.endswith("at_exit")
@@ -126,30 +140,37 @@ def _formula(formula: Formula) -> str:
     if formula.pay_credit and formula.interest_credit:
         credits = f"{_accrual(formula.pay_credit)} of pay and {_credit(formula.interest_credit)}"
         return f"an account that is credited with {credits}"
-    pay = "final pay"
-    if formula.average_years:
-        pay = f"final {formula.average_years}-year average pay"
-    elif formula.kind == "career_average":
-        by = (
-            formula.revalued if isinstance(formula.revalued, str) else stated(formula.revalued or 0)
-        )
-        pay = "career average pay" + f" (revalued by {by})" * bool(formula.revalued)
-    parts = (
-        [f"{_accrual(formula.accrual)} of {pay} for each year of service"]
-        if formula.accrual
-        else []
-    )
+    pay, parts = _pay(formula), []
+    if formula.accrual:
+        parts.append(f"{_accrual(formula.accrual)} of {pay} for each year of service")
     if excess := formula.excess:
         parts[0] += f" ({stated(excess.accrual)} on pay above {dollars(excess.above)})"
-    parts += [f"{stated(formula.share_of_pay)} of {pay}"] if formula.share_of_pay else []
+    if formula.share_of_pay:
+        parts.append(f"{stated(formula.share_of_pay)} of {pay}")
     if formula.per_year_of_service:
         parts.append(f"{dollars(formula.per_year_of_service)} for each year of service")
-    parts += [dollars(formula.amount)] if formula.amount else []
-    limits = [f"at least {stated(formula.floor)} of that pay"] if formula.floor else []
-    limits += [f"at most {stated(formula.cap)} of that pay"] if formula.cap else []
-    limits += [f"at least {dollars(formula.minimum)}"] if formula.minimum else []
-    limits += [f"at most {dollars(formula.maximum)}"] if formula.maximum else []
-    return (" plus ".join(parts) or "nothing") + f", but {joined(limits)}" * bool(limits)
+    if formula.amount:
+        parts.append(dollars(formula.amount))
+    return (" plus ".join(parts) or "nothing") + _limits(formula)
+
+
+def _pay(formula: Formula) -> str:
+    if formula.average_years:
+        return f"final {formula.average_years}-year average pay"
+    if formula.kind != "career_average":
+        return "final pay"
+    if not formula.revalued:
+        return "career average pay"
+    by = formula.revalued if isinstance(formula.revalued, str) else stated(formula.revalued)
+    return f"career average pay (revalued by {by})"
+
+
+def _limits(formula: Formula) -> str:
+    shares = {"at least": formula.floor, "at most": formula.cap}
+    amounts = {"at least": formula.minimum, "at most": formula.maximum}
+    limits = [f"{words} {stated(share)} of that pay" for words, share in shares.items() if share]
+    limits += [f"{words} {dollars(amount)}" for words, amount in amounts.items() if amount]
+    return f", but {joined(limits)}" if limits else ""
 
 
 def _credit(credit: InterestCredit) -> str:
@@ -177,19 +198,24 @@ def benefit_sentence(benefit: Benefit) -> str:
     if benefit.starts_at_age is not None:
         start = benefit.starts_at_age
         text += " from " + ("the age of a full pension" if start == "unreduced" else f"age {start}")
-    terms = []
-    if benefit.formula:
-        scaled = f", all scaled to {stated(benefit.share)}" * (benefit.share != 1)
-        terms.append(f"it is {_formula(benefit.formula)}{scaled}")
-    elif benefit.share != 1:
-        terms.append(f"it is {stated(benefit.share)} of the usual benefit")
-    for position, rule in enumerate(benefit.reduction):
-        terms.append("otherwise " * bool(position) + f"it is {_reduction(rule)}")
-    terms += [f"it is paid {form}" for form in [_form(benefit)] if form]
-    terms += [f"these pensions {_cola(benefit.cola)}"] if benefit.cola else []
+    terms = list(_terms(benefit))
     if terms and benefit.on in ("retirement", "withdrawal"):
         terms[0] = re.sub("^it ", "the benefit ", terms[0])
     return "; ".join([text, *terms]) + "."
+
+
+def _terms(benefit: Benefit) -> Iterator[str]:
+    if benefit.formula:
+        scaled = f", all scaled to {stated(benefit.share)}" * (benefit.share != 1)
+        yield f"it is {_formula(benefit.formula)}{scaled}"
+    elif benefit.share != 1:
+        yield f"it is {stated(benefit.share)} of the usual benefit"
+    for position, rule in enumerate(benefit.reduction):
+        yield "otherwise " * bool(position) + f"it is {_reduction(rule)}"
+    if form := _form(benefit):
+        yield f"it is paid {form}"
+    if benefit.cola:
+        yield f"these pensions {_cola(benefit.cola)}"
 
 
 def _reduction(rule: Reduction) -> str:
@@ -220,23 +246,8 @@ def _rise(rule: Rise) -> str:
 
 
 def _cola(cola: Cola) -> str:
-    text = "have no yearly increase"
     is_nil = cola.rate == 0 or (not cola.floor and 0 in (cola.inflation_share, cola.cap))
-    if not is_nil or cola.by_exit:
-        others = [
-            f"{_rise(cola.for_exit(o))} on leaving {conditions(o.when)}" for o in cola.by_exit
-        ]
-        terms = [f"increase by {_rise(cola)}" + f" ({'; '.join(others)})" * bool(others)]
-        terms += ["without compounding"] * (not cola.compound)
-        terms += [f"compounding from age {cola.simple_until_age}"] * bool(cola.simple_until_age)
-        terms += [f"from age {cola.starts_at_age}"] * bool(cola.starts_at_age)
-        terms += [f"after a wait of {years(cola.delay_years)}"] if cola.delay_years else []
-        terms += [f"on the first {dollars(cola.on_first)}"] if cola.on_first else []
-        terms += ["with unused inflation banked"] * cola.bank
-        if cola.prorated_before:
-            terms.append(f"for service before {long_date(cola.prorated_before)}")
-        terms += ["when the fund does well enough"] * bool(cola.paid_if)
-        text = ", ".join(terms)
+    text = "have no yearly increase" if is_nil and not cola.by_exit else ", ".join(_rises(cola))
     extras = [
         f"a lasting {stated(item.rise)} in {item.year}"
         if item.rise is not None
@@ -244,3 +255,24 @@ def _cola(cola: Cola) -> str:
         for item in cola.one_off
     ]
     return text + f", and get {joined(extras)}" * bool(extras)
+
+
+def _rises(cola: Cola) -> Iterator[str]:
+    others = [f"{_rise(cola.for_exit(o))} on leaving {conditions(o.when)}" for o in cola.by_exit]
+    yield f"increase by {_rise(cola)}" + f" ({'; '.join(others)})" * bool(others)
+    if not cola.compound:
+        yield "without compounding"
+    if cola.simple_until_age:
+        yield f"compounding from age {cola.simple_until_age}"
+    if cola.starts_at_age:
+        yield f"from age {cola.starts_at_age}"
+    if cola.delay_years:
+        yield f"after a wait of {years(cola.delay_years)}"
+    if cola.on_first:
+        yield f"on the first {dollars(cola.on_first)}"
+    if cola.bank:
+        yield "with unused inflation banked"
+    if cola.prorated_before:
+        yield f"for service before {long_date(cola.prorated_before)}"
+    if cola.paid_if:
+        yield "when the fund does well enough"

@@ -1,6 +1,7 @@
 """The frontier of cost against risk."""
 
 import json
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -23,35 +24,18 @@ def frontier_table(saved: Saved) -> Table:
     search, points = saved.record.search, saved.tables["frontier"].to_dict("records")
     assert search is not None and saved.record.study.optimise is not None
     risk, unit = _RISKS[search.risk]
-    events = [
-        (
-            event_label(saved, "funded_below", limit["funded_ratio"])
-            if "funded_ratio" in limit
-            else event_label(saved, "employer_rate_above", limit["employer_rate"])
-        )
-        for limit in search.limits
-    ]
-    settings = [dict(flattened(json.loads(point["settings"]))) for point in points]
-    mixes = [keys.get("portfolio.weights", {}) for keys in settings]
+    events = [_event(saved, limit) for limit in search.limits]
     searched = saved.record.study.optimise.weights
     rows = [
         [
             point["choice"].capitalize(),
-            in_words(
-                {k: v for k, v in mix.items() if k in searched}
-                | {
-                    " ".join(k.split(".")[-2:]): v
-                    for k, v in keys.items()
-                    if k != "portfolio.weights"
-                }
-            )
-            or "as in the study",
+            _settings(point["settings"], searched),
             Number(point["cost"], "money"),
             Number(point["risk"], unit),
             *(Number(point[f"chance_{number}"], "rate") for number in range(1, len(events) + 1)),
             *(["yes" if point["within_limits"] else "no"] if events else []),
         ]
-        for point, keys, mix in zip(points, settings, mixes, strict=True)
+        for point in points
     ]
     note = (
         f"{'All ' * search.tried_all}{search.tried:,} choices were tried. These figures are"
@@ -72,6 +56,19 @@ def frontier_table(saved: Saved) -> Table:
     return Table(
         "The frontier of cost against risk", headings + ["Within limits"] * bool(events), rows, note
     )
+
+
+def _event(saved: Saved, limit: dict[str, float]) -> str:
+    if "funded_ratio" in limit:
+        return event_label(saved, "funded_below", limit["funded_ratio"])
+    return event_label(saved, "employer_rate_above", limit["employer_rate"])
+
+
+def _settings(written: str, searched: Collection[str]) -> str:
+    keys = dict(flattened(json.loads(written)))
+    mix = {name: w for name, w in keys.pop("portfolio.weights", {}).items() if name in searched}
+    others = {" ".join(key.split(".")[-2:]): value for key, value in keys.items()}
+    return in_words(mix | others) or "as in the study"
 
 
 def frontier(saved: Saved) -> Section | None:

@@ -1,8 +1,5 @@
 """What would help most."""
 
-from collections.abc import Hashable
-from typing import Any
-
 import pandas as pd
 
 from reports.content import Block, Cell, Chart, Section, Table, Terms
@@ -12,13 +9,7 @@ from reports.saved import Saved
 
 
 def lever_table(saved: Saved) -> Table:
-    line, funded = saved.risk("funded_below")["threshold"], saved.funded_at_opening or 0
-    risk, danger = "funded_below", f"Chance of falling below {stated(line)}"
-    if funded < line:
-        risk, danger = "depleted", "Chance of running dry"
-    effects = {risk: danger, "fully_funded": "Chance of full funding"}
-    if saved.is_one_path:
-        effects = {"final_funded_ratio": f"Funded ratio in {saved.last_year}"}
+    effects = _effects(saved)
     levers = saved.tables["levers"].to_dict("records")
     is_priced = "full_cost" in saved.tables["levers"]  # an earlier release gave only what is paid
     in_all = "full_cost" if is_priced else "employer_cost"
@@ -44,12 +35,29 @@ def lever_table(saved: Saved) -> Table:
         "Members' cost in all",
         *effects.values(),
     ]
+    note = _note(saved, effects, is_priced)
+    return Table("The usual moves, one at a time", headings, rows, note, money_in=scale.words)
+
+
+def _effects(saved: Saved) -> dict[str, str]:
+    """The columns of levers.csv that show what a move buys, with their headings."""
+    line, funded = saved.risk("funded_below")["threshold"], saved.funded_at_opening or 0
+    risk, danger = "funded_below", f"Chance of falling below {stated(line)}"
+    if funded < line:
+        risk, danger = "depleted", "Chance of running dry"
+    effects = {risk: danger, "fully_funded": "Chance of full funding"}
+    if saved.is_one_path:
+        effects = {"final_funded_ratio": f"Funded ratio in {saved.last_year}"}
+    return effects
+
+
+def _note(saved: Saved, effects: dict[str, str], is_priced: bool) -> str:
     in_all = f"Costs in all are mean present values up to {saved.last_year}."
     if is_priced:
         in_all = (
             "The full cost is as assumed, and counts the shortfall left, so paying sooner does not"
             f" move it. Members' cost is a mean present value up to {saved.last_year}, at today's"
-            " assumed return." + _mix_note(levers)
+            " assumed return." + _mix_note(saved)
         )
     note = (
         "Each figure is a change from the current policy, and chances and ratios change by points."
@@ -59,10 +67,10 @@ def lever_table(saved: Saved) -> Table:
         " is lawful is not considered."
     )
     if not saved.is_one_path:
-        error = max(lever[f"{name}_error"] for lever in levers for name in effects)
+        error = max(saved.tables["levers"][f"{name}_error"].max() for name in effects)
         if points := round(100 * error, 1):
             note += f" The changes in chance have standard errors of up to {points} points."
-    return Table("The usual moves, one at a time", headings, rows, note, money_in=scale.words)
+    return note
 
 
 def contribution_curve(saved: Saved) -> list[Block]:
@@ -109,8 +117,8 @@ def levers(saved: Saved) -> Section | None:
     return Section("What would help most", blocks) if blocks else None
 
 
-def _mix_note(levers: list[dict[Hashable, Any]]) -> str:
-    for lever in levers:
+def _mix_note(saved: Saved) -> str:
+    for lever in saved.tables["levers"].to_dict("records"):
         if "portfolio.weights" in lever["settings"]:
             return (
                 " A new mix of investments has no full cost, as it is assumed to earn the same;"

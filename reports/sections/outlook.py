@@ -1,5 +1,6 @@
 """The outlook."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -61,18 +62,8 @@ def fan(
         data = data[data.index.isin(years_with_payroll(saved, name))]
     if len(data) < 2 or (measure == "pay_as_you_go" and not data.to_numpy().any()):
         return
-    centre = data["The path" if saved.is_one_path else "Median"]
-    for kind, label in list(_SINGLES.items())[: 1 if saved.is_one_path else None]:
-        if len(path := saved.by_year("single_paths", alternative=name, kind=kind)):
-            data[label] = path[source] / (path["price_index"] if basis == "real" else 1)
-    first, last = (text(centre.iloc[at], unit) for at in (0, -1))
-    noun = subject.split(",")[0].split(";")[0].split(":")[0].lower()
-    title = ranges_from(saved, f"The {middle(saved)}{noun}", first, last, centre.index[-1])
-    if measure == "pay_as_you_go":
-        title = (
-            f"With the fund empty, the employer could pay {money(data.max().max())} a year in"
-            " benefits"
-        )
+    _add_single_paths(data, saved, source, name, basis)
+    title = _title(saved, data, measure, subject, unit)
     subject += f", {DOLLARS[basis]}" if unit == "money" else ""
     reference = {"funded_ratio": 1.0, "unfunded_liability": 0.0, "net_cash_flow": 0.0}.get(measure)
     chart = Chart(
@@ -90,6 +81,22 @@ def fan(
     yield (
         replace(chart, subject=f"{subject}. Extremes run off the chart") if chart.limits else chart
     )
+
+
+def _add_single_paths(data: pd.DataFrame, saved: Saved, source: str, name: str, basis: str) -> None:
+    for kind, label in list(_SINGLES.items())[: 1 if saved.is_one_path else None]:
+        if len(path := saved.by_year("single_paths", alternative=name, kind=kind)):
+            data[label] = path[source] / (path["price_index"] if basis == "real" else 1)
+
+
+def _title(saved: Saved, data: pd.DataFrame, measure: str, subject: str, unit: Unit) -> str:
+    if measure == "pay_as_you_go":
+        most = money(data.max().max())
+        return f"With the fund empty, the employer could pay {most} a year in benefits"
+    center = data["The path" if saved.is_one_path else "Median"]
+    first, last = text(center.iloc[0], unit), text(center.iloc[-1], unit)
+    noun = re.split("[,;:]", subject)[0].lower()
+    return ranges_from(saved, f"The {middle(saved)}{noun}", first, last, center.index[-1])
 
 
 def outlook(saved: Saved) -> Section:

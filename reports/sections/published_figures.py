@@ -2,6 +2,7 @@
 
 from reports.content import Block, Cell, Section, Table
 from reports.numbers import Number
+from reports.record import ProjectedYear
 from reports.saved import BASE, Saved
 
 _NAMES = {
@@ -47,10 +48,7 @@ def published_figures(saved: Saved) -> Section | None:
 
 def _projection(saved: Saved) -> Table:
     path = saved.by_year("single_paths", alternative=BASE, kind="as assumed")
-    years = [row for row in saved.record.published_projection if row.year <= saved.last_year]
-    shown = [
-        row for row in years if (row.year - saved.first_year) % _EVERY == 0 or row is years[-1]
-    ]
+    shown = _years_shown(saved)
     names = [name for name in _PROJECTED if any(getattr(row, name) for row in shown)]
     rows: list[list[Cell]] = [
         [
@@ -64,9 +62,20 @@ def _projection(saved: Saved) -> Table:
         for row in shown
     ]
     headings = [f"{_PROJECTED[name]}: {whose}" for name in names for whose in ("actuary", "ours")]
+    note = _projection_note(saved)
+    return Table("The actuary's projection", ["Year", *headings], rows, note)
+
+
+def _years_shown(saved: Saved) -> list[ProjectedYear]:
+    years = [row for row in saved.record.published_projection if row.year <= saved.last_year]
+    return [row for row in years if (row.year - saved.first_year) % _EVERY == 0 or row is years[-1]]
+
+
+def _projection_note(saved: Saved) -> str:
     note = "Ours is scaled to follow the actuary's when assumptions are met."
-    if (last := saved.record.published_projection[-1].year) < saved.last_year:
+    last = saved.record.published_projection[-1].year
+    if last < saved.last_year:
         note += f" The actuary's ends in {last}, so later years rest on the study's own members."
     if saved.record.known_years:
         note += " Ours also holds what has happened since the valuation."
-    return Table("The actuary's projection", ["Year", *headings], rows, note)
+    return note

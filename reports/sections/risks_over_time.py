@@ -85,30 +85,27 @@ def risks(saved: Saved) -> Section:
             " when the fund is empty, and leaves out one-off deposits."
         ]
         blocks += [_chances_chart(saved, name) for name in saved.alternatives]
-        rows: list[list[Cell]] = [
-            [
-                event_label(saved, row["measure"], row["threshold"]),
-                Number(
-                    (
-                        saved.record.fully_funded_by
-                        if row["measure"] == "fully_funded"
-                        else saved.last_year
-                    ),
-                    "year",
-                ),
-                Number(row["value"], "chance"),
-                Number(row["standard_error"], "points"),
-            ]
-            for row in saved.rows("risks", alternative=BASE, statistic="chance").to_dict("records")
-            if keeps_payroll(saved) or not row["measure"].startswith("employer_rate")
+        blocks.append(_chances(saved))
+    return Section("Risks over time", [*blocks, _outcomes(saved), _reverse_tests(saved)])
+
+
+def _chances(saved: Saved) -> Table:
+    by = {"fully_funded": saved.record.fully_funded_by}
+    rows: list[list[Cell]] = [
+        [
+            event_label(saved, row["measure"], row["threshold"]),
+            Number(by.get(row["measure"], saved.last_year), "year"),
+            Number(row["value"], "chance"),
+            Number(row["standard_error"], "points"),
         ]
-        blocks.append(
-            Table(
-                "Chances under the current policy",
-                ["Event", "By", "Chance", "Standard error"],
-                rows,
-            )
-        )
+        for row in saved.rows("risks", alternative=BASE, statistic="chance").to_dict("records")
+        if keeps_payroll(saved) or not row["measure"].startswith("employer_rate")
+    ]
+    headings = ["Event", "By", "Chance", "Standard error"]
+    return Table("Chances under the current policy", headings, rows)
+
+
+def _outcomes(saved: Saved) -> Table:
     statistics = {"mean": "On this path"}
     if not saved.is_one_path:
         statistics = {
@@ -127,10 +124,5 @@ def risks(saved: Saved) -> Section:
     note = f"Present values are at the assumed {stated(saved.record.study.assumptions.interest)}."
     if saved.record.known_years:
         note += f" All count from the year that starts in {saved.first_unknown_year}."
-    blocks += [
-        Table(
-            "Outcomes under the current policy", ["Outcome", *statistics.values()], amounts, note
-        ),
-        _reverse_tests(saved),
-    ]
-    return Section("Risks over time", blocks)
+    headings = ["Outcome", *statistics.values()]
+    return Table("Outcomes under the current policy", headings, amounts, note)

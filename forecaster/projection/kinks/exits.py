@@ -1,5 +1,6 @@
 """What kinks add to the pensions and refunds of those who leave during the forecast."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -90,13 +91,18 @@ def exit_remainders(
         if len(cells)
     ]
     # A limit's own effect is smooth, and needs fewer pilot paths.
-    pilots, fits, first = (
-        pilot_paths(dates, precision.pilot_paths // (2 if role == "limit" else 1)),
-        [],
-        0,
-    )
+    pilots = pilot_paths(dates, precision.pilot_paths // (2 if role == "limit" else 1))
     values = [on_pilot_paths(item.cells, item.leaving, pilots) for item in sampled]
-    for date, remainders in enumerate(zip(*values, strict=True)):
+    source = _fitted(sampled, zip(*values, strict=True), precision)
+    return [pensions for item in sampled for pensions in item.pensions(source)]
+
+
+def _fitted(
+    sampled: "list[_Sampled]", by_date: Iterable[tuple[Array, ...]], precision: Precision
+) -> Remainders:
+    """Each date's leavers are fitted together, and each sample records its share of the fit."""
+    fits, first = [], 0
+    for date, remainders in enumerate(by_date):
         pairs = zip(sampled, remainders, strict=True)
         leaving = {item: item.batch(date, found) for item, found in pairs if found.size}
         if leaving and (found := fit(list(leaving.values()), precision)).features:
@@ -104,8 +110,7 @@ def exit_remainders(
             for item, batch in leaving.items():
                 item.record(batch, found.series, first)
             first += len(found.series)
-    source = Remainders(fits)
-    return [pensions for item in sampled for pensions in item.pensions(source)]
+    return Remainders(fits)
 
 
 class _Sampled:
