@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reports import keeping
-from reports.saved import SHORT_REPORT, Saved, read_results, report_names
+from reports.formats import edited_files
+from reports.record.saved import SHORT_REPORT, Saved, read_results, report_names
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,19 +25,19 @@ def write_reports(
     `progress` is told what is being done, how much of it is, and how much there is. With
     `short`, or if the folder already has one, the short report is written too.
     """
-    from reports.writing import render
+    from reports.formats.html_and_pdf import render
 
     place = Path(os.path.expanduser(folder))  # noqa: PTH111
-    saved, record = read_results(place), keeping.read_files(place)
+    saved, record = read_results(place), edited_files.read_files(place)
     names = report_names(short, record)
-    keeping.set_aside_changed(place, names, record)
+    edited_files.set_aside_changed(place, names, record)
     render(saved, place, progress or (lambda *_: None), SHORT_REPORT in names)
-    keeping.write_record(place, record or saved.record, names)
+    edited_files.write_record(place, record or saved.record, names)
 
 
 def figures(results: Any, alternative: str = "base", real: bool = False) -> "dict[str, Figure]":
     """The report's charts by name, from a results folder or what `forecaster.run` returns."""
-    from reports.drawing import draw
+    from reports.drawing.charts import draw
     from reports.outline import outline
 
     is_folder = isinstance(results, str | PathLike)

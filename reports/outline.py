@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from reports.content import Block, Chart, Report, Section, Table
+from reports.content.model import Block, Chart, Report, Section, Table
+from reports.content.phrases import label
 from reports.numbers import Number, is_known, long_date, stated
-from reports.phrases import label
-from reports.saved import Saved
+from reports.record.saved import Saved
 from reports.sections.affordability import affordability
 from reports.sections.alternatives import alternatives
 from reports.sections.assumptions_and_inputs import assumptions_and_inputs

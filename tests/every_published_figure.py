@@ -3,7 +3,7 @@
 import numpy as np
 
 import forecaster
-from forecaster.analysis.as_assumed import AsAssumed
+from forecaster.analysis.valuation.as_assumed import AsAssumed
 from forecaster.stages.stages import Stages
 from tests.draws.dice import Draw, rows
 from tests.every_key import draw_study, draw_summary_study

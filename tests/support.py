@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import forecaster
-from forecaster.analysis.simulation import Simulation
-from forecaster.stages.cases import Cases
+from forecaster.analysis.distributions.simulation import Simulation
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "tests" / "cases"

@@ -15,8 +15,8 @@ from joblib import Parallel, delayed
 import forecaster
 from forecaster.database.drafting import draft_study
 from forecaster.database.records import read_database
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from scenarios.paths import Draws
 from validation import DATA
 

@@ -5,23 +5,32 @@ from functools import cache
 
 import pandas as pd
 
-from forecaster.analysis.auditor import Auditor
-from forecaster.analysis.current_valuation import Valuation, value_today
-from forecaster.analysis.first_block import (
-    FirstBlockResults,
-    first_block_results,
+from forecaster.analysis.choices.levers import contribution_curve, lever_table
+from forecaster.analysis.choices.prices import price_table
+from forecaster.analysis.choices.reruns import Reruns
+from forecaster.analysis.distributions.auditor import Auditor
+from forecaster.analysis.distributions.detailed_results import (
+    DetailedResults,
+    detailed_results,
     measure_summaries,
     percentile_table,
     stress_tables,
     with_measure,
 )
-from forecaster.analysis.levers import contribution_curve, lever_table
-from forecaster.analysis.low_risk import low_risk_yield, model_at_yields, obligation_on_paths
-from forecaster.analysis.percentiles import Summary
-from forecaster.analysis.prices import price_table
-from forecaster.analysis.risks import Thresholds, risk_table, risks_by_year, thresholds
-from forecaster.analysis.simulation import Key, Simulation, simulate
-from forecaster.analysis.trials import Trials
+from forecaster.analysis.distributions.percentiles import Summary
+from forecaster.analysis.distributions.risks import (
+    Thresholds,
+    risk_table,
+    risks_by_year,
+    thresholds,
+)
+from forecaster.analysis.distributions.simulation import Key, Simulation, simulate
+from forecaster.analysis.valuation.current_valuation import Valuation, value_today
+from forecaster.analysis.valuation.low_risk import (
+    low_risk_yield,
+    model_at_yields,
+    obligation_on_paths,
+)
 from forecaster.checks import (
     describe_members,
     warn_of_calibration,
@@ -34,10 +43,10 @@ from forecaster.projection.cases import Case, first_paths
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.projection.liability_paths import of_all_funds
 from forecaster.projection.workers import Workers
-from forecaster.stages.ahead import building_ahead
-from forecaster.stages.cases import Cases, Variation, known_years
+from forecaster.stages.background_models import building_in_background
 from forecaster.stages.stages import Stages
-from reports.record import Audit, LeverLeftOut
+from forecaster.stages.variations import Cases, Variation, known_years
+from reports.record.run_record import Audit, LeverLeftOut
 from scenarios.paths import BLOCK_PATHS, Draws
 
 
@@ -47,7 +56,7 @@ class Forecast:
     valuation: Valuation
     thresholds: Thresholds
     stresses: list[Case]
-    first_block: FirstBlockResults
+    first_block: DetailedResults
     audit: Audit
     tables: dict[str, pd.DataFrame]
     summaries: dict[Key, Summary]
@@ -68,7 +77,7 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
     # After known years a stress's model rests on the study's own plan, which is too large to send.
     later = [variation.wanted for variation in stressed if not cases.study.actual]
     later += filter(None, [at_yields])
-    with building_ahead(later, [variation.wanted for variation in variations], workers):
+    with building_in_background(later, [variation.wanted for variation in variations], workers):
         alternatives = _built(variations, "Projecting the members")
         simulation = Simulation(list(alternatives), cases.seed, cases.years, cases.paths)
         base, first = simulation.cases[0], simulation.run(0, detail=True)
@@ -77,13 +86,13 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
             warn_of_members_share(case, stages.reading)
 
         @cache
-        def on_first_block() -> FirstBlockResults:
-            return first_block_results(stages, today, simulation, first, low_risk, limits)
+        def in_detail() -> DetailedResults:
+            return detailed_results(stages, today, simulation, first, low_risk, limits)
 
-        simulated = simulate(simulation, limits, workers, meanwhile=on_first_block)
+        simulated = simulate(simulation, limits, workers, meanwhile=in_detail)
         auditor = Auditor(simulation, first, simulated.extreme_paths)
         auditor.add(alternatives)
-        detail, stresses = on_first_block(), _built(stressed, "Running the stresses")
+        detail, stresses = in_detail(), _built(stressed, "Running the stresses")
         auditor.add(stresses)
         more = stress_tables([base, *stresses], first, size, limits) if stresses else {}
         summaries = simulated.summaries | detail.summaries
@@ -93,7 +102,7 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
             obligation = obligation_on_paths(
                 at_yields, low_risk, economy, found["fund_return"][:-1]
             )
-            if base.model.guide is not None:
+            if base.model.scaling is not None:
                 obligation *= base.liabilities(economy, False)[0].paths().scaled_by
             found["low_risk_obligation"] = obligation
             summaries |= measure_summaries(base.name, found, ["low_risk_obligation"])
@@ -128,11 +137,11 @@ def _prices_and_levers(
         tables["prices"] = price_table(alternatives)
     if not wants_levers:
         return tables, []
-    trials = Trials(cases)
-    levers, left_out = lever_table(trials, limits)
+    reruns = Reruns(cases)
+    levers, left_out = lever_table(reruns, limits)
     if len(levers):
         tables["levers"] = levers
-    if (curve := contribution_curve(trials, limits)) is not None:
+    if (curve := contribution_curve(reruns, limits)) is not None:
         tables["contribution_curve"] = curve
     return tables, left_out
 

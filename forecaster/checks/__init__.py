@@ -2,13 +2,13 @@
 
 import re
 
-from forecaster.checks.doubts import doubts
+from forecaster.checks.ambiguities import ambiguities
 from forecaster.checks.idle_keys import idle_in_every_case
 from forecaster.checks.idle_provisions import idle_provisions
 from forecaster.checks.in_use import actives_by_tier
+from forecaster.checks.plausibility import queries
 from forecaster.checks.published_figures import describe_published
-from forecaster.checks.sense import queries
-from forecaster.inputs.reading import Reading
+from forecaster.inputs.tables.reading import Reading
 from forecaster.membership.calibration import described
 from forecaster.projection.cases import Case
 from forecaster.stages.stages import Stages
@@ -36,7 +36,10 @@ def warn_about(stages: Stages) -> None:
         is_spare = _SPARE.search(key) and "already" not in reason
         is_spare = is_spare or (not has_actives and _FOR_ACTIVES.match(key) and "cola" not in key)
         reading.idle(key, reason, as_note=bool(is_spare))
-    for doubt in (*queries(stages, stages.totals().accrued_liability), *doubts(stages, actives)):
+    for doubt in (
+        *queries(stages, stages.totals().accrued_liability),
+        *ambiguities(stages, actives),
+    ):
         reading.warn(doubt)
 
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import alternatives
+from forecaster.inputs.study.alternatives import alternatives
 from forecaster.study.formula import Formula
 from forecaster.study.funding import Base, Contribution, Lag
 from forecaster.study.keys import keys_set

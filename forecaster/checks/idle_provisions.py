@@ -13,7 +13,7 @@ from forecaster.checks.idle_assumptions import idle_assumptions
 from forecaster.checks.idle_keys import Idle, each
 from forecaster.checks.in_use import ActivesByTier, TierInUse, tiers_in_use
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import alternatives
+from forecaster.inputs.study.alternatives import alternatives
 from forecaster.membership.merging import balances_in
 from forecaster.stages.stages import Stages
 from forecaster.study.in_pay import colas_for, main_pensions

@@ -11,8 +11,8 @@ from forecaster.membership.stand_in.growth import (
     payment_growth,
     pensioner_growth,
 )
-from forecaster.projection.guide import FADE_YEARS
-from forecaster.projection.guide_fitting import FittedGuide
+from forecaster.projection.published_scaling import FADE_YEARS
+from forecaster.projection.scaling_fit import FittedScaling
 from forecaster.stages.stages import Stages
 from forecaster.study.study import Study
 
@@ -26,7 +26,7 @@ _YEARS_OF_DURATION = 1
 
 def describe_published(stages: Stages) -> None:
     study, reading = stages.study, stages.reading
-    if (fitted := stages.fitted_guide) is not None:
+    if (fitted := stages.fitted_scaling) is not None:
         last = study.first_year + fitted.table.years
         reading.note(
             f"The as-assumed path follows {_KEY} up to {last}. After that, payroll and normal cost "
@@ -41,7 +41,7 @@ def describe_published(stages: Stages) -> None:
         _describe_actual(stages)
 
 
-def _first_row(fitted: FittedGuide, study: Study) -> Iterator[str]:
+def _first_row(fitted: FittedScaling, study: Study) -> Iterator[str]:
     """Payroll and payments are defined in several ways, so a modest difference is usual."""
     table, published = fitted.table, study.published
     assert published is not None
@@ -54,11 +54,11 @@ def _first_row(fitted: FittedGuide, study: Study) -> Iterator[str]:
         ),
         "normal_cost": (published.normal_cost or (rate and rate * table.payroll[0]), "is", 0.05),
         "payroll": (
-            table.payroll[0] / fitted.guide.payroll[0] if table.payroll[0] else 0,
+            table.payroll[0] / fitted.scaling.payroll[0] if table.payroll[0] else 0,
             "is",
             0.1,
         ),
-        "benefit_payments": (table.benefit_payments[0] / fitted.guide.payments[0], "is", 0.1),
+        "benefit_payments": (table.benefit_payments[0] / fitted.scaling.payments[0], "is", 0.1),
     }
     for name, (ours, verb, allowed) in pairs.items():
         if ours and abs((theirs := getattr(table, name)[0]) / ours - 1) > allowed:
@@ -74,7 +74,7 @@ def _worst(ours: Array, theirs: Array) -> tuple[int, float]:
     return int(np.abs(misses).argmax()), float(misses[np.abs(misses).argmax()])
 
 
-def _rolling(fitted: FittedGuide, study: Study) -> Iterator[str]:
+def _rolling(fitted: FittedScaling, study: Study) -> Iterator[str]:
     table, first = fitted.table, study.first_year
     lead = f"{_KEY}: its columns do not roll forward at the study's interest of "
     lead += f"{study.assumptions.interest:.2%}"
@@ -92,7 +92,7 @@ def _rolling(fitted: FittedGuide, study: Study) -> Iterator[str]:
     if said:
         yield f"{lead}. To leave no gain or loss, {' and '.join(said)}. {advice}"
     elif not np.isnan(table.accrued_liability[1:]).all():
-        scale = ratio(fitted.guide.normal_cost, fitted.guide.payroll)
+        scale = ratio(fitted.scaling.normal_cost, fitted.scaling.payroll)
         moved = np.where(np.isnan(table.normal_cost), np.nan_to_num(ratio(scale, scale[:1]) - 1), 0)
         if abs(np.mean(moved[1:6])) > _SOON or np.abs(moved).max() > _EVER:
             date = int(np.abs(moved).argmax())
@@ -103,9 +103,9 @@ def _rolling(fitted: FittedGuide, study: Study) -> Iterator[str]:
             )
 
 
-def _shape(fitted: FittedGuide, study: Study) -> Iterator[str]:
-    guide, last = fitted.guide, fitted.table.years
-    change = guide.liability[-1] / guide.payments[-1] - 1
+def _shape(fitted: FittedScaling, study: Study) -> Iterator[str]:
+    scaling, last = fitted.scaling, fitted.table.years
+    change = scaling.liability[-1] / scaling.payments[-1] - 1
     if last < study.projection.years and abs(change) > _NOTICEABLE:
         yield (
             f"After {study.first_year + last}, payments {'rise' if change > 0 else 'fall'} by "
@@ -114,7 +114,7 @@ def _shape(fitted: FittedGuide, study: Study) -> Iterator[str]:
             "the normal cost and the COLA, or end the forecast with the table."
         )
     for name in ("payroll", "payments", "liability"):
-        factors = getattr(fitted.guide, name)
+        factors = getattr(fitted.scaling, name)
         if abs(factors[date := int(np.abs(factors - 1).argmax())] - 1) > _FAR_FROM_ONE:
             yield (
                 f"To follow {_KEY}, the members' {name} in {study.first_year + date} "

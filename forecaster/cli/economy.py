@@ -21,16 +21,16 @@ from forecaster.cli.terminal import (
     warn,
 )
 from forecaster.errors import InputError
-from forecaster.inputs.history import read_history
-from forecaster.inputs.overrides import merged, nested, parse_setting
-from forecaster.inputs.reading import Reading, own_files
-from forecaster.inputs.study_file import explain
+from forecaster.inputs.economy.history import read_history
+from forecaster.inputs.study.overrides import merged, nested, parse_setting
+from forecaster.inputs.study.study_file import explain
+from forecaster.inputs.tables.reading import Reading, own_files
 from forecaster.progress import shown
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.results.run import sized
 from forecaster.results.tables import export
-from forecaster.stages.cases import known_years, paths_to_run
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import known_years, paths_to_run
 from forecaster.study.economy import History
 from forecaster.study.study import origin
 from reports.numbers import counted

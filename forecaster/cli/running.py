@@ -28,11 +28,11 @@ from forecaster.results import folder
 from forecaster.results.run import Results, results_of, searched_on, sized
 from forecaster.results.tables import replaced, write_small
 from forecaster.study.study import Study
-from reports import keeping
-from reports.content import Table
+from reports.content.model import Table
+from reports.content.prices import alternatives_prices, levers_prices
+from reports.formats import edited_files
 from reports.numbers import counted
-from reports.prices import alternatives_prices, levers_prices
-from reports.saved import SHORT_REPORT, Saved, read_results, report_names
+from reports.record.saved import SHORT_REPORT, Saved, read_results, report_names
 from reports.sections.first_page import answers
 
 _COMPARISON_START = "study,result,name,alternative,"
@@ -53,7 +53,7 @@ def run_one(
 ) -> Results:
     out = at_home(out)
     folder.check_destination(
-        out, (keeping.RECORD, "percentiles.csv", *(report_names(short) if report else ()))
+        out, (edited_files.RECORD, "percentiles.csv", *(report_names(short) if report else ()))
     )
     with shown("Reading the study", logged="always"):
         results = results_of(study, workers, searching)
@@ -213,12 +213,12 @@ def report(
     short: Short = False,
 ) -> None:
     """Rebuild the reports from saved results."""
-    from reports.writing import render
+    from reports.formats.html_and_pdf import render
 
     results = at_home(results)
     saved = read_results(results)
     with shown("Writing the reports"), folder.staged(results, replaces_run=False) as stage:
-        names = report_names(short, record := keeping.read_files(results))
+        names = report_names(short, record := edited_files.read_files(results))
         render(saved, stage, announce, SHORT_REPORT in names)
-        keeping.write_record(stage, record or saved.record, names)
+        edited_files.write_record(stage, record or saved.record, names)
     print(f"Report: {results / 'report.html'}")

@@ -12,8 +12,8 @@ from forecaster import examples
 from forecaster.cli.terminal import Seed, Settings, Years, study_from, warn
 from forecaster.progress import shown
 from forecaster.results.run import sized
-from forecaster.stages.cases import paths_to_run
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import paths_to_run
 
 _PATHS = 2_000
 
@@ -32,17 +32,17 @@ def serve(
     settings: Settings = None,
 ) -> None:
     """Open a page on which to move levers and see the range of outcomes move."""
-    from forecaster.page.meeting import Meeting
     from forecaster.page.server import listen, server_for
+    from forecaster.page.service import PageService
 
     study = sized(study_from(file or examples.folder("demo"), settings), None, years, seed)
     with listen(port) as listener:
         with shown("Reading the study"):
-            meeting = Meeting(
+            service = PageService(
                 study, min(paths_to_run(Stages(study)), _PATHS) if paths is None else paths
             )
-        warn(meeting.warnings)
-        server, address = server_for(meeting, listener)
+        warn(service.warnings)
+        server, address = server_for(service, listener)
         print(address, flush=True)
         print(
             "The page is at that address, for this machine alone. Ctrl-C stops it.", file=sys.stderr

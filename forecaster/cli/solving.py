@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from forecaster.analysis import solving
+from forecaster.analysis.choices import solving
 from forecaster.cli import terminal
 from forecaster.cli.terminal import Alternative, Paths, Seed, Settings, StudyFile, Years
-from forecaster.inputs.alternatives import as_toml
+from forecaster.inputs.study.alternatives import as_toml
 from forecaster.progress import shown
 from forecaster.results.record import plain
 from forecaster.results.run import sized

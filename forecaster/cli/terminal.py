@@ -11,10 +11,10 @@ import pandas as pd
 import typer
 
 from forecaster.errors import AuditError, InputError, WorkerError
-from forecaster.inputs.overrides import parse_setting
-from forecaster.inputs.study_file import load
+from forecaster.inputs.study.overrides import parse_setting
+from forecaster.inputs.study.study_file import load
 from forecaster.study.study import Study
-from reports.saved import ResultsError
+from reports.record.saved import ResultsError
 
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file, or its folder.")]
 Settings = Annotated[

@@ -9,10 +9,10 @@ import pandas as pd
 import typer
 from threadpoolctl import threadpool_limits
 
-from forecaster.analysis import current_valuation
-from forecaster.analysis.current_valuation import Valuation, value_today
-from forecaster.analysis.risks import thresholds
-from forecaster.analysis.search import Space
+from forecaster.analysis.choices.search import Space
+from forecaster.analysis.distributions.risks import thresholds
+from forecaster.analysis.valuation import current_valuation
+from forecaster.analysis.valuation.current_valuation import Valuation, value_today
 from forecaster.checks import warn_of_what_is_left
 from forecaster.cli.terminal import (
     Alternative,
@@ -24,13 +24,13 @@ from forecaster.cli.terminal import (
     warn,
 )
 from forecaster.errors import Problems
-from forecaster.inputs.alternatives import alternatives
-from forecaster.inputs.reading import own_files
+from forecaster.inputs.study.alternatives import alternatives
+from forecaster.inputs.tables.reading import own_files
 from forecaster.progress import announce, shown
 from forecaster.results.record import control_totals, plain, read_logo
 from forecaster.results.tables import export
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from forecaster.study.defaults import defaults_used
 from forecaster.study.study import origin
 from forecaster.valuation.sample_life import SampleLife

@@ -2,13 +2,13 @@
 
 from threadpoolctl import threadpool_limits
 
-from forecaster.analysis.first_year import first_year
+from forecaster.analysis.valuation.first_year import first_year
 from forecaster.database import practice, totals, typical_plans
 from forecaster.database.draft import Draft, percent
 from forecaster.database.figures import employer_contribution
 from forecaster.database.records import Records
 from forecaster.errors import InputError
-from forecaster.inputs.study_file import load
+from forecaster.inputs.study.study_file import load
 from forecaster.stages.stages import Stages
 from forecaster.study.funding import MAIN_FUND
 
@@ -68,9 +68,9 @@ def _compare_contributions(draft: Draft, records: Records, stages: Stages) -> No
 def _squared(draft: Draft, records: Records) -> Stages:
     """Its stages, once as few figures as can be are set aside."""
     spare = [key for key in _SPARE if draft.uses(key)]
-    trials = [[], *([key] for key in spare), *(spare[:n] for n in range(2, len(spare) + 1))]
+    reruns = [[], *([key] for key in spare), *(spare[:n] for n in range(2, len(spare) + 1))]
     reason = ""
-    for keys in trials:
+    for keys in reruns:
         declared = draft.declared()
         for section, _, name in (key.partition(".") for key in keys):
             del declared[section][name]

@@ -9,11 +9,11 @@ from pathlib import Path
 import pandas as pd
 
 from forecaster.errors import InputError
-from forecaster.inputs.cells import Cells
-from forecaster.inputs.dates import parse_date
-from forecaster.inputs.files import read_cells, workbook_of
-from forecaster.inputs.numbers import parse_number
-from forecaster.inputs.reading import Reading
+from forecaster.inputs.tables.cells import Cells
+from forecaster.inputs.tables.dates import parse_date
+from forecaster.inputs.tables.files import read_cells, workbook_of
+from forecaster.inputs.tables.numbers import parse_number
+from forecaster.inputs.tables.reading import Reading
 from forecaster.study.tables import Table
 
 _MISSING = {"", ".", "na", "n/a", "nan", "null", "#n/a", "-"}

@@ -7,11 +7,11 @@ import pandas as pd
 from forecaster.results.what_if import WHAT_IF, Comparison
 from forecaster.study.stresses import Stress
 from forecaster.words.phrases import joined
-from reports.content import BAND_COLUMNS
+from reports.content.model import BAND_COLUMNS
+from reports.content.phrases import keeps_payroll, near_year
+from reports.content.prices import funding_period, price_in_words
 from reports.numbers import MISSING, Number, Unit, chance, rate, stated, text
-from reports.phrases import keeps_payroll, near_year
-from reports.prices import funding_period, price_in_words
-from reports.saved import BASE, Saved
+from reports.record.saved import BASE, Saved
 
 Json = dict[str, object]
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from math import ceil, floor, log10
 from typing import Literal
 
-from forecaster.analysis import benefit_moves, caveats, moves
-from forecaster.analysis.caveats import with_caveats
-from forecaster.analysis.moves import Keys
+from forecaster.analysis.choices import benefit_levers, funding_levers, lever_caveats
+from forecaster.analysis.choices.funding_levers import Keys
+from forecaster.analysis.choices.lever_caveats import with_caveats
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import changed_study
-from forecaster.stages.cases import Cases
+from forecaster.inputs.study.alternatives import changed_study
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 
 Unit = Literal["percent", "points", "dollars", "years"]
 Settings = dict[str, float]  # by lever; one that is left out is where the study has it
@@ -39,10 +39,12 @@ def _paying(cases: Cases) -> list[Control]:
         name: float(values[cases.base.opens]) for name, values in cases.base.as_assumed.items()
     }
     years, found = study.funding.amortisation.years, []
-    of_funds = caveats.of_funds(cases.stages)
-    of_members = caveats.of_tiers(cases.stages, benefit_moves.members_pay_more(cases.stages, 0.01))
+    of_funds = lever_caveats.of_funds(cases.stages)
+    of_members = lever_caveats.of_tiers(
+        cases.stages, benefit_levers.members_pay_more(cases.stages, 0.01)
+    )
     if today["payroll"] > 0:
-        stated = moves.rate_in_force(study, study.funding)
+        stated = funding_levers.rate_in_force(study, study.funding)
         rate = round(today["recurring_cost_rate"], 3) if stated is None else stated
         most = max(ceil(20 * rate) / 10, 0.3)
         found += [
@@ -55,7 +57,7 @@ def _paying(cases: Cases) -> list[Control]:
                 most,
                 0.001,
                 rate,
-                lambda s, x: moves.fixed_rate(s.study, x),
+                lambda s, x: funding_levers.fixed_rate(s.study, x),
                 FIXED,
             ),
             Control(
@@ -67,7 +69,7 @@ def _paying(cases: Cases) -> list[Control]:
                 0.15,
                 0.001,
                 0,
-                lambda s, x: moves.employer_pays_more(s.study, x),
+                lambda s, x: funding_levers.employer_pays_more(s.study, x),
             ),
             Control(
                 "members",
@@ -78,7 +80,7 @@ def _paying(cases: Cases) -> list[Control]:
                 0.05,
                 0.001,
                 0,
-                benefit_moves.members_pay_more,
+                benefit_levers.members_pay_more,
             ),
         ]
     size = max(today["unfunded_liability"], 0.1 * today["accrued_liability"], 1e3)
@@ -94,26 +96,26 @@ def _paying(cases: Cases) -> list[Control]:
             max(40, years),
             1,
             years,
-            lambda s, x: moves.amortisation(s, round(x) - years, True),
+            lambda s, x: funding_levers.amortisation(s, round(x) - years, True),
             DETERMINED,
         ),
         Control(
             "deposit",
             group,
-            with_caveats(f"Deposit in {moves.next_open_day(study).year}", of_funds),
+            with_caveats(f"Deposit in {funding_levers.next_open_day(study).year}", of_funds),
             "dollars",
             0,
             step * ceil(size / step),
             step,
             0,
-            lambda s, x: moves.deposit(s.study, x),
+            lambda s, x: funding_levers.deposit(s.study, x),
         ),
     ]
 
 
 def _investing(cases: Cases) -> list[Control]:
     study, group, found = cases.study, "Investments", []
-    if (share := moves.growth_share(study)) is not None:
+    if (share := funding_levers.growth_share(study)) is not None:
         found.append(
             Control(
                 "growth",
@@ -124,7 +126,7 @@ def _investing(cases: Cases) -> list[Control]:
                 1,
                 0.01,
                 round(share, 6),
-                moves.with_growth_share,
+                funding_levers.with_growth_share,
             )
         )
     rate = study.assumptions.interest
@@ -140,16 +142,18 @@ def _investing(cases: Cases) -> list[Control]:
             high,
             0.0005,
             rate,
-            lambda s, x: moves.interest(s.study, x),
+            lambda s, x: funding_levers.interest(s.study, x),
         ),
     ]
 
 
 def _benefits(cases: Cases) -> list[Control]:
     study, group = cases.study, "Benefits"
-    year = moves.next_open_day(study, 1).year
-    of_accrual = caveats.of_accrual(cases.stages, benefit_moves.future_accrual(cases.stages, 0.9))
-    lowest = -0.03 if benefit_moves.cola(study, -0.01) else 0
+    year = funding_levers.next_open_day(study, 1).year
+    of_accrual = lever_caveats.of_accrual(
+        cases.stages, benefit_levers.future_accrual(cases.stages, 0.9)
+    )
+    lowest = -0.03 if benefit_levers.cola(study, -0.01) else 0
     # A COLA that follows inflation has no plain way to be larger.
     highest = 0.02 * all(
         cola.rate is not None for tier in study.tiers.values() for cola in tier.colas
@@ -158,13 +162,13 @@ def _benefits(cases: Cases) -> list[Control]:
         Control(
             "cola",
             group,
-            with_caveats("Change in the COLA", caveats.of_cola(cases.stages)),
+            with_caveats("Change in the COLA", lever_caveats.of_cola(cases.stages)),
             "points",
             lowest,
             highest,
             0.001,
             0,
-            lambda s, x: benefit_moves.cola(s.study, x),
+            lambda s, x: benefit_levers.cola(s.study, x),
         ),
         Control(
             "accrual",
@@ -175,7 +179,7 @@ def _benefits(cases: Cases) -> list[Control]:
             1.2,
             0.01,
             1,
-            benefit_moves.future_accrual,
+            benefit_levers.future_accrual,
         ),
         Control(
             "new_members",
@@ -186,7 +190,7 @@ def _benefits(cases: Cases) -> list[Control]:
             1.2,
             0.01,
             1,
-            benefit_moves.new_members_accrual,
+            benefit_levers.new_members_accrual,
         ),
     ]
 
@@ -194,7 +198,7 @@ def _benefits(cases: Cases) -> list[Control]:
 class Controls:
     def __init__(self, cases: Cases) -> None:
         self._cases = cases
-        is_fixed = moves.rate_in_force(cases.study, cases.study.funding) is not None
+        is_fixed = funding_levers.rate_in_force(cases.study, cases.study.funding) is not None
         self.usual_policy = FIXED if is_fixed else DETERMINED
         candidates = (*_paying(cases), *_investing(cases), *_benefits(cases))
         self.by_name = {control.name: control for control in candidates if self._applies(control)}
@@ -217,7 +221,7 @@ class Controls:
         if unknown := settings.keys() - self.by_name.keys():
             raise InputError(f"{min(unknown)}: is not a lever of this plan")
         if policy == DETERMINED != usual:
-            found |= moves.determined_rate(self._cases.study)
+            found |= funding_levers.determined_rate(self._cases.study)
         for name, control in self.by_name.items():
             value = settings.get(name, control.start)
             if not control.low - 1e-12 <= value <= control.high + 1e-12:

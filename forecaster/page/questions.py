@@ -7,10 +7,10 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from forecaster.analysis.moves import Keys
+from forecaster.analysis.choices.funding_levers import Keys
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import as_tables, changed_study
-from forecaster.inputs.overrides import parse_setting, parts_of
+from forecaster.inputs.study.alternatives import as_tables, changed_study
+from forecaster.inputs.study.overrides import parse_setting, parts_of
 from forecaster.page.controls import Controls, LeverError
 from forecaster.study.assumptions import Assumptions
 from forecaster.study.fingerprints import fingerprint

@@ -16,9 +16,9 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.serving import BaseWSGIServer, WSGIRequestHandler, make_server
 
 from forecaster.errors import AuditError, InputError
-from forecaster.inputs.study_file import explain
-from forecaster.page.meeting import Meeting
+from forecaster.inputs.study.study_file import explain
 from forecaster.page.questions import Download, Position, Solving
+from forecaster.page.service import PageService
 from forecaster.progress import Step, listening
 
 LOOPBACK = "127.0.0.1"
@@ -62,7 +62,7 @@ class _Engine:
             return work(question)
 
 
-def application(meeting: Meeting, token: str) -> Flask:
+def application(service: PageService, token: str) -> Flask:
     app = Flask(__name__, static_folder=None, template_folder="assets")
     app.config["MAX_CONTENT_LENGTH"] = MOST_BYTES
     engine, assets = _Engine(), _assets()
@@ -91,7 +91,7 @@ def application(meeting: Meeting, token: str) -> Flask:
     @app.errorhandler(AuditError)
     def bad_input(error: Exception) -> tuple[Response, int]:
         problems = dict.fromkeys(
-            map(meeting.for_the_page, getattr(error, "problems", [str(error)]))
+            map(service.for_the_page, getattr(error, "problems", [str(error)]))
         )
         return jsonify(
             error=" ".join(list(problems)[:3]), control=getattr(error, "control", "")
@@ -108,7 +108,7 @@ def application(meeting: Meeting, token: str) -> Flask:
 
     @app.get("/plan")
     def plan() -> Response:
-        return jsonify(meeting.plan())
+        return jsonify(service.plan())
 
     @app.get("/progress")
     def progress() -> Response:
@@ -116,19 +116,19 @@ def application(meeting: Meeting, token: str) -> Flask:
 
     @app.post("/what-if")
     def what_if() -> Response:
-        return jsonify(engine.answer(Position, meeting.what_if))
+        return jsonify(engine.answer(Position, service.what_if))
 
     @app.post("/solve")
     def solve() -> Response:
-        return jsonify(engine.answer(Solving, meeting.solve))
+        return jsonify(engine.answer(Solving, service.solve))
 
     @app.post("/alternatives.toml")
     def alternatives() -> Response:
-        return Response(engine.answer(Download, meeting.as_toml), mimetype="text/plain")
+        return Response(engine.answer(Download, service.as_toml), mimetype="text/plain")
 
     @app.post("/report.pdf")
     def report() -> Response:
-        return Response(engine.answer(Download, meeting.report), mimetype="application/pdf")
+        return Response(engine.answer(Download, service.report), mimetype="application/pdf")
 
     return app
 
@@ -138,10 +138,10 @@ class _Quiet(WSGIRequestHandler):
         """Each address holds the token, so none is logged."""
 
 
-def server_for(meeting: Meeting, listener: socket.socket) -> tuple[BaseWSGIServer, str]:
+def server_for(service: PageService, listener: socket.socket) -> tuple[BaseWSGIServer, str]:
     """The server, and the address that opens its page."""
     token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-    app = application(meeting, token)
+    app = application(service, token)
     server = make_server(LOOPBACK, port, app, True, request_handler=_Quiet, fd=listener.fileno())
     return server, f"http://{LOOPBACK}:{port}/?token={token}"
 

@@ -22,7 +22,7 @@ from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.formula import InterestCredit
 from forecaster.valuation.direct import Experience, Totals, revalue
 from forecaster.valuation.plan import CostedPlan
-from reports.record import CaseAudit
+from reports.record.run_record import CaseAudit
 from scenarios.paths import Block
 
 LINEAR_TOLERANCE, INTERPOLATED_TOLERANCE, KINKED_TOLERANCE = 1e-9, 1e-6, 1e-3

@@ -17,7 +17,6 @@ from forecaster.benefits.amounts import Amounts
 from forecaster.benefits.cola import RiseRule
 from forecaster.benefits.credits import past_of
 from forecaster.projection.active_weights import ActiveWeights, Result
-from forecaster.projection.guide import Guide
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.kinks.actives import ActiveRemainders, ActiveSample
 from forecaster.projection.kinks.exits import Sizes, exit_remainders
@@ -25,6 +24,7 @@ from forecaster.projection.kinks.kinked import Kinked, kinked_benefits
 from forecaster.projection.kinks.limit_tables import LimitTables, LimitTabulator
 from forecaster.projection.kinks.precision import FAST, FINE, FOR_LIABILITY, Precision
 from forecaster.projection.new_pensions import new_pensions, pensions_in_payment
+from forecaster.projection.published_scaling import Scaling
 from forecaster.projection.runoff import Runoff, RunoffBuilder
 from forecaster.study.formula import InterestCredit
 from forecaster.valuation.costing import normal_cost_and_liability
@@ -54,7 +54,7 @@ class LiabilityModel:
     kinks: list[ActiveRemainders | LimitTables]
     runoff: Runoff
     other_funds: tuple["LiabilityModel", ...] = ()  # the fields above are then the main fund's
-    guide: Guide | None = None  # where the study follows a published projection
+    scaling: Scaling | None = None  # where the study follows a published projection
 
     @property
     def has_kinks(self) -> bool:

@@ -179,7 +179,7 @@ class Revaluation:
             assumption_change=None if change is None else change + actives.assumption_change,
             changes=self._changes(pensions),
         )
-        return found if self._model.guide is None else self._model.guide.applied_to(found)
+        return found if self._model.scaling is None else self._model.scaling.applied_to(found)
 
     def _changes(self, pensions: _Pensions) -> LiabilityChanges | None:
         if pensions.cola_loss is None or pensions.transfers is None:

@@ -14,8 +14,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from forecaster.errors import InputError
-from reports.keeping import RECORD, is_changed, read_files, set_aside_changed
-from reports.saved import REPORTS, is_our_report
+from reports.formats.edited_files import RECORD, is_changed, read_files, set_aside_changed
+from reports.record.saved import REPORTS, is_our_report
 
 _STAGE = ".forecaster-"
 _EARLIER = "earlier"

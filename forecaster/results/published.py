@@ -8,7 +8,7 @@ from forecaster.study.study import Study
 from forecaster.valuation.costing import cost_plan
 from forecaster.valuation.direct import totals_today
 from forecaster.valuation.plan import Calibration
-from reports.record import KnownYearRecord, ProjectedYear, PublishedFigure
+from reports.record.run_record import KnownYearRecord, ProjectedYear, PublishedFigure
 
 
 def known_year_records(study: Study, base: Case) -> list[KnownYearRecord]:
@@ -49,9 +49,9 @@ def published_figures(stages: Stages) -> list[PublishedFigure]:
 
 
 def published_projection(stages: Stages) -> list[ProjectedYear]:
-    if stages.fitted_guide is None:
+    if stages.fitted_scaling is None:
         return []
-    columns = vars(stages.fitted_guide.table)
+    columns = vars(stages.fitted_scaling.table)
     return [
         ProjectedYear(
             year=stages.study.first_year + date,

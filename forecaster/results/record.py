@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from forecaster.analysis.distributions.percentiles import RELATIVE_ERROR
 from forecaster.analysis.forecast import Forecast
-from forecaster.analysis.percentiles import RELATIVE_ERROR
 from forecaster.basis.census import STATUSES
 from forecaster.errors import InputError
-from forecaster.inputs.reading import Reading
+from forecaster.inputs.tables.reading import Reading
 from forecaster.projection.cases import Case
 from forecaster.results.published import known_year_records, published_figures, published_projection
 from forecaster.stages.stages import Stages
@@ -25,8 +25,8 @@ from forecaster.study.study import BASE, origin
 from forecaster.study.tables import as_records
 from forecaster.words.changes import what_changes
 from forecaster.words.whole_study import passages
-from reports.fonts import undrawable
-from reports.record import (
+from reports.drawing.fonts import undrawable
+from reports.record.run_record import (
     FORMAT,
     PRODUCT,
     AssetClass,

@@ -9,25 +9,26 @@ from typing import Any, Literal
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from forecaster.analysis.current_valuation import Valuation
+from forecaster.analysis.choices.search import search
+from forecaster.analysis.distributions.simulation import Simulation, path_tables
 from forecaster.analysis.forecast import forecast
-from forecaster.analysis.search import search
-from forecaster.analysis.simulation import Simulation, path_tables
+from forecaster.analysis.valuation.current_valuation import Valuation
 from forecaster.errors import AuditError, InputError
-from forecaster.inputs.study_file import StudySource, as_study, overridden
+from forecaster.inputs.study.study_file import StudySource, as_study, overridden
 from forecaster.places import at_home
 from forecaster.progress import announce, shown
 from forecaster.projection.workers import Workers
 from forecaster.results import folder, tables
 from forecaster.results.record import read_logo, record
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from forecaster.study.optimise import SEARCH_PATHS
 from forecaster.study.study import Study
-from reports import keeping, write_reports
+from reports import write_reports
+from reports.formats import edited_files
 from reports.numbers import counted
-from reports.record import RunRecord
-from reports.saved import Saved
+from reports.record.run_record import RunRecord
+from reports.record.saved import Saved
 from reports.sections.first_page import answers
 
 _MOST_ROWS_IN_MEMORY = 10_000_000
@@ -84,7 +85,7 @@ class Results:
             files: dict[str, str | None] = {}
             for name, table in self.tables.items():
                 tables.write_small(table, file := stage / f"{name}.csv")
-                files[file.name] = keeping.digest(file)
+                files[file.name] = edited_files.digest(file)
             if paths is not None:
                 name = f"paths.{paths}"
                 tables.write_large(
@@ -92,7 +93,7 @@ class Results:
                 )
                 files[name] = None  # the reports do not read it
             saved = RunRecord.model_validate(self.summary | {"files": files, "reports": report})
-            keeping.write_record(stage, saved, files)
+            edited_files.write_record(stage, saved, files)
             if report:
                 write_reports(stage, announce, short)
         return place

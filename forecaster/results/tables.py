@@ -12,7 +12,7 @@ import pyarrow.csv
 from forecaster.errors import InputError
 from forecaster.places import at_home
 from forecaster.results.folder import hidden_name
-from reports.saved import as_plain_text
+from reports.record.saved import as_plain_text
 
 
 def _guarded(table: pd.DataFrame) -> pd.DataFrame:

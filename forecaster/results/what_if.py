@@ -12,19 +12,19 @@ import pandas as pd
 from pydantic import ValidationError
 from threadpoolctl import ThreadpoolController
 
-from forecaster.analysis.auditor import Auditor
-from forecaster.analysis.first_block import measure_summaries, percentile_table
+from forecaster.analysis.choices.prices import price_table
+from forecaster.analysis.choices.reruns import Reruns, outcomes_of
+from forecaster.analysis.distributions.auditor import Auditor
+from forecaster.analysis.distributions.detailed_results import measure_summaries, percentile_table
+from forecaster.analysis.distributions.percentiles import MOST_EXACT_PATHS, Summary
+from forecaster.analysis.distributions.risks import Outcomes, risk_table
+from forecaster.analysis.distributions.simulation import Key, Simulation
 from forecaster.analysis.forecast import forecast
-from forecaster.analysis.percentiles import MOST_EXACT_PATHS, Summary
-from forecaster.analysis.prices import price_table
-from forecaster.analysis.risks import Outcomes, risk_table
-from forecaster.analysis.simulation import Key, Simulation
-from forecaster.analysis.trials import Trials, outcomes_of
 from forecaster.checks import warn_of_what_is_left
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import as_tables
-from forecaster.inputs.overrides import merged, parts_of
-from forecaster.inputs.study_file import StudySource, as_study, explain
+from forecaster.inputs.study.alternatives import as_tables
+from forecaster.inputs.study.overrides import merged, parts_of
+from forecaster.inputs.study.study_file import StudySource, as_study, explain
 from forecaster.progress import announce, shown
 from forecaster.projection.cases import Case, first_paths
 from forecaster.projection.liability_model import LiabilityModel
@@ -32,12 +32,12 @@ from forecaster.projection.measures import SUMMARISED
 from forecaster.projection.workers import Workers
 from forecaster.results.record import record
 from forecaster.results.run import sized
-from forecaster.stages.cases import Cases, Variation, named_stresses
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases, Variation, named_stresses
 from forecaster.study.stresses import STANDARD_STRESSES, Stress
 from forecaster.study.study import BASE, origin
 from reports.numbers import counted
-from reports.saved import Saved
+from reports.record.saved import Saved
 from scenarios.paths import Block
 from scenarios.settings import suggest
 
@@ -68,11 +68,11 @@ class Comparison:
     def prices(self) -> pd.DataFrame:
         """Of the change alone, as assumed, whatever stress is laid over it."""
         with self._source._answering():
-            trials = self._source._trials
-            variation = trials.variation(WHAT_IF, self._keys)
+            reruns = self._source._reruns
+            variation = reruns.variation(WHAT_IF, self._keys)
             case = variation.case() if self._case.stress else self._case
             return price_table(
-                {trials.cases.base: trials.cases.stages, case: variation.wanted.stages}
+                {reruns.cases.base: reruns.cases.stages, case: variation.wanted.stages}
             )
 
     @cached_property
@@ -113,14 +113,14 @@ class WhatIf:
                 raise InputError(f"paths: a what-if takes at most {MOST_EXACT_PATHS:,}")
             found = forecast(cases, Workers(1))
             self._saved = Saved(record(cases.stages, found, None, None), found.tables)
-            self._trials, self._limits = Trials(cases), found.thresholds
+            self._reruns, self._limits = Reruns(cases), found.thresholds
             self._summaries, self._first = found.summaries, found.simulation.run(0, detail=True)
             self._audited: WeakSet[LiabilityModel] = WeakSet([cases.base.model])
             self._outcomes = self._results(cases.base)[1]
         cases.stages.keep_few()
 
     def __repr__(self) -> str:
-        return f"<WhatIf for {self.study.name!r}, on {counted(self._trials.cases.paths, 'path')}>"
+        return f"<WhatIf for {self.study.name!r}, on {counted(self._reruns.cases.paths, 'path')}>"
 
     def run(
         self, overrides: Mapping[str, Any] | None = None, *, stress: StressSource = None
@@ -132,8 +132,8 @@ class WhatIf:
         """
         keys, stress = self._apart(overrides or {}, stress)
         with self._answering() as warnings:
-            variation = self._trials.under(self._stress(stress)).variation(WHAT_IF, keys)
-            warn_of_what_is_left(self._trials.cases.stages, variation.stages, WHAT_IF)
+            variation = self._reruns.under(self._stress(stress)).variation(WHAT_IF, keys)
+            warn_of_what_is_left(self._reruns.cases.stages, variation.stages, WHAT_IF)
             announce("Projecting the members")
             case = variation.case()
             announce("Running paths")
@@ -148,7 +148,7 @@ class WhatIf:
     @contextmanager
     def _answering(self) -> Iterator[list[str]]:
         """It gives the warnings that arise within it, which the study itself does not keep."""
-        reading, found = self._trials.cases.reading, list[str]()
+        reading, found = self._reruns.cases.reading, list[str]()
         warnings, notes = len(reading.warnings), len(reading.notes)
         try:
             with self._libraries.limit(limits=1):
@@ -191,7 +191,7 @@ class WhatIf:
             raise InputError(*explain(error, "stress")) from None
 
     def _results(self, case: Case) -> tuple[list[Block], Outcomes]:
-        runs, sizes = zip(*self._trials.runs(), strict=True)
+        runs, sizes = zip(*self._reruns.runs(), strict=True)
         whole = [run.measures(case) for run in (self._first, *runs[1:])]
         found = outcomes_of(whole, case, self._limits, sum(sizes))
         return list(map(first_paths, whole, sizes)), found
@@ -200,7 +200,7 @@ class WhatIf:
         """As in a run, each new way of valuing the plan is checked on the extremes of inflation."""
         if case.model in self._audited:
             return
-        cases, prices = self._trials.cases, np.concatenate([b["price_index"][-1] for b in blocks])
+        cases, prices = self._reruns.cases, np.concatenate([b["price_index"][-1] for b in blocks])
         simulation = Simulation([cases.base], cases.seed, cases.years, cases.paths)
         Auditor(simulation, self._first, [int(prices.argmin()), int(prices.argmax())]).add(
             {case: stages}

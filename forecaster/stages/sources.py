@@ -12,12 +12,12 @@ from forecaster.basis.tiers import TierBasis, with_death_rates_after_exit
 from forecaster.benefits.credits import credits_of, needs_interest
 from forecaster.errors import InputError, Problems
 from forecaster.funding.revenue import Revenue
-from forecaster.inputs.bases import read_bases
-from forecaster.inputs.census import read_census
-from forecaster.inputs.economy import read_economy
-from forecaster.inputs.published_projection import read_projection
-from forecaster.inputs.reading import Reading, reading_for
-from forecaster.inputs.tiers import read_tier
+from forecaster.inputs.assumptions.tiers import read_tier
+from forecaster.inputs.census.membership import read_census
+from forecaster.inputs.economy.source import read_economy
+from forecaster.inputs.published.bases import read_bases
+from forecaster.inputs.published.projection import read_projection
+from forecaster.inputs.tables.reading import Reading, reading_for
 from forecaster.membership.cohorts import Provisions, Studied
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.stages.store import Store

@@ -27,11 +27,11 @@ from forecaster.membership.pay_by_service import spread_by_merit
 from forecaster.membership.stand_in.fitting import stand_in
 from forecaster.membership.stand_in.growth import GROWTH_YEARS
 from forecaster.membership.stand_in.placing import in_tiers
-from forecaster.projection.guide import Guide
-from forecaster.projection.guide_fitting import FittedGuide, fit_guide, new_members_shares
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.known_years import Settled
 from forecaster.projection.liability_model import KinkTreatment, LiabilityModel, build_model
+from forecaster.projection.published_scaling import Scaling
+from forecaster.projection.scaling_fit import FittedScaling, fit_scaling, new_members_shares
 from forecaster.stages.recipes import ModelRecipe, PlanRecipe, model_from, plan_from
 from forecaster.stages.sources import Shock, Sources
 from forecaster.stages.store import Inputs, Shelf, Stage
@@ -97,7 +97,7 @@ class Stages(Sources):
 
     def _plan_terms(self) -> tuple[object, ...]:
         plan = (self.members, self.provisions, self.recruitment(LONGEST_PATH))
-        return *plan, self.costing, self.calibration, self.fitted_guide
+        return *plan, self.costing, self.calibration, self.fitted_scaling
 
     def at_interest(self, rate: float) -> "Stages":
         """Any separate rate after exit moves with it."""
@@ -151,14 +151,14 @@ class Stages(Sources):
         )
 
     @cached_property
-    def fitted_guide(self) -> FittedGuide | None:
+    def fitted_scaling(self) -> FittedScaling | None:
         """Like the calibration, it is fitted on the study's own rules."""
         if (table := self._projection) is None or (published := self._published) is None:
             return None
         source = self._calibrated_on
         if self._base is not None:
             if _totals(self.study) == _totals(self._base.study):
-                return self._base.fitted_guide
+                return self._base.fitted_scaling
             if summary := self._base.study.summary:
                 source = source.changing({"summary.open": summary.open})
         rule = source.interest_rule
@@ -168,7 +168,7 @@ class Stages(Sources):
             table.years,
         )
         model = self._store.models.get(build_model, *terms, source.as_assumed_kinks, False)
-        return self._get(self._store.small, fit_guide, model, rule, table, published)
+        return self._get(self._store.small, fit_scaling, model, rule, table, published)
 
     @property
     def _calibrated_on(self) -> "Stages":
@@ -226,8 +226,8 @@ class Stages(Sources):
 
     def totals_by_fund(self, years: int = 0) -> dict[str, Totals]:
         totals = self._store.small.get(totals_by_fund, self.costed_plan(years))
-        if self.fitted_guide is not None:
-            totals = [*map(self.fitted_guide.guide.today, totals)]
+        if self.fitted_scaling is not None:
+            totals = [*map(self.fitted_scaling.scaling.today, totals)]
         return dict(zip(self.policies, totals, strict=True))
 
     def model_recipe(
@@ -258,13 +258,13 @@ class Stages(Sources):
             return build_model(self.costed_plan(last), rates, years, kinks, only_liability)
 
         model = self._store.models.get_or(build, model_from, recipe)
-        if self.fitted_guide is None or only_liability:
+        if self.fitted_scaling is None or only_liability:
             return model
         return self._store.models.get_or(
-            lambda: replace(model, guide=self._guide(years, last)),
-            Guide,
+            lambda: replace(model, scaling=self._scaling(years, last)),
+            Scaling,
             recipe,
-            self.fitted_guide,
+            self.fitted_scaling,
         )
 
     def expect_model(self, future: Future[LiabilityModel], recipe: ModelRecipe) -> None:
@@ -278,25 +278,25 @@ class Stages(Sources):
         has_moved = self.interest_rule.schedule or self.provisions.studied
         return "tangents" if has_credits and has_moved else "as_assumed"
 
-    def _guide(self, years: int, entrants_until: int) -> Guide:
+    def _scaling(self, years: int, entrants_until: int) -> Scaling:
         """The study's factors, but for the part of them that is for members who do not join."""
-        assert self.fitted_guide is not None
-        guide, base, opens = self.fitted_guide.guide, self._base or self, 0
+        assert self.fitted_scaling is not None
+        scaling, base, opens = self.fitted_scaling.scaling, self._base or self, 0
         if self._since is not None:
             opens = self._since.reached.known.opens
-            guide = replace(guide, start=(opens, self._since.liability_factor))
+            scaling = replace(scaling, start=(opens, self._since.liability_factor))
         if not base.recruitment(years).last_date:
-            return guide
+            return scaling
         if not self.recruitment(entrants_until).last_date:
-            return guide.with_fewer_joining(opens, *np.zeros((2, years + 1)))
+            return scaling.with_fewer_joining(opens, *np.zeros((2, years + 1)))
         last = base.hire_dates.last_open_date(years)
         if fingerprint(self._hiring(entrants_until)) == fingerprint(base._hiring(last)):
-            return guide
+            return scaling
         ours, theirs = (
             new_members_shares(plan, opens, years)
             for plan in (self.plan(entrants_until), base.plan(last))
         )
-        return guide.with_fewer_joining(opens, *np.minimum(ratio(ours, theirs, otherwise=1), 1))
+        return scaling.with_fewer_joining(opens, *np.minimum(ratio(ours, theirs, otherwise=1), 1))
 
     def _hiring(self, years: int) -> tuple[object, ...]:
         pensions = [has_pension(tier.rules) for tier in self.tiers]

@@ -1,15 +1,15 @@
 """What an alternative changes, in sentences."""
 
 from forecaster.errors import InputError
-from forecaster.inputs.alternatives import without
-from forecaster.inputs.study_file import varied
+from forecaster.inputs.study.alternatives import without
+from forecaster.inputs.study.study_file import varied
 from forecaster.study.study import Study
 from forecaster.study.values import Declared
 from forecaster.words.phrases import Sentence, joined
 from forecaster.words.provisions import benefit_sentence
 from forecaster.words.whole_study import Description, Parts, described, on_topic
+from reports.content.settings import in_words, key_in_words
 from reports.numbers import counted
-from reports.settings import in_words, key_in_words
 
 _MOST_KEYS_NAMED = 12
 _WHO = ("hired", "chosen")  # topics that a tier does not inherit

@@ -1,9 +1,9 @@
 """The employer's cost against its revenue."""
 
-from reports.content import Block, Cell, Chart, Section, Table
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import band, label, middle, near_year, ranges_from
 from reports.numbers import Number, money, rate, stated
-from reports.phrases import band, label, middle, near_year, ranges_from
-from reports.saved import BASE, Saved
+from reports.record.saved import BASE, Saved
 from reports.sections.outlook import AS_ASSUMED
 
 

@@ -4,18 +4,18 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table
-from reports.numbers import Number, Unit, share
-from reports.phrases import (
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import (
     event_label,
     keeps_payroll,
     label,
     middle,
     near_year,
 )
-from reports.prices import alternatives_prices
-from reports.saved import Saved
-from reports.settings import changes
+from reports.content.prices import alternatives_prices
+from reports.content.settings import changes
+from reports.numbers import Number, Unit, share
+from reports.record.saved import Saved
 
 
 def alternatives(saved: Saved) -> Section | None:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from reports.content import Block, Cell, Section, Table
+from reports.content.model import Block, Cell, Section, Table
+from reports.content.settings import in_words, key_in_words
 from reports.numbers import Number, asset_name
-from reports.saved import Saved
-from reports.settings import in_words, key_in_words
+from reports.record.saved import Saved
 
 
 def _declared(declared: Mapping[str, Any]) -> Iterator[list[str]]:

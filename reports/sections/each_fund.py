@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import middle
 from reports.numbers import Number, text
-from reports.phrases import middle
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 
 def each_fund(saved: Saved) -> Section | None:

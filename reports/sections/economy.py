@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from reports.content import Block, Chart, Section
-from reports.numbers import rate
-from reports.phrases import (
+from reports.content.model import Block, Chart, Section
+from reports.content.phrases import (
     band,
 )
-from reports.saved import BASE, Saved
+from reports.numbers import rate
+from reports.record.saved import BASE, Saved
 
 
 def economy(saved: Saved) -> Section:

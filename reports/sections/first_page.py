@@ -2,15 +2,15 @@
 
 import textwrap
 
-from reports.numbers import chance, counted, is_known, long_date, money, rate, share, stated
-from reports.phrases import (
+from reports.content.phrases import (
     keeps_payroll,
     near_year,
     valuation_year,
     years_with_payroll,
 )
-from reports.prices import more_or_less, price_in_words
-from reports.saved import Saved
+from reports.content.prices import more_or_less, price_in_words
+from reports.numbers import chance, counted, is_known, long_date, money, rate, share, stated
+from reports.record.saved import Saved
 
 # From python -m validation.back_test; a test holds it to docs/validation.md.
 BACK_TEST = (

@@ -5,13 +5,13 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from reports.content import Chart, Section, Table
-from reports.numbers import Number, Unit, is_known, money
-from reports.phrases import (
+from reports.content.model import Chart, Section, Table
+from reports.content.phrases import (
     event_label,
 )
-from reports.saved import Saved
-from reports.settings import flattened, in_words
+from reports.content.settings import flattened, in_words
+from reports.numbers import Number, Unit, is_known, money
+from reports.record.saved import Saved
 
 _RISKS: dict[str, tuple[str, Unit]] = {
     "worst_cost": ("Cost in the worst futures", "money"),

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table
-from reports.numbers import Number, money
-from reports.phrases import (
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import (
     band,
     near_year,
 )
-from reports.saved import Saved
+from reports.numbers import Number, money
+from reports.record.saved import Saved
 
 _LOSSES = {
     "investment_loss": "Investments",

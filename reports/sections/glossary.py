@@ -1,7 +1,7 @@
 """The glossary."""
 
-from reports.content import Section, Terms
-from reports.saved import Saved
+from reports.content.model import Section, Terms
+from reports.record.saved import Saved
 
 _GLOSSARY = [
     (

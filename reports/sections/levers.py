@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table, Terms
+from reports.content.model import Block, Cell, Chart, Section, Table, Terms
+from reports.content.prices import levers_prices, more_or_less
 from reports.numbers import POINTS, Number, chance, rate, stated, table_scale
-from reports.prices import levers_prices, more_or_less
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 
 def lever_table(saved: Saved) -> Table:

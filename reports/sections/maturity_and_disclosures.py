@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from reports.content import Block, Chart, Section, Table
+from reports.content.model import Block, Chart, Section, Table
+from reports.content.phrases import listed
 from reports.numbers import Number, Unit, is_known, money, text
-from reports.phrases import listed
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 _DISCLOSED: tuple[tuple[str, str, Unit], ...] = (
     ("assets_to_payroll", "Assets as a multiple of payroll", "times"),

@@ -1,8 +1,8 @@
 """The appendix of methods, checks and limits."""
 
-from reports.content import Block, Section, Terms
+from reports.content.model import Block, Section, Terms
 from reports.numbers import counted, stated
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 _METHODS = [
     (

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import pandas as pd
 
-from reports.content import Chart, Section, Terms
-from reports.numbers import Unit, money, text
-from reports.phrases import (
+from reports.content.model import Chart, Section, Terms
+from reports.content.phrases import (
     band,
     middle,
     ranges_from,
     years_with_payroll,
 )
-from reports.saved import Saved
+from reports.numbers import Unit, money, text
+from reports.record.saved import Saved
 from reports.sections.surprises import surprises
 
 FANS: tuple[tuple[str, str, Unit], ...] = (

@@ -1,9 +1,9 @@
 """The forecast beside the actuary's published figures."""
 
-from reports.content import Block, Cell, Section, Table
+from reports.content.model import Block, Cell, Section, Table
 from reports.numbers import Number
-from reports.record import ProjectedYear
-from reports.saved import BASE, Saved
+from reports.record.run_record import ProjectedYear
+from reports.record.saved import BASE, Saved
 
 _NAMES = {
     "accrued_liability": "Accrued liability",

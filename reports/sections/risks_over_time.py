@@ -1,13 +1,13 @@
 """Risks over time."""
 
-from reports.content import Block, Cell, Chart, Section, Table
-from reports.numbers import Number, Unit, chance, is_known, stated
-from reports.phrases import (
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import (
     event_label,
     keeps_payroll,
     near_year,
 )
-from reports.saved import BASE, Saved
+from reports.numbers import Number, Unit, chance, is_known, stated
+from reports.record.saved import BASE, Saved
 
 
 def _chances_chart(saved: Saved, name: str) -> Chart:

@@ -1,8 +1,8 @@
 """What has happened since the valuation."""
 
-from reports.content import Cell, Section, Table
+from reports.content.model import Cell, Section, Table
 from reports.numbers import Number, Unit
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 _COLUMNS: tuple[tuple[str, str, Unit], ...] = (
     ("fund_return", "Return", "rate"),

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Section, Table
-from reports.ledgers import Column, ledger
+from reports.content.ledgers import Column, ledger
+from reports.content.model import Block, Cell, Section, Table
 from reports.numbers import Number, is_known
-from reports.saved import BASE, Saved
+from reports.record.saved import BASE, Saved
 from reports.sections.year_by_year import WHEN, by_percentile
 
 _NO_CLAIM = "They are the forecaster's reading of it, and not a statement of compliance."

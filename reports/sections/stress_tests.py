@@ -4,11 +4,11 @@ from typing import cast
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table, Terms
+from reports.content.model import Block, Cell, Chart, Section, Table, Terms
+from reports.content.phrases import keeps_payroll
+from reports.content.settings import in_words
 from reports.numbers import Number, Unit, share, stated
-from reports.phrases import keeps_payroll
-from reports.saved import BASE, Saved
-from reports.settings import in_words
+from reports.record.saved import BASE, Saved
 
 _NO_STRESS = "No stress"
 _MOST_LINES = 6

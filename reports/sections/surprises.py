@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
+from reports.content.phrases import keeps_payroll
 from reports.numbers import counted, is_known, rate, share
-from reports.phrases import keeps_payroll
-from reports.saved import BASE, Saved
+from reports.record.saved import BASE, Saved
 
 _WORTH_TELLING, _WORTH_A_SENTENCE, _CLIFF = 0.04, 0.01, 0.04
 

@@ -1,7 +1,7 @@
 """The plan in sentences, and the warnings about how it was read."""
 
-from reports.content import Section, Terms
-from reports.saved import Saved
+from reports.content.model import Section, Terms
+from reports.record.saved import Saved
 
 
 def the_plan(saved: Saved) -> Section | None:

@@ -1,9 +1,9 @@
 """Today's valuation."""
 
-from reports.content import Block, Cell, Section, Table
+from reports.content.model import Block, Cell, Section, Table
+from reports.content.phrases import listed, valuation_year
 from reports.numbers import Number, Unit, stated
-from reports.phrases import listed, valuation_year
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 _VALUATION: tuple[tuple[str, str, Unit], ...] = (
     ("present_value_of_benefits", "Value of all benefits, earned and still to be earned", "money"),

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from reports.content import Block, Chart, Section
+from reports.content.model import Block, Chart, Section
 from reports.numbers import chance, counted, rate, share, stated
-from reports.saved import Saved
+from reports.record.saved import Saved
 
 _DRIVERS = {
     "returns": "Returns on growth assets",

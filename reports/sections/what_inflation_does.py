@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from reports.content import Block, Cell, Chart, Section, Table
-from reports.numbers import Number, money, share, stated
-from reports.phrases import (
+from reports.content.model import Block, Cell, Chart, Section, Table
+from reports.content.phrases import (
     middle,
 )
-from reports.saved import BASE, Saved
+from reports.numbers import Number, money, share, stated
+from reports.record.saved import BASE, Saved
 
 
 def inflation(saved: Saved) -> Section:

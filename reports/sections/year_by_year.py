@@ -1,9 +1,9 @@
 """The projection year by year."""
 
-from reports.content import BAND_COLUMNS, Section, Table
-from reports.ledgers import Column, ledger
-from reports.phrases import keeps_payroll
-from reports.saved import BASE, Saved
+from reports.content.ledgers import Column, ledger
+from reports.content.model import BAND_COLUMNS, Section, Table
+from reports.content.phrases import keeps_payroll
+from reports.record.saved import BASE, Saved
 
 WHEN = "Assets and the liability are at each year's start; the other amounts are for that year."
 

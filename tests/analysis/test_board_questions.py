@@ -7,13 +7,13 @@ import openpyxl
 import pytest
 
 import forecaster
-from forecaster.analysis import benefit_moves, moves
-from forecaster.analysis.levers import levers_for
-from forecaster.inputs.alternatives import changed_study
-from forecaster.stages.cases import Cases
+from forecaster.analysis.choices import benefit_levers, funding_levers
+from forecaster.analysis.choices.levers import levers_for
+from forecaster.inputs.study.alternatives import changed_study
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from reports.outline import outline
-from reports.saved import Saved
+from reports.record.saved import Saved
 from tests.every_key import draw_study
 from tests.every_published_figure import with_board_questions
 from tests.support import (
@@ -227,7 +227,7 @@ def two_tiers(second):
 )
 def test_a_move_leaves_alone_and_names_a_tier_that_it_cannot_state(second, move, amount):
     study = two_tiers(second)
-    changed = moved(study, getattr(benefit_moves, move), amount)
+    changed = moved(study, getattr(benefit_levers, move), amount)
     assert (len(changed.tiers["all"].changes), changed.tiers["other"].changes) == (1, ())
     cases = Cases(Stages(study))
     names = [lever.name for lever in levers_for(cases.stages, cases.base)]
@@ -239,7 +239,7 @@ def test_a_tenth_less_accrual_holds_until_a_freeze():
     study = small(keys)
     before, after = (
         forecaster.value(s).present_value_of_benefits
-        for s in (study, moved(study, benefit_moves.future_accrual, 0.9))
+        for s in (study, moved(study, benefit_levers.future_accrual, 0.9))
     )
     assert after / before == pytest.approx((11 + 0.9 * 5) / 16, rel=1e-4)
 
@@ -254,7 +254,7 @@ def test_new_hires_who_state_a_tier_join_its_copy():
         project(s)["normal_cost"][:, 0]
         for s in (
             study,
-            moved(study, benefit_moves.new_members_accrual, 0.5),
+            moved(study, benefit_levers.new_members_accrual, 0.5),
             changed_study(study, by_hand, "it"),
         )
     )
@@ -269,7 +269,7 @@ def test_amortisation_is_a_move_until_a_fixed_rate_begins():
         Stages(small({"funding.contribution.statutory_schedule": {year: "20%"}}))
         for year in (2032, 2026)
     )
-    assert moves.amortisation(later, -5) and not moves.amortisation(now, -5)
+    assert funding_levers.amortisation(later, -5) and not funding_levers.amortisation(now, -5)
 
 
 def test_a_cap_in_an_alternative_leaves_the_rates_already_set():
@@ -309,7 +309,7 @@ def test_retirement_is_a_year_later_when_service_decides_it():
         }
         return small(one_member(58, 9) | keys)
 
-    later = moved(plan(50, 20), benefit_moves.later_retirement, 1)
+    later = moved(plan(50, 20), benefit_levers.later_retirement, 1)
     values = [forecaster.value(s).present_value_of_benefits for s in (plan(50, 20), later)]
     for years, value in zip((11, 12), values, strict=True):
         pay = 50_000 * np.mean(1.04 ** np.arange(years - 3, years))

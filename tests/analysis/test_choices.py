@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.analysis.search import Space
-from forecaster.stages.cases import Cases
+from forecaster.analysis.choices.search import Space
 from forecaster.stages.stages import Stages
-from reports.saved import Saved
+from forecaster.stages.variations import Cases
+from reports.record.saved import Saved
 from reports.sections.first_page import answers
 from reports.sections.outlook import outlook
 from tests.support import given, rough_paths, small

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.analysis import percentiles
+from forecaster.analysis.distributions import percentiles
 from forecaster.projection import liability_model
 from tests.support import given, one_member, project, rough_paths, small, survival, table
 

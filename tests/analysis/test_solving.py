@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.analysis.solving import dial_for
-from forecaster.inputs.alternatives import changed_study
+from forecaster.analysis.choices.solving import dial_for
+from forecaster.inputs.study.alternatives import changed_study
 from tests.support import command, given, project, small
 
 RATE = "funding.contribution.statutory_rate"
@@ -166,12 +166,12 @@ def test_a_known_year_is_not_held_to_the_limit():
     ],
 )
 def test_each_kind_of_number_can_be_varied(key, between, values):
-    dial = dial_for(small(), key, between, None)
-    assert [dial.keys(dial.value(at))[key] for at in (0, dial.last)] == values
+    varied = dial_for(small(), key, between, None)
+    assert [varied.keys(varied.value(at))[key] for at in (0, varied.last)] == values
 
 
 def test_an_amount_keeps_its_indexing():
     study = small({"tiers.all.pay_limit": {"amount": 90_000, "indexed_to": "wages"}})
-    dial = dial_for(study, "tiers.all.pay_limit", (5e4, 1e5), None)
-    limit = changed_study(study, dial.keys(6e4), "it").tiers["all"].pay_limit
+    varied = dial_for(study, "tiers.all.pay_limit", (5e4, 1e5), None)
+    limit = changed_study(study, varied.keys(6e4), "it").tiers["all"].pay_limit
     assert (limit.amount, limit.indexed_to) == (6e4, "wages")

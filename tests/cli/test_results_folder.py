@@ -12,8 +12,8 @@ import reports
 from forecaster.errors import WorkerError
 from forecaster.projection.workers import Workers
 from forecaster.results import tables
-from reports.record import FORMAT
-from reports.saved import ResultsError, read_results
+from reports.record.run_record import FORMAT
+from reports.record.saved import ResultsError, read_results
 from tests.support import ROOT, command, small
 
 SAVED = ROOT / "tests" / "saved"

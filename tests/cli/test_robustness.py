@@ -13,8 +13,8 @@ import forecaster
 import reports
 from forecaster import examples
 from forecaster.results import folder
-from reports.keeping import KeptFileWarning
-from reports.saved import read_results
+from reports.formats.edited_files import KeptFileWarning
+from reports.record.saved import read_results
 from tests.support import command, small
 
 

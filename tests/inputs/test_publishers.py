@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.inputs.history import read_history
-from forecaster.inputs.reading import Reading
+from forecaster.inputs.economy.history import read_history
+from forecaster.inputs.tables.reading import Reading
 from forecaster.study.economy import History
 from tests.inputs.files import advice, refusal, text_file, valued, workbook
 from tests.support import DEATH_RATES, annuity_due, one_member, small, table

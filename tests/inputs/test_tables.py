@@ -9,7 +9,7 @@ import pytest
 import xlwt
 
 import forecaster
-from forecaster.inputs import reading
+from forecaster.inputs.tables import reading
 from forecaster.stages.stages import Stages
 from tests.support import SHARED, needs_shared, small, table
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import forecaster
-from forecaster.analysis.trials import Trials
+from forecaster.analysis.choices.reruns import Reruns
 from forecaster.projection.measures import LOSSES, SUMMARISED
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from tests import every_published_figure as published
 from tests.every_key import draw_study
 from tests.support import table
@@ -145,7 +145,7 @@ def test_a_plan_taken_over_with_no_change_goes_on_as_it_would_have(seed):
     known = {str(first): {"fund_return": -0.05}, str(first + 1): {"fund_return": 0.1}}
     cases = Cases(Stages(forecaster.load(study | {"actual": known})))
     unused = {"tiers.unused": {"cola": {"rate": 0.01}, "hired_before": "1900-01-01"}}
-    base, same = cases.base.as_assumed, Trials(cases).case("same", unused)
+    base, same = cases.base.as_assumed, Reruns(cases).case("same", unused)
     assert same.model is not cases.base.model
     for measure in SUMMARISED[:9]:
         assert same.as_assumed[measure] == pytest.approx(base[measure], rel=1e-8, abs=1e-3), measure

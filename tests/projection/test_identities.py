@@ -7,8 +7,8 @@ import pytest
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.measures import LOSSES
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from scenarios.paths import Draws
 from tests.random_plans import random_plan, random_surprises
 from tests.support import CASES, given, project, rough_paths, small

@@ -7,9 +7,8 @@ import pytest
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.projector import one_path
-from forecaster.stages import ahead
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from tests.support import ROOT, SHARED, needs_shared, small
 
 EVERY_KINK = ROOT / "benchmarks" / "case" / "every_kink.toml"
@@ -66,7 +65,7 @@ def test_no_real_plan_needs_finer_samples(plan):
 
 
 def test_a_second_process_builds_the_same_models(monkeypatch):
-    monkeypatch.setattr(ahead, "_FEW_CELLS", 0)
+    monkeypatch.setattr(background_models, "_FEW_CELLS", 0)
     kinks = {"tiers.all.pay_limit": 70_000, "tiers.all.formula.minimum": 9_000}
     study = small(kinks | {"stresses.longer_lives.mortality_multiplier": 0.8})
     alone, helped = (forecaster.run(study, jobs=jobs) for jobs in (1, 2))

@@ -7,7 +7,7 @@ import pytest
 import forecaster
 from forecaster.projection.measures import LOSSES
 from reports.outline import outline
-from reports.saved import Saved
+from reports.record.saved import Saved
 from tests import every_published_figure as published
 from tests.support import command, given, project, small
 

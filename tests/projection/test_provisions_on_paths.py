@@ -9,8 +9,8 @@ import forecaster
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.measures import LOSSES
 from forecaster.projection.projector import one_path
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from scenarios.paths import Draws
 from tests.every_key import WITH_PROVISIONS, draw_study
 from tests.support import given, rough_paths

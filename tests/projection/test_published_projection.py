@@ -7,8 +7,8 @@ import pytest
 import forecaster
 from forecaster import examples
 from forecaster.projection.measures import LOSSES
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from tests import every_published_figure as published
 from tests.support import given, needs_shared, project, rough_paths, small, table
 from validation import projections

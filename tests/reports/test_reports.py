@@ -14,10 +14,10 @@ import forecaster
 import reports
 from forecaster.words.changes import what_changes
 from forecaster.words.whole_study import passages
-from reports.drawing import Easel, draw
+from reports.drawing.charts import Easel, draw
 from reports.numbers import text
 from reports.outline import outline
-from reports.saved import Saved, read_results
+from reports.record.saved import Saved, read_results
 from reports.sections.first_page import answers
 from reports.sections.gains_and_losses import gains_and_losses
 from reports.sections.surprises import surprises

@@ -9,10 +9,10 @@ import pytest
 
 import forecaster
 from forecaster.words.changes import what_changes
-from reports.content import Chart, Terms
+from reports.content.model import Chart, Terms
 from reports.numbers import money
 from reports.outline import outline
-from reports.saved import read_results
+from reports.record.saved import read_results
 from tests.support import table
 from tests.toy import toy
 

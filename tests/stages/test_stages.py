@@ -12,9 +12,9 @@ import forecaster
 from forecaster.projection.projector import Projector
 from forecaster.stages import sources
 from forecaster.stages import stages as builders
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
 from forecaster.stages.store import Shelf
+from forecaster.stages.variations import Cases
 from forecaster.study.fingerprints import fingerprint
 from tests.changes import dotted, leaves, other_values, with_value
 from tests.every_key import SEEDS, draw_study

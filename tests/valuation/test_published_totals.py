@@ -7,8 +7,8 @@ import pytest
 
 import forecaster
 from forecaster import examples
-from forecaster.stages.cases import Cases
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from tests.support import given, project, small
 
 

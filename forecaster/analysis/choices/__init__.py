@@ -1,0 +1,1 @@
+"""What a board may change: prices, levers, goals, `solve` and the search."""

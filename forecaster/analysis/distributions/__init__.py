@@ -1,0 +1,1 @@
+"""What happens across the paths: percentiles, risks and stresses."""

@@ -1,0 +1,1 @@
+"""Today's figures, the as-assumed path, the disclosures and the sensitivities."""

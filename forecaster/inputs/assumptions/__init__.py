@@ -1,0 +1,1 @@
+"""Rate tables, life tables and improvement scales."""

@@ -1,0 +1,1 @@
+"""The members: rows, grids, statuses and amounts."""

@@ -1,0 +1,1 @@
+"""Scenario files, history and capital market assumptions."""

@@ -1,0 +1,1 @@
+"""The actuary's own tables: amortization bases and a projection."""

@@ -1,0 +1,1 @@
+"""The study's file, with its overrides and alternatives."""

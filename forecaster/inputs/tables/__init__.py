@@ -1,0 +1,1 @@
+"""Any file as cells, headings, rows, units and totals."""

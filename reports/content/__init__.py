@@ -1,0 +1,1 @@
+"""What a report says: its model, numbers, phrases and shared tables."""

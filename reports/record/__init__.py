@@ -1,0 +1,1 @@
+"""What a run saved, and how it is read back."""
