@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel benchmark reference charts
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+.PHONY: demo test test-all lint wheel lowest benchmark reference charts
 
 demo: .venv/installed
 	$(BIN)/forecaster demo
 
 test: .venv/installed-dev .venv/browser
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -22,16 +27,18 @@ benchmark: .venv/installed
 wheel: .venv/installed-dev
 	$(BIN)/python tools/check_wheel.py
 
+lowest: .venv/installed-dev
+	$(BIN)/python tools/check_lowest.py
+
 reference: .venv/installed
 	$(BIN)/python tools/reference.py
 
 charts: .venv/installed
 	$(BIN)/python tools/manual.py
 
-# The report's controls are tested in the system's Chromium, or else in Playwright's.
+# With no browser, only the tests that need one are skipped, and the next run tries again.
 .venv/browser: | .venv/installed-dev
-	command -v chromium || $(BIN)/playwright install --only-shell chromium
-	touch $@
+	tools/get_browser.sh $(BIN)/playwright && touch $@ || echo "No Chromium: the browser tests will be skipped."
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -72,7 +72,12 @@ def _regress(outcome: Array, *causes: Array) -> tuple[Array, Array]:
 
 
 def _fit_inflation(prices: Array) -> Fit:
-    """Maximum likelihood by Hamilton's (1989) filter, with the mean held at the sample's."""
+    """Maximum likelihood by Hamilton's (1989) filter, with the mean held at the sample's.
+
+        d[t] = persistence x d[t - 1] + push x (S[t] - share) + volatility x e[t]
+
+    d is log inflation less its mean, S is 1 in a spell, and share is the mean of S. [years]
+    """
     from scipy.optimize import minimize
 
     deviation = prices - prices.mean()

@@ -130,7 +130,11 @@ class Cascade:
         return returns
 
     def _top_up(self, name: str, log_returns: Array) -> tuple[float, float]:
-        """The spread and the noise that bring a derived class to the user's target."""
+        """The spread and the noise that bring a derived class to the user's target.
+
+        log(1 + R) = the derived log return + shift + noise x e, for a standard normal e
+        noise^2 = log(1 + (volatility / mean)^2) - log(1 + the derived variance / its mean^2)
+        """
         target: Target = self.market.targets[name]
         gross = np.exp(np.clip(log_returns, -_LARGEST_LOG_RETURN, _LARGEST_LOG_RETURN))
         shift = noise = 0.0

@@ -14,7 +14,10 @@ _DECAY = 0.73  # a year: Diebold and Li (2006) use 0.0609 a month
 
 
 def short_weight(term: float) -> float:
-    """Nelson and Siegel's slope loading, scaled to be 1 at the short term and 0 at the long."""
+    """Nelson and Siegel's slope loading, scaled to be 1 at the short term and 0 at the long.
+
+    f(n) = (1 - exp(-decay x n)) / (decay x n);  w(n) = (f(n) - f(long)) / (f(short) - f(long))
+    """
 
     def loading(years: float) -> float:
         return -expm1(-_DECAY * years) / (_DECAY * years)
@@ -30,6 +33,7 @@ class YieldCurve:
     long: Array
 
     def log_price(self, term: float, dates: slice) -> Array:
+        """log P(n) = -n x (w(n) x short + (1 - w(n)) x long), for a term of n. [dates, paths]"""
         weight = short_weight(term)
         return (-term * weight) * self.short[dates] - (term * (1 - weight)) * self.long[dates]
 

@@ -44,7 +44,13 @@ _STATISTICS: dict[str, Callable[[Array], float]] = {
 
 
 def inflation_moments(inflation: Inflation) -> tuple[float, float]:
-    """The long-run deviation and autocorrelation of the force of inflation."""
+    """The long-run deviation and autocorrelation of the force of inflation.
+
+        variance        = (volatility^2 + s (1 + phi q) / (1 - phi q)) / (1 - phi^2)
+        autocorrelation = phi + s q / (1 - phi q) / variance
+
+    phi is the persistence, s the variance of the spells' push, and q their own autocorrelation.
+    """
     phi, share = inflation.persistence, spell_share(inflation)
     stays = 1 - 1 / inflation.spell_years - inflation.spell_chance
     spells = inflation.spell_push**2 * share * (1 - share)

@@ -90,6 +90,13 @@ class RealRates:
 
 
 def real_rates(settings: CascadeSettings, price: Prices, draws: Draws) -> RealRates:
+    """Two deviations, each x[t] = persistence x x[t - 1] + volatility x e[t] + b x surprise[t].
+
+        long  = log(1 + its mean) + level
+        short = log(1 + its mean) + level + distance
+
+    e is a standard normal, and b the sensitivity to surprise inflation. [dates, paths]
+    """
     long, short = settings.long_real_rate, settings.short_real_rate
     long_shock = draws.normal(LONG_RATE)
     long_start = _deviation(long.start, long.mean)

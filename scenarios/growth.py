@@ -35,7 +35,11 @@ def _log_moment(scale: float, crash_loading: float, chance: float) -> float:
 def log_moments(
     target: Target, crash_loading: float = 0, chance: float = 0.5
 ) -> tuple[float, float]:
-    """The mean and deviation of log(1 + R) that give R its target mean and volatility."""
+    """The mean m and deviation s of log(1 + R) that give R its target mean and volatility.
+
+    With K(s) = log E exp(s x), they solve volatility^2 = exp(2 m) (exp(K(2 s)) - exp(2 K(s))).
+    m is log(1 + mean), less K(s) if that mean is arithmetic.
+    """
     assert target.mean is not None and target.volatility is not None
     stated = log1p(target.mean)
 
@@ -56,7 +60,11 @@ def log_moments(
 
 
 def loadings(market: Market, shared: GrowthAssets, factors: Array, core_bonds: Array) -> Loadings:
-    """`factors` [3, n] and the core bonds' log returns [n] are samples of the cascade."""
+    """log(1 + R) = drift + weights @ (three factors, the crash, one normal for each class)
+
+    The classes' own normals supply what their correlations lack after the factors and the crash.
+    `factors` [3, n] and the core bonds' log returns [n] are samples of the cascade.
+    """
     targets = [market.targets[name] for name in market.growth]
     values, vectors = np.linalg.eigh(market.correlation)
     common = vectors[:, -1] * np.sqrt(values[-1])

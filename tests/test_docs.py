@@ -25,6 +25,7 @@ def words(text):
 
 
 @pytest.mark.parametrize("name", FOLLOWED)
+@pytest.mark.slow
 def test_a_page_prints_what_it_shows(name, tmp_path):
     shown = follow(DOCS / f"{name}.md", tmp_path)
     assert shown
@@ -86,6 +87,7 @@ def plain(tmp_path_factory):
 
 
 @pytest.mark.parametrize("recipe", RECIPES)
+@pytest.mark.sample(8)
 def test_a_recipe_runs_with_no_warning_and_changes_a_result(recipe, plain, tmp_path):
     examples.copy("starter", tmp_path)
     for _, name, text in RECIPES[recipe]:

@@ -1,4 +1,4 @@
-"""Real plans with their bands read both ways, and Boyd and Yin's chance of reaching 40% funded.
+"""Real plans against their actuaries and with their bands read both ways, and Boyd and Yin's.
 
 With a folder as its argument, it also runs each plan to its reports there.
 """
@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 import forecaster
-from validation import DATA, texas
+from validation import DATA, mississippi, texas
 
 ACTIVES = {"members.actives.ages_are": "completed", "members.actives.service_is": "completed"}
 COMPLETED = ACTIVES | {
@@ -48,7 +48,28 @@ def chance_of_reaching_40(results):
     return results.risks.query("measure == 'funded_below'")["value"].iloc[0]
 
 
+def published(folder):
+    """The actuary's total and active liabilities."""
+    table = pd.read_csv(DATA / folder / "published.csv", index_col="figure")["value"]
+    total = table.get("accrued_liability", table.get("accrued_liability_excluding_dc"))
+    return float(total), float(table["active_liability"])
+
+
+def against_the_actuary():
+    folders = ("delray_2015", "ohio_strs_2022", "waltham_2017", "winter_springs_2008")
+    plans = {name: (DATA / name, *published(name)) for name in folders} | {
+        "florida": (RESTATED / "florida_frs.toml", 145.59e9, 45.63e9),
+        "mississippi": (mississippi.STUDY, 52.00e9, float("nan")),
+        "texas": (texas.STUDY, 273.10e9, 128.36e9),
+    }
+    for name, (study, total, active) in sorted(plans.items()):
+        today = forecaster.value(study)
+        gaps = today.accrued_liability / total - 1, today.active_liability / active - 1
+        print(f"{name}: total liability {gaps[0]:+.1%}, active members' {gaps[1]:+.1%}")
+
+
 def main():
+    against_the_actuary()
     readings = {
         ("Texas", "nearest"): (texas.STUDY, TEXAS_NEAREST),
         ("Texas", "ages completed"): (texas.STUDY, {}),

@@ -47,7 +47,12 @@ class Determined:
         return Determined(costs, amortisation, costs.pay.amortisation * growth if is_open else None)
 
     def due(self, costs: Costs, growth: float = 1.0) -> Due:
-        """On this payroll, times `growth`."""
+        """On this payroll, times `growth`. Arrays are [paths].
+
+            amortization now = amortization as set x the pay that bears it now / that pay as set
+
+        A closed fund has no such pay, and keeps the dollars. Members' part falls with their number.
+        """
         amortisation = self.amortisation
         if self.payroll is not None:
             bears = costs.pay.amortisation * growth

@@ -107,7 +107,12 @@ def fixed_by_law(terms: Contribution, first_year: int, payment: Payment, bill: B
 
 
 def within_limits(terms: Contribution, payment: Payment, bill: Bill) -> Payment:
-    """Limits on the rate cannot apply where there is no payroll."""
+    """With r last year's rate and P the payroll, the payment is held to these ranges in turn:
+
+        (r - maximum_fall) P to (r + maximum_rise) P;  minimum_rate x P to maximum_rate x P
+
+    They cannot apply where there is no payroll. Arrays are [paths].
+    """
     limited, payroll = payment.employer, bill.costs.pay.total
     if bill.last_rate is not None and terms.maximum_rise is not None:
         limited = np.fmin(limited, (bill.last_rate + terms.maximum_rise) * payroll)

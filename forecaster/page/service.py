@@ -44,7 +44,7 @@ _POLICIES = {
     FIXED: "This is with a fixed rate, in place of what the funding method asks.",
     DETERMINED: "This is with the employer paying what the funding method asks, and no fixed rate.",
 }
-_IN_THE_REPORT = "There are ambiguities about the census. `forecaster check` lists them."
+_IN_THE_REPORT = "There are doubts about the census. `forecaster check` lists them."
 
 
 class PageService:

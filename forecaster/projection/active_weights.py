@@ -66,6 +66,10 @@ class ActiveWeights:
         self._weights: dict[tuple[Index, Index], Array] = {}
 
     def add(self, sums: list[WeightedSum], careers: Careers, as_assumed: bool) -> None:
+        """A result at date t is the sum over s <= t of weights[t, s] x index[s]. [dates, dates]
+
+        Here s is the date at which a year's pay is fixed; pay still to come has s = t.
+        """
         self._add_careers([item for item in sums if item.span == "career"], careers, as_assumed)
         # Sums on one measure, with one span and factor, are added up before the costly step.
         alike: dict[Hashable, tuple[WeightedSum, Measure, Array]] = {}

@@ -34,6 +34,13 @@ class _OneIndex(Indexation):
         self._index = np.ones((len(inflation) + 1, inflation.shape[1]))
 
     def between(self, first: int, stop: int) -> tuple[Array, Array | None]:
+        """With C the COLA index, B[s] the pensions begun at s, and w their weights:
+
+            compound: result[t] = C[t] x the sum over s of w[t, s] B[s] / C[s]
+            simple:   result[t] = the sum over s of w[t, s] B[s] (1 + C[t] - C[s])
+
+        The results, and the part due to this year's surprise, are [dates, results, paths].
+        """
         pensions, rule, index, begun = self.pensions, self._rule, self._index, self.pensions.begun
         for year in range(max(first - 1, 0), stop - 1):
             rises = self._rises[year]
@@ -66,6 +73,10 @@ class _ByYearBegun(Indexation):
         self._year_begun = np.repeat(np.arange(len(self._levels)), np.diff(pensions.begun))
 
     def between(self, first: int, stop: int) -> tuple[Array, Array | None]:
+        """result[t] = the sum over s of w[t, s] x B[s] x level[s], each level with its own bank.
+
+        B[s] is the pensions begun at s, and w their weights. It is [dates, results, paths].
+        """
         pensions, rule, levels, banks = self.pensions, self._rule, self._levels, self._banks
         results = np.zeros((stop - first, pensions.to_results.shape[1], levels.shape[1]))
         surprises = np.zeros(results.shape) if self._detail else None

@@ -31,7 +31,12 @@ class Rates:
         return Rates(tuple(lowest + (highest - lowest + 1e-4) * (nodes + 1) / 2), interpolated=True)
 
     def chooser(self, interest: Array) -> Array:
-        """For each rate given: its position among the values, or their Lagrange weights."""
+        """For each rate i given [dates, paths]: its position among the values, or else weights.
+
+            weight[k] ~ 1 / ((i - i[k]) x the product over j != k of (i[k] - i[j]))
+
+        These are Lagrange's, in barycentric form. [dates, values, paths]
+        """
         values = np.array(self.values)
         if not self.interpolated:
             return np.searchsorted((values[1:] + values[:-1]) / 2, interest)

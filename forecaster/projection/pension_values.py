@@ -130,7 +130,12 @@ class _Entries:
     delay: int
 
     def add_generations(self, begun: Begun, rates: RatePairs, rows: ResultRows) -> None:
-        """After its first year, each annuitant has a multiple of their generation's figures."""
+        """After its first year, each annuitant has a multiple of their generation's figures.
+
+            level[pair, t] = the sum over generations g of multiple[pair, g] x figure[g, t]
+
+        A figure is the year's payment, or the annuity factor at one interest rate.
+        """
         part, (pairs, dates, _) = self.part, begun.level.shape
         used, generation = distinct(part.generation[self.annuitant])
         multiples = np.bincount(
@@ -151,7 +156,12 @@ class _Entries:
                 begun.rises[:, :, result] += multiples @ rises.take(cells) * has_begun
 
     def add_wait(self, begun: Begun, rates: RatePairs, rows: ResultRows) -> None:
-        """Until then it is a deferred annuity, which gets the pension's rises while it waits."""
+        """Until then it is a deferred annuity, which gets the pension's rises while it waits.
+
+            value = v^n x a x (1 + g)^m
+
+        It waits n years with m rises still to come, g is the assumed rise, and a the annuity.
+        """
         annuities, part, (pairs, dates, _) = self.pensions.annuities, self.part, begun.level.shape
         wait = begun.start[:, None] + self.delay - np.arange(dates)
         is_waiting = (wait >= 0) & (wait < self.delay)

@@ -69,6 +69,10 @@ class Scaling:
         )
 
     def applied_to(self, own: LiabilityPaths) -> LiabilityPaths:
+        """Each measure [dates, paths] times its own factor.
+
+        members' contributions = the stated part x payroll's factor + the shared part x cost's
+        """
         on_liability, on_payments = self.on_paths(
             own.accrued_liability, own.normal_cost, own.paid, own.interest
         )

@@ -23,7 +23,10 @@ _DATES_AT_ONCE = 10  # small enough to stay in cache, and to skip pensions that 
 def indexes_on(
     model: LiabilityModel, rule: InterestRule, block: Block, returns: Array | None
 ) -> Indexes:
-    """`returns` are the fund's, for accounts that follow them."""
+    """W[t] = the product over years k <= t of (1 + growth[k]) / (1 + assumed). [dates, paths]
+
+    There is one for wages and one for prices. `returns` are for accounts that follow the fund.
+    """
     dates, basis = np.arange(len(block["inflation"]) + 1)[:, None], model.basis
     wages = compounded(block["wage_growth"]) * (1 + basis.wage_growth) ** -dates
     prices = compounded(block["inflation"]) * (1 + basis.inflation) ** -dates

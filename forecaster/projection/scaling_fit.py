@@ -35,6 +35,15 @@ class FittedScaling:
 def fit_scaling(
     model: LiabilityModel, rule: InterestRule, table: PublishedProjection, published: Published
 ) -> FittedScaling:
+    """The factors that make the as-assumed path follow the table. Each is [dates].
+
+    Payroll and payments are matched exactly. With x the factor on normal cost NC, B the payments
+    and k the share of the liability that the study's own year keeps:
+
+        L[t + 1] = k[t] x (L[t] (1 + i) + x[t] NC[t] - B[t])
+
+    NC and B are valued at the year's end. L is linear in x, which is fitted by least squares.
+    """
     block, returns = assumed_economy(model.basis, rule, table.years)
     own = Revaluation(model, rule, block, False, returns).whole()
     payroll = _factors("payroll", table.payroll, own.pay.total[:, 0])

@@ -110,7 +110,7 @@ class Amortisation(Model):
     ] = Field(
         "amortise",
         description=(
-            "With no unfunded liability: go on as usual; clear the bases and amortise the "
+            "With no unfunded liability: go on as usual; clear the bases and amortize the "
             "surplus afresh; or clear them and pay the normal cost."
         ),
     )
@@ -127,7 +127,7 @@ class Amortisation(Model):
 
 
 class Base(Model):
-    """An amortisation base that exists at the valuation date."""
+    """An amortization base that exists at the valuation date."""
 
     name: str = Field(description="Its label.")
     balance: Signed = Field(description="At the valuation date; negative for a gain.")
@@ -216,7 +216,7 @@ class Funding(Model):
     )
     average_group: AverageGroup | None = Field(None, description="For average entry age normal.")
     expenses: Rate = Field(0.0, description="Share of payroll, paid when contributions are.")
-    amortisation: Amortisation = Field(Amortisation(), description="Also spelt `amortization`.")
+    amortisation: Amortisation = Field(Amortisation(), description="Also spelled `amortization`.")
     bases: tuple[Base, ...] = Field((), description="Written as `[[funding.bases]]`.")
     bases_table: Table | None = Field(None, description="More bases, in columns of those names.")
     lag: Lag | None = Field(None, description="A number of years, or the keys below.")

@@ -33,7 +33,7 @@ class Census(Table):
         None, description="Of pay and benefits. If omitted, as each heading says, or else dollars."
     )
     layout: Literal["rows", "grid"] | None = Field(
-        None, description="A grid has ages one way and service the other. Recognised if omitted."
+        None, description="A grid has ages one way and service the other. Recognized if omitted."
     )
     service_bands: Annotated[tuple[Word, ...], OneOrMore] = Field(
         (), description='For a grid that has lost its headings, like `["Under 5", "5 to 9"]`.'
@@ -111,7 +111,7 @@ class Members(Model):
         "at_valuation", description="When entrants join. During the year, they pay in that year."
     )
     other_payroll: Money = Field(
-        0.0, description="The coming year's pay of others, on which amortisation is also charged."
+        0.0, description="The coming year's pay of others, on which amortization is also charged."
     )
 
     @model_validator(mode="after")

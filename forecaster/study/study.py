@@ -72,7 +72,7 @@ class Study(Model):
     )
     stresses: dict[str, Stress] = Field({}, description="By name.")
     risks: Risks = Field(Risks(), description="Thresholds, reverse tests and disclosures.")
-    optimise: Optimise | None = Field(None, description="Also spelt `optimize`.")
+    optimise: Optimise | None = Field(None, description="Also spelled `optimize`.")
     report: Report = Field(Report(), description="The cover.")
 
     _origin: "Origin" = PrivateAttr()

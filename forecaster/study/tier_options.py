@@ -51,7 +51,7 @@ class DefinedContribution(Model):
     shorthand = "employer_rate"
     employer_rate: Rate = Field(description="Share of pay, with any match.")
     bears_amortisation: bool = Field(
-        False, description="For a tier with no benefits: whether its pay is charged amortisation."
+        False, description="For a tier with no benefits: whether its pay is charged amortization."
     )
 
 
@@ -60,7 +60,7 @@ class MemberPays(Model):
 
     share: Share = Field(description="Their share.")
     of: Literal["normal_cost", "total"] = Field(
-        description="The total adds expenses and amortisation, in proportion to the tier's pay."
+        description="The total adds expenses and amortization, in proportion to the tier's pay."
     )
 
 

@@ -174,6 +174,7 @@ def test_each_lever_is_the_alternative_that_it_prints():
 
 
 @pytest.mark.parametrize("seed", range(50, 110, 5))
+@pytest.mark.sample(2)
 def test_on_random_plans_a_lever_is_accepted_or_refused_as_a_pair(seed):
     cases = Cases(Stages(forecaster.load(draw_study(seed))))
     for lever in levers_for(cases.stages, cases.base):
@@ -187,6 +188,7 @@ def test_on_random_plans_a_lever_is_accepted_or_refused_as_a_pair(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 8, 12])
+@pytest.mark.sample(1)
 def test_random_plans_run_with_revenue_and_their_reports_can_be_worded(seed):
     study = with_board_questions(seed)
     results = forecaster.run(study)

@@ -20,6 +20,7 @@ CHANGES = [
 @pytest.mark.parametrize(
     ("keys", "paths"), [({}, 2100), (KINKED | {"actual.2026.fund_return": 0.01}, 50)]
 )
+@pytest.mark.sample(1)
 def test_each_answer_is_exactly_the_runs(keys, paths):
     engine = forecaster.WhatIf(small(keys), paths=paths)
     for change in [*CHANGES, CHANGES[0]]:
@@ -54,6 +55,7 @@ def test_a_refusal_leaves_it_as_it_was():
     pd.testing.assert_frame_equal(engine.run(CHANGES[0]).risks, before)
 
 
+@pytest.mark.slow
 def test_memory_stays_level():
     engine, held = forecaster.WhatIf(small({"projection.years": 3}), paths=2), []
     tracemalloc.start()

@@ -23,6 +23,7 @@ def cluster():
 
 
 @pytest.mark.parametrize("a_worker_dies", [False, True])
+@pytest.mark.slow
 def test_results_equal_the_local_runs(cluster, a_worker_dies):
     study, killed = small({"projection": {"paths": 20_000, "years": 20}}), []
 

@@ -60,6 +60,7 @@ def test_value_as_json_and_by_member(tmp_path):
         ("projection.years=40", "horizon is only 25 years"),
     ],
 )
+@pytest.mark.sample(2)
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, setting, message):
     result = command("run", OPEN, "--set", setting, "--out", tmp_path / "results")
     assert (result.returncode, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
@@ -80,6 +81,7 @@ def test_a_study_from_notepad_with_american_spelling(tmp_path):
     assert printed["employer_contribution"] == pytest.approx(3_296_259.2888)
 
 
+@pytest.mark.slow
 def test_a_run_on_exported_paths_equals_the_run_that_made_them(starter, tmp_path):
     size = ["--paths", 30, "--years", 8, "--set", "risks.standard_stresses=false"]
     exported = command("scenarios", starter, "--out", tmp_path / "paths.csv", *size)

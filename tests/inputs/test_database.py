@@ -89,6 +89,7 @@ def test_every_key_names_its_column_or_is_marked_a_guess(tmp_path):
         assert key == "format" or entry.is_guess or re.search(columns, entry.source), (section, key)
 
 
+@pytest.mark.slow
 def test_a_workbook_a_later_year_and_the_spelling_of_the_name_change_nothing(tmp_path):
     text = drafted(tmp_path).text()
     assert drafted(tmp_path, name="plans.xlsx", plan="example  TEACHERS").text() == text
@@ -139,6 +140,7 @@ def test_one_odd_year_sets_no_lasting_rate(tmp_path):
     assert "in fiscal 2019 it paid $1,000,000" in draft.warnings[0]
 
 
+@pytest.mark.slow
 def test_drafted_studies_run_together(tmp_path):
     drafted(tmp_path)
     for year in (2018, 2019):
@@ -158,6 +160,7 @@ def test_the_reports_sentence_gives_the_documented_errors():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_the_back_tests_short_cut_is_the_run():
     span = next(back_test.runs())
     records = read_database(back_test.FILE).records(span["PlanName"].iloc[0], span.index[0])

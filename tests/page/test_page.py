@@ -2,7 +2,6 @@
 
 import http.client
 import json
-import shutil
 import signal
 import subprocess
 import sys
@@ -12,7 +11,7 @@ from urllib.parse import urlsplit
 
 import pypdf
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import forecaster
 from forecaster import examples
@@ -49,14 +48,6 @@ def address(folder):
     with serving(folder) as (_, found):
         yield found
     assert (folder / "study.toml").read_bytes() == before
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        running = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        yield running
-        running.close()
 
 
 @pytest.fixture
@@ -108,6 +99,7 @@ def from_a_run(folder, keys):
     return found + [text(x, "share") for x in medians]
 
 
+@pytest.mark.sample(1)
 def test_levers_show_what_a_run_gives_and_download_as_that_alternative(tab, folder):
     page = tab()
     assert page.inner_text("h1") == HOSTILE
@@ -135,6 +127,7 @@ def test_levers_show_what_a_run_gives_and_download_as_that_alternative(tab, fold
     assert "The employer deposits $5.00 million in 2026" in " ".join(printed.split())
 
 
+@pytest.mark.slow
 def test_a_quick_drag_by_keyboard_shows_only_where_it_ends(tab, folder):
     page, waiting = tab(), []
     before = shown(page)
@@ -206,6 +199,7 @@ def test_bad_values_get_their_messages_and_the_page_goes_on(tab):
     assert page.evaluate("document.documentElement.scrollWidth") <= 820
 
 
+@pytest.mark.slow
 def test_two_tabs_undo_and_reset_are_each_their_own(tab):
     first, second = tab(), tab()
     start = shown(first)
@@ -271,6 +265,7 @@ def test_the_page_reaches_no_file_and_no_member(address, typed, message):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it sends a POSIX signal")
+@pytest.mark.slow
 def test_an_interrupt_stops_it_and_the_page_says_so(tab, folder):
     with serving(folder) as (server, address):
         page = tab(address)

@@ -18,6 +18,7 @@ PLANS = [(seed, False) for seed in range(24)] + [(seed, True) for seed in range(
 
 
 @pytest.mark.parametrize(("seed", "kinked"), PLANS)
+@pytest.mark.sample(5)
 def test_no_gain_or_loss_where_assumptions_are_met(seed, kinked):
     study = small(random_plan(seed, kinked) | given(YEARS))
     found = project(study)
@@ -36,6 +37,7 @@ def test_no_gain_or_loss_where_assumptions_are_met(seed, kinked):
 
 
 @pytest.mark.parametrize(("seed", "kinked"), PLANS)
+@pytest.mark.sample(5)
 def test_rough_paths_add_up_and_match_direct_valuation(seed, kinked):
     study = small(
         random_plan(seed, kinked)
@@ -67,6 +69,7 @@ def test_rough_paths_add_up_and_match_direct_valuation(seed, kinked):
 
 
 @pytest.mark.parametrize("seed", range(200, 216))
+@pytest.mark.sample(3)
 def test_pay_loss_is_nil_when_only_other_things_surprise(seed):
     """Pay's share is a remainder, so this shows that the other sources are each right."""
     plan = random_plan(seed) | random_surprises(seed)

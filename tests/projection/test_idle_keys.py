@@ -86,6 +86,7 @@ def is_named(path, idle):
 
 
 @pytest.mark.parametrize("seed", range(0, 60, 6))
+@pytest.mark.sample(1)
 def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
     study, draw = plain_study(seed), random.Random(seed)
     idle, before = idle_keys_named(study), list(results(study))
@@ -122,6 +123,7 @@ def keys_of_provisions(study, exempt):
 
 
 @pytest.mark.parametrize("seed", WITH_PROVISIONS[::8])
+@pytest.mark.sample(1)
 def test_a_provision_changes_a_result_unless_a_warning_names_it(seed):
     study = plain_study(seed)
     keys = list(keys_of_provisions(study, [*idle_keys_named(study), *passed_over(study)]))

@@ -7,6 +7,7 @@ import pytest
 import forecaster
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.projector import one_path
+from forecaster.stages import background_models
 from forecaster.stages.stages import Stages
 from forecaster.stages.variations import Cases
 from tests.support import ROOT, SHARED, needs_shared, small
@@ -39,11 +40,13 @@ def largest_difference(study, overrides=()):
 
 
 @pytest.mark.parametrize("overrides", [{}, {"tiers.career.formula.minimum": "none"}])
+@pytest.mark.sample(1)
 def test_every_kink_is_within_a_thousandth(overrides):
     assert largest_difference(EVERY_KINK, overrides) < 1e-3
 
 
 @pytest.mark.parametrize("method", ["entry_age_normal", "unit_credit"])
+@pytest.mark.slow
 def test_a_dollar_maximum_that_pay_outgrows(method):
     """Its remainder is then as large as the result itself."""
     random = np.random.default_rng(1)
@@ -60,10 +63,12 @@ def test_a_dollar_maximum_that_pay_outgrows(method):
 
 @needs_shared
 @pytest.mark.parametrize("plan", REAL)
+@pytest.mark.slow
 def test_no_real_plan_needs_finer_samples(plan):
     assert largest_difference(REAL[plan]) < 1e-3
 
 
+@pytest.mark.slow
 def test_a_second_process_builds_the_same_models(monkeypatch):
     monkeypatch.setattr(background_models, "_FEW_CELLS", 0)
     kinks = {"tiers.all.pay_limit": 70_000, "tiers.all.formula.minimum": 9_000}

@@ -112,6 +112,7 @@ def test_exported_paths_give_the_same_run(tmp_path):
 
 
 @pytest.mark.parametrize("seed", published.SEEDS)
+@pytest.mark.sample(2)
 def test_random_plans_keep_their_known_years_and_their_losses_add_up(seed):
     study = published.with_known_years(seed)
     found = project(forecaster.load(study))

@@ -150,6 +150,7 @@ def test_a_faulty_table_is_refused(change, message):
 
 
 @pytest.mark.parametrize("seed", published.SEEDS)
+@pytest.mark.sample(2)
 def test_random_plans_follow_their_table_and_their_losses_add_up(seed):
     study = published.with_projection(seed)
     table = pd.DataFrame(study["published"]["projection"]["rows"])
@@ -172,6 +173,7 @@ def test_random_plans_follow_their_table_and_their_losses_add_up(seed):
 
 @needs_shared
 @pytest.mark.parametrize("make", [projections.texas_study, projections.mississippi_study])
+@pytest.mark.slow
 def test_real_projections_are_followed(make):
     results = forecaster.run(make(), paths=20)
     table = pd.DataFrame(results.summary["published_projection"]).drop(columns="year")
@@ -180,5 +182,6 @@ def test_real_projections_are_followed(make):
     assert not any("projection" in text for text in results.summary["warnings"])
 
 
+@pytest.mark.slow
 def test_the_demo_without_its_census_has_the_same_range():
     assert projections.demo_gap(paths=500).max() < 0.03

@@ -8,7 +8,6 @@ import pandas as pd
 import pypdf
 import pytest
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
 import forecaster
 import reports
@@ -99,15 +98,6 @@ def test_users_text_stays_text_in_the_pdf_and_csv(folder):
     assert set(read_results(folder).tables["risks"]["alternative"]) == {"base", HOSTILE}
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        # With no system Chromium, Playwright's own is used; `make test` installs it.
-        running = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        yield running
-        running.close()
-
-
 def test_the_controls_work_with_no_errors_and_no_network(folder, browser):
     page, troubles = browser.new_page(viewport={"width": 375, "height": 700}), []
     for event in ("console", "pageerror", "dialog"):
@@ -165,6 +155,7 @@ EDGES = {
 
 
 @pytest.mark.parametrize(("overrides", "phrases"), EDGES.values(), ids=EDGES)
+@pytest.mark.sample(1)
 def test_the_wording_holds_at_the_edges(tmp_path, overrides, phrases):
     results = forecaster.run(small(overrides | {"risks.standard_stresses": True}))
     said = " ".join(answer for _, answer in answers(Saved.of(results)))

@@ -85,6 +85,7 @@ def test_a_path_does_not_depend_on_the_size_of_the_run():
     )
 
 
+@pytest.mark.slow
 def test_calibration_recovers_known_parameters():
     truth = {
         "inflation": {

@@ -21,6 +21,7 @@ from tests.every_key import SEEDS, draw_study
 from tests.every_published_figure import draw_totals, with_projection
 from tests.support import rough_paths, small, table
 
+PARTS = 32
 BUILDERS = ("read_census", "read_economy", "plan_from", "cost_plan", "build_model")
 
 
@@ -92,10 +93,13 @@ def every_key():
     return list(found.values())
 
 
-@pytest.mark.parametrize("part", range(4))
+@pytest.mark.parametrize("part", range(PARTS))
+@pytest.mark.sample(2)
 def test_no_key_is_served_a_stale_stage(part):
-    warm, compared = {}, 0
-    for study, path, value in every_key()[part::4]:
+    # Keys come study by study, so a part that keeps them together builds few studies.
+    size = -(-len(every_key()) // PARTS)
+    keys, warm, compared = every_key()[part * size :][:size], {}, 0
+    for study, path, value in keys:
         for other in other_values(value):
             try:
                 changed = forecaster.load(with_value(study, path, other))
@@ -111,7 +115,7 @@ def test_no_key_is_served_a_stale_stage(part):
                 np.testing.assert_array_equal(outcome(reused), afresh, dotted(path))
                 compared += 1
                 break
-    assert compared > 0.7 * len(every_key()[part::4])
+    assert compared > 0.7 * len(keys)
 
 
 def test_one_cell_of_a_table_changes_its_fingerprint():
