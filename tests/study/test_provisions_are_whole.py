@@ -24,9 +24,39 @@ PLACES = {
     "arithmetic": ("basis", "benefits", "valuation", "membership", "inputs/assumptions"),
     "sentence": ("words",),
     "idle check": ("checks",),
-    "refusal": ("study/pairs.py",),
+    "refusal": ("study/pairs.py", "study/cola.py"),
 }
-NOT_NEEDED = {}
+NOT_NEEDED = {
+    # It is read through `Formula.earning`.
+    "arithmetic": ("Formula.pay_credit"),
+    # Reports name these as keys, where an alternative changes them.
+    "sentence": (
+        "Benefit.funding_span Benefit.name Benefit.normal_cost_formula Drop.employer_contributes "
+        "Drop.entry Drop.member_contributes Drop.open_until_age Drop.window_years "
+        "Formula.annuity_factor Formula.annuity_interest Formula.credited_at"
+    ),
+    # These have an effect wherever their provision does, or are limits that may not bind.
+    "idle check": (
+        "Amendment.effective Amendment.freeze Benefit.ends_at_age Cola.bank Cola.one_off "
+        "Drop.employer_contributes Drop.open_until_age Drop.window_years Formula.amount "
+        "Formula.average_years Formula.credited_at Formula.excess Formula.minimum "
+        "Formula.pay_credit Formula.per_year_of_service Formula.revalued Formula.share_of_pay "
+        "Refund.multiple"
+    ),
+    # These go with every other key.
+    "refusal": (
+        "Benefit.certain_years Benefit.eligible Benefit.ends_at_age Benefit.for_years "
+        "Benefit.formula Benefit.funding_span Benefit.life Benefit.reduction "
+        "Benefit.starts_at_age Benefit.survivor_share Benefit.unless Cola.delay_years "
+        "Cola.prorated_before Cola.starts_at_age Drop.eligible Drop.employer_contributes "
+        "Drop.entry Drop.interest Drop.member_contributes Drop.open_until_age Drop.retirement "
+        "Drop.share_credited Drop.window_years Formula.amount Formula.average_years "
+        "Formula.credited_at Formula.maximum Formula.minimum Formula.pay_credit "
+        "Formula.per_year_of_service Formula.revalued Refund.interest Refund.multiple "
+        "Tier.defined_contribution Tier.entrant_share Tier.formula Tier.hired_before "
+        "Tier.hired_from Tier.like Tier.lump_sum_on_death"
+    ),
+}
 
 
 def names_in(place):
