@@ -15,6 +15,32 @@ from tests.every_provision import add_provisions
 
 WITH_PROVISIONS = range(60, 110)
 SEEDS = range(WITH_PROVISIONS.stop)
+# `make test` values these, which use every key that all the seeds do.
+QUICK_SEEDS = (
+    1,
+    2,
+    10,
+    12,
+    32,
+    33,
+    40,
+    45,
+    57,
+    62,
+    66,
+    67,
+    72,
+    75,
+    79,
+    83,
+    87,
+    90,
+    92,
+    99,
+    100,
+    104,
+    106,
+)
 
 
 def draw_study(seed):

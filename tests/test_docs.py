@@ -87,7 +87,7 @@ def plain(tmp_path_factory):
 
 
 @pytest.mark.parametrize("recipe", RECIPES)
-@pytest.mark.sample(8)
+@pytest.mark.sample(4)
 def test_a_recipe_runs_with_no_warning_and_changes_a_result(recipe, plain, tmp_path):
     examples.copy("starter", tmp_path)
     for _, name, text in RECIPES[recipe]:

@@ -7,6 +7,10 @@ keys in `study.cola`, and then goes:
 - in `next_level`, if it depends on a pension's own history, as with a bank;
 - in `benefits.cola_shares`, if it depends on the member's age or service at exit;
 - in `valuation.pieces`, if it starts or changes at some date in the pension's life.
+
+A new field of `RiseRule` is filled in by `RiseRule.of`, and by `valuation.pensioners` for rates
+that the census gives. Check it against the shortcuts `is_nil`, `has_one_index` and
+`is_the_same_on_every_path`. If it has a history, `valuation.known_leavers` must carry that over.
 """
 
 from collections.abc import Iterator
@@ -37,8 +41,16 @@ class RiseRule:
 
     @staticmethod
     def of(cola: Cola) -> "RiseRule":
-        size = (cola.rate, cola.inflation_share, cola.floor, cola.cap, cola.assumed)
-        return RiseRule(*size, cola.paid_if, cola.compound, cola.bank and cola.rate is None)
+        return RiseRule(
+            rate=cola.rate,
+            inflation_share=cola.inflation_share,
+            floor=cola.floor,
+            cap=cola.cap,
+            assumed=cola.assumed,
+            paid_if=cola.paid_if,
+            compound=cola.compound,
+            bank=cola.bank and cola.rate is None,
+        )
 
     def times(self, scale: float) -> "RiseRule":
         return LEVEL if scale == 0 else replace(self, scale=self.scale * scale)

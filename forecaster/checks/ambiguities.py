@@ -10,7 +10,7 @@ from forecaster.basis.tiers import TierBasis
 from forecaster.benefits.accrual import AmendedFormula
 from forecaster.benefits.credits import interest_credit
 from forecaster.benefits.eligibility import is_eligible, may_retire
-from forecaster.checks.in_use import ActivesByTier, statuses_in
+from forecaster.checks.in_use import ActivesByTier, tiers_in_use
 from forecaster.funding.sponsor import statutory_rate
 from forecaster.stages.stages import Stages
 from forecaster.study.formula import InterestCredit
@@ -29,9 +29,9 @@ def ambiguities(stages: Stages, careers: ActivesByTier) -> Iterator[str]:
     yield from _assumed_credits(stages.study)
     yield from _years_just_ended(stages.study)
     yield from _not_paid_in_the_forecast(stages.study)
-    for position, tier in enumerate(stages.tiers):
-        yield from _colas_in_pay(tier, statuses_in(stages, position))
-        rows = stages.members.inactives[stages.members.inactives["tier"] == position]
+    for in_use in tiers_in_use(stages, careers):
+        tier, rows = in_use.basis, in_use.inactives
+        yield from _colas_in_pay(tier, in_use.statuses)
         if rows["starts_at_age"][rows["status"] == STATUSES.index("deferred")].isna().any():
             yield from _deferred_start(tier)
         yield from _colas_set_at_exit(tier, rows)

@@ -37,8 +37,8 @@ def idle_provisions(stages: Stages, careers: ActivesByTier) -> Idle:
 
 def _names_changed(study: Study) -> set[str]:
     """Each part of each key that an alternative or the search sets."""
-    keys = [key for changes in study.alternatives.values() for key, _ in keys_set(changes)]
-    keys += study.optimise.settings if study.optimise else []
+    tables = [*study.alternatives.values(), study.optimise.settings if study.optimise else {}]
+    keys = [key for table in tables for key, _ in keys_set(table)]
     return {name for key in keys for name in re.split(r"[.\[]", key)}
 
 

@@ -98,8 +98,3 @@ def actives_by_tier(stages: Stages) -> ActivesByTier:
                     Actives.of(build_cohort(with_entry(rows), tier, plan.basis))
                 )
     return found
-
-
-def statuses_in(stages: Stages, position: int) -> list[str]:
-    rows = stages.members.inactives
-    return [STATUSES[status] for status in rows["status"][rows["tier"] == position].unique()]

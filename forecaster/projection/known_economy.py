@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecaster.projection.history import KnownYears
+from forecaster.projection.known_history import KnownYears
 from scenarios.given import GivenPaths
 from scenarios.paths import YIELDS, Block, Draws, Economy
 

@@ -16,7 +16,7 @@ from forecaster.funding.opening import Opening
 from forecaster.funding.returns import Given
 from forecaster.funding.sponsor import Payment, Sponsor, as_really_paid, depositing, deposits
 from forecaster.projection.fund_paths import FundPaths
-from forecaster.projection.history import (
+from forecaster.projection.known_history import (
     KnownHistory,
     KnownYear,
     KnownYears,

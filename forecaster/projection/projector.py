@@ -16,8 +16,13 @@ from forecaster.funding.portfolio import BookYields
 from forecaster.funding.returns import Given, Returns, Stressed, UpToHorizon, invested_in
 from forecaster.funding.sponsor import Rule, Sponsor, depositing, deposits, held_at, pays_a_share
 from forecaster.projection.fund_paths import FundPaths
-from forecaster.projection.history import KnownHistory, KnownYears, starting_with, with_known_years
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
+from forecaster.projection.known_history import (
+    KnownHistory,
+    KnownYears,
+    starting_with,
+    with_known_years,
+)
 from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.liability_paths import Liabilities
 from forecaster.projection.measures import (

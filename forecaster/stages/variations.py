@@ -12,8 +12,8 @@ from forecaster.inputs.economy.history import read_history
 from forecaster.inputs.study.alternatives import alternatives
 from forecaster.progress import announce
 from forecaster.projection.cases import Case
-from forecaster.projection.history import KnownYear, KnownYears
 from forecaster.projection.interest_rates import Rates
+from forecaster.projection.known_history import KnownYear, KnownYears
 from forecaster.projection.known_years import Settled, settle
 from forecaster.projection.projector import Comparable, Projector
 from forecaster.stages.background_models import Wanted

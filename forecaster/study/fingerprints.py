@@ -12,6 +12,7 @@ from pydantic import BaseModel
 # A large value that compares by identity, such as a plan, is known by what it was made from.
 _made_from: WeakKeyDictionary[object, Hashable] = WeakKeyDictionary()
 _serial_numbers = count()
+_FEW_CELLS = 2_000
 
 
 def fingerprint(value: object) -> Hashable:
@@ -44,6 +45,9 @@ def _compares_by_identity(value: object) -> bool:
 
 
 def _digest(table: pd.DataFrame) -> str:
+    if table.size < _FEW_CELLS:  # pandas's hashing is slow to start
+        written = repr((table.dtypes.tolist(), table.to_numpy(dtype=object).tolist()))
+        return hashlib.sha256(written.encode()).hexdigest()
     digest = hashlib.sha256()
     for _, column in table.items():
         cells = column.map(repr) if column.dtype == object else column

@@ -106,6 +106,7 @@ def ledger(sheet, title):
     }
 
 
+@pytest.mark.slow
 def test_the_statutes_tables_roll_forward_by_hand(tmp_path):
     keys = {
         "risks.statutes": ["hawaii", "pennsylvania"],
@@ -144,6 +145,7 @@ def test_new_members_normal_cost_is_the_closed_form():
         assert row.new_members_employer_normal_cost_rate == pytest.approx(pension / pay - 0.06)
 
 
+@pytest.mark.slow
 def test_each_lever_is_the_alternative_that_it_prints():
     results = forecaster.run(small({"risks.levers": True}))
     levers, today = results.tables["levers"].set_index("lever"), results.valuation
@@ -174,7 +176,7 @@ def test_each_lever_is_the_alternative_that_it_prints():
 
 
 @pytest.mark.parametrize("seed", range(50, 110, 5))
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_on_random_plans_a_lever_is_accepted_or_refused_as_a_pair(seed):
     cases = Cases(Stages(forecaster.load(draw_study(seed))))
     for lever in levers_for(cases.stages, cases.base):
@@ -188,7 +190,7 @@ def test_on_random_plans_a_lever_is_accepted_or_refused_as_a_pair(seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6, 8, 12])
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_random_plans_run_with_revenue_and_their_reports_can_be_worded(seed):
     study = with_board_questions(seed)
     results = forecaster.run(study)

@@ -83,6 +83,7 @@ def test_the_funded_basis(basis, measure, words):
 
 
 @pytest.mark.parametrize("closed", [{}, {"members.entrants": None}])
+@pytest.mark.slow
 def test_no_alternative_or_stress_changes_the_rates_already_set(closed):
     changes = {
         "shorter": {"funding": {"amortisation": {"years": 5}}},
@@ -116,6 +117,7 @@ def test_no_alternative_or_stress_changes_the_rates_already_set(closed):
         ({"cap": "1%", "assumed": "0.9%"}, {"cap": "1%", "assumed": "0.9%"}, False),
     ],
 )
+@pytest.mark.sample(1)
 def test_an_assumed_cola_goes_with_its_rule(change, plainly, is_warned):
     overrides = {"tiers.all.cola.assumed": "1.7%", "alternatives.new.tiers.all.cola": change}
     results = forecaster.run(small(overrides), paths=1, years=1)

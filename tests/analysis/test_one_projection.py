@@ -32,6 +32,7 @@ def liability(overrides):
         {"assets": {"smoothing_years": 5, "deferred_gains": [-2e6]}, "members.growth": "1%"},
     ],
 )
+@pytest.mark.sample(1)
 def test_the_funding_period_is_when_the_forecast_is_fully_funded(policy):
     overrides = {"funding.contribution.statutory_rate": "12%"} | policy
     funded = project(small(overrides | given(80)))["funded_ratio"][:, 0] >= 1
@@ -97,6 +98,7 @@ def test_the_crossover_of_an_open_plan():
         {"tiers.all.benefits[2].funding_span": "first_eligible"},
     ],
 )
+@pytest.mark.sample(1)
 def test_gasb_67_is_by_entry_age_around_the_single_rate(method):
     poor = {"funding.contribution.statutory_rate": "2%", "risks.municipal_rate": "3.5%"}
     found = disclosed(poor | method)

@@ -26,6 +26,7 @@ def levers(overrides):
         {"assets.smoothing_years": 5, "timing.employer_contributions": "end", "funding.lag": 1},
     ],
 )
+@pytest.mark.sample(1)
 def test_paying_sooner_has_no_full_cost(policy):
     found = levers(policy)
     sooner = found[found.index.str.contains("from the employer|Amortization|deposit")]
@@ -45,6 +46,7 @@ def test_a_colas_full_cost_is_its_value_whenever_it_is_paid(policy):
     assert price["employer_pays"] + price["shortfall_left"] == pytest.approx(value)
 
 
+@pytest.mark.slow
 def test_the_command_the_what_if_and_the_valuation_give_one_funding_period():
     keys = {"funding.contribution.statutory_rate": "10%", "alternatives.x.tiers.all.cola.cap": "2%"}
     study = small(keys | {"alternatives.y.funding.contribution.statutory_rate": "1%"})
@@ -136,6 +138,7 @@ def test_a_lever_that_is_left_out_has_its_reason():
     assert len(reasons) + len(results.tables["levers"]) == 9
 
 
+@pytest.mark.slow
 def test_members_who_share_the_cost_bear_a_lever_too():
     half = {
         "tiers.a.member_pays": {"share": "50%", "of": "total"},

@@ -213,6 +213,7 @@ def test_the_depletion_date_and_single_discount_rate():
 
 
 @pytest.mark.parametrize("most", [100, 10])
+@pytest.mark.slow
 def test_the_search_finds_the_best_of_a_problem_that_can_be_enumerated(most):
     """Both halves of the paths are the same, so the fresh figures can be checked too."""
     stocks = np.tile(np.random.default_rng(5).normal(0.1, 0.17, (10, 100)), 2)
@@ -284,6 +285,7 @@ def test_an_alternative_is_checked_like_the_study(changes, message):
         {"members.entrants": None, "funding.lag": 1},
     ],
 )
+@pytest.mark.sample(1)
 def test_a_plan_that_pays_what_is_determined_has_no_depletion_date(overrides):
     assert (
         forecaster.run(small(overrides), paths=1).summary["disclosures"]["depletion_year"] is None

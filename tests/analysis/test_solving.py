@@ -38,6 +38,7 @@ def test_a_deposit_is_the_shortfall_discounted():
     ("key", "between", "direction"),
     [(RATE, ("0%", "60%"), 1), ("tiers.all.cola.cap", (0, 0.03), -1)],
 )
+@pytest.mark.sample(1)
 def test_the_study_with_the_answer_meets_the_goal_and_a_step_short_does_not(
     key, between, direction
 ):
@@ -117,6 +118,7 @@ def test_a_bad_question_is_refused(key, terms, message):
         forecaster.solve(small(), key, (0.1, 0.3), **terms)
 
 
+@pytest.mark.slow
 def test_the_command_prints_json_or_an_alternative(tmp_path):
     command("init", tmp_path)
     terms = ("--vary", RATE, "--between", "5%", "40%", "--funded-ratio", "100%", "--in", 2046)

@@ -20,7 +20,7 @@ CHANGES = [
 @pytest.mark.parametrize(
     ("keys", "paths"), [({}, 2100), (KINKED | {"actual.2026.fund_return": 0.01}, 50)]
 )
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_each_answer_is_exactly_the_runs(keys, paths):
     engine = forecaster.WhatIf(small(keys), paths=paths)
     for change in [*CHANGES, CHANGES[0]]:

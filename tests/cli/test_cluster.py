@@ -41,6 +41,7 @@ def test_results_equal_the_local_runs(cluster, a_worker_dies):
         pd.testing.assert_frame_equal(remote.tables[name], local.tables[name], check_exact=True)
 
 
+@pytest.mark.slow
 def test_one_single_threaded_worker_and_then_none(monkeypatch):
     monkeypatch.setattr("forecaster.projection.cluster.PATIENCE", 1)
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 60}

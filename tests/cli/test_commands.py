@@ -20,6 +20,7 @@ def starter(tmp_path_factory):
     return folder
 
 
+@pytest.mark.sample(1)
 def test_init_never_overwrites(starter):
     before = (starter / "study.toml").read_bytes()
     result = command("init", starter, "--summary")
@@ -34,6 +35,7 @@ def test_check_prints_control_totals_and_defaults(starter):
     assert 'timing.benefits = "monthly"' in result.stdout
 
 
+@pytest.mark.slow
 def test_value_as_json_and_by_member(tmp_path):
     result = command(
         "value", CASES / "murphy", "--json", "--member", "Mary", "--out", tmp_path / "members.csv"
@@ -60,7 +62,7 @@ def test_value_as_json_and_by_member(tmp_path):
         ("projection.years=40", "horizon is only 25 years"),
     ],
 )
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, setting, message):
     result = command("run", OPEN, "--set", setting, "--out", tmp_path / "results")
     assert (result.returncode, result.stdout, list(tmp_path.iterdir())) == (2, "", [])
@@ -109,6 +111,7 @@ def test_a_run_on_exported_paths_equals_the_run_that_made_them(starter, tmp_path
     pd.testing.assert_frame_equal(*found, rtol=1e-11, atol=1e-5)
 
 
+@pytest.mark.slow
 def test_calibrate_prints_a_section_that_a_study_takes(starter, tmp_path):
     history = scenarios.simulate(scenarios.Cascade(0.03, 0.04), 1, 80, 1)[
         ["year", "inflation", "wage_growth", "long_yield", "us_equity"]
@@ -124,6 +127,7 @@ def test_calibrate_prints_a_section_that_a_study_takes(starter, tmp_path):
     assert command("check", study).returncode == 0
 
 
+@pytest.mark.slow
 def test_several_studies_carry_on_past_a_bad_one(tmp_path):
     result = command(
         "run",

@@ -24,6 +24,7 @@ def results():
     return forecaster.run(small(names | {"name": "\u517b\u8001\u91d1"}), paths=3, years=2)
 
 
+@pytest.mark.sample(1)
 def test_an_edited_file_is_kept_by_a_rerun_and_by_a_rebuild(results, tmp_path):
     results.save(tmp_path)
     (tmp_path / "results.xlsx").write_text("my notes")
@@ -61,6 +62,7 @@ def test_the_next_run_clears_a_dead_runs_folder_and_leaves_a_live_ones(results, 
     assert [path.name for path in tmp_path.glob(".*")] == [live]
 
 
+@pytest.mark.slow
 def test_a_killed_run_leaves_no_workers():
     code = (
         "import time; from forecaster.projection.workers import Workers\n"

@@ -61,6 +61,7 @@ def drafted(tmp_path, last=None, plan="Example Teachers", name="plans.csv", late
     return draft_study(read_database(file).records(plan, 2019))
 
 
+@pytest.mark.slow
 def test_the_figures_are_in_dollars_and_for_the_coming_year(tmp_path):
     study = forecaster.load(drafted(tmp_path).declared())
     today = forecaster.value(study)
@@ -83,6 +84,7 @@ def test_the_figures_are_in_dollars_and_for_the_coming_year(tmp_path):
     }
 
 
+@pytest.mark.slow
 def test_every_key_names_its_column_or_is_marked_a_guess(tmp_path):
     columns = "|".join([*row(2019), "those columns", "fiscal year's accounts"])
     for (section, key), entry in drafted(tmp_path).entries.items():
@@ -96,6 +98,7 @@ def test_a_workbook_a_later_year_and_the_spelling_of_the_name_change_nothing(tmp
     assert drafted(tmp_path, plan="7", later={"payroll": "oops", "PlanClosed": 1}).text() == text
 
 
+@pytest.mark.slow
 def test_a_valuation_six_months_before_the_years_end(tmp_path):
     study = forecaster.load(drafted(tmp_path, {"ActRptDate": "12/31/2018"}).declared())
     assert str(study.valuation_date) == "2018-12-31"
@@ -103,6 +106,7 @@ def test_a_valuation_six_months_before_the_years_end(tmp_path):
     assert forecaster.value(study).benefit_payments == pytest.approx(54e6 * 1.05**0.5, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_wrong_and_missing_figures_are_replaced_and_marked(tmp_path):
     last = {"InflationAssumption_GASB": 2.5, "payroll": 0, "PVFB_retiree": 5e6}
     last |= {"PlanClosed": 1, "PlanYearClosed": 2023, "ActCostMeth_GASB": 'Aggregate\n"cost"'}
@@ -134,6 +138,7 @@ def test_errors_name_the_place(tmp_path, terms, message):
         drafted(tmp_path, **terms)
 
 
+@pytest.mark.slow
 def test_one_odd_year_sets_no_lasting_rate(tmp_path):
     draft = drafted(tmp_path, {"contrib_EE_regular": 40_000, "contrib_tot": 41_000})
     assert draft.declared()["tiers"]["all"]["member_contribution"] == "7%"

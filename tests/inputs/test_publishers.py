@@ -245,6 +245,7 @@ MIXED = """path,year,inflation,wage_growth,fund_return,long_yield
 
 
 @pytest.mark.parametrize("fund_return", [0.07, 7, 1.07])
+@pytest.mark.sample(1)
 def test_units_belong_to_a_column_and_the_advice_works(tmp_path, fund_return):
     file = text_file(tmp_path, MIXED.format(fund_return))
     with pytest.raises(forecaster.InputError) as caught:
@@ -286,6 +287,7 @@ WIDE = {
 
 
 @pytest.mark.parametrize("layout", WIDE.values(), ids=WIDE)
+@pytest.mark.sample(1)
 def test_years_across_and_a_sheet_for_each_series(tmp_path, layout):
     file = workbook(tmp_path, {"Equity": layout(RETURNS), "Inflation": layout([[0.02, 0.03]] * 3)})
     paths = run({"file": file, "assumed": "wage_growth"}).paths.query("year < 2")

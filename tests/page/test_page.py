@@ -99,7 +99,7 @@ def from_a_run(folder, keys):
     return found + [text(x, "share") for x in medians]
 
 
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_levers_show_what_a_run_gives_and_download_as_that_alternative(tab, folder):
     page = tab()
     assert page.inner_text("h1") == HOSTILE
@@ -145,6 +145,7 @@ def test_a_quick_drag_by_keyboard_shows_only_where_it_ends(tab, folder):
     )
 
 
+@pytest.mark.slow
 def test_a_run_of_arrow_presses_is_undone_as_one(tab):
     page = tab()
     page.clock.set_fixed_time(0)
@@ -212,6 +213,7 @@ def test_two_tabs_undo_and_reset_are_each_their_own(tab):
     assert shown(settled(first)) == start
 
 
+@pytest.mark.slow
 def test_what_it_would_take_is_what_solve_finds(tab, folder):
     page = tab()
     page.click("#solve")

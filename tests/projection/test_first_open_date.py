@@ -66,6 +66,7 @@ def test_a_shorter_period_is_for_what_is_left_of_each_base():
         ({"rate": "2%", "on_first": 10_000}, 0.75 + (1.03**2 - 0.75) * 1.02 ** np.arange(4)),
     ],
 )
+@pytest.mark.sample(1)
 def test_a_new_cola_raises_the_pension_that_was_reached(cola, levels):
     """Half of the pensions are in the census, and half begin in the first known year."""
     keys = AT_START | KNOWN | actives((65, 20, 100)) | {"tiers.a.cola.rate": "3%"}
@@ -123,6 +124,7 @@ CHANGES = {
 
 
 @pytest.mark.parametrize("seed", published.SEEDS)
+@pytest.mark.sample(2)
 def test_the_known_years_are_the_same_under_every_alternative(seed):
     study, (name, change) = published.with_known_years(seed), [*CHANGES.items()][seed // 2 % 4]
     study.get("funding", {}).get("lag", {}).pop("rates_already_set", None)
@@ -138,6 +140,7 @@ def test_the_known_years_are_the_same_under_every_alternative(seed):
 
 
 @pytest.mark.parametrize("seed", range(50, 110, 3))
+@pytest.mark.sample(2)
 def test_a_plan_taken_over_with_no_change_goes_on_as_it_would_have(seed):
     """A tier that nobody is in makes it a new plan, with the same benefits."""
     study = draw_study(seed)

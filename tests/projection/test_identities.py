@@ -18,7 +18,7 @@ PLANS = [(seed, False) for seed in range(24)] + [(seed, True) for seed in range(
 
 
 @pytest.mark.parametrize(("seed", "kinked"), PLANS)
-@pytest.mark.sample(5)
+@pytest.mark.sample(1)
 def test_no_gain_or_loss_where_assumptions_are_met(seed, kinked):
     study = small(random_plan(seed, kinked) | given(YEARS))
     found = project(study)
@@ -95,6 +95,7 @@ def test_investment_income_is_each_flow_times_its_return():
     assert found["investment_income"] == pytest.approx(income, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_a_path_is_the_same_whatever_the_paths_workers_or_alternatives():
     few = forecaster.run(small(), paths=5).paths
     more = {
@@ -117,6 +118,7 @@ def test_large_runs_are_the_same_on_any_number_of_workers():
     ("case", "tolerance"),
     [("closed", 1e-8), ("open", 1e-8), ("moving_rate", 1e-8), ("kinked", 1e-3)],
 )
+@pytest.mark.sample(1)
 def test_cross_checks(case, tolerance):
     folder = CASES / f"crosscheck_{case}"
     expected, found = (

@@ -123,7 +123,7 @@ def keys_of_provisions(study, exempt):
 
 
 @pytest.mark.parametrize("seed", WITH_PROVISIONS[::8])
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_a_provision_changes_a_result_unless_a_warning_names_it(seed):
     study = plain_study(seed)
     keys = list(keys_of_provisions(study, [*idle_keys_named(study), *passed_over(study)]))

@@ -40,7 +40,7 @@ def largest_difference(study, overrides=()):
 
 
 @pytest.mark.parametrize("overrides", [{}, {"tiers.career.formula.minimum": "none"}])
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_every_kink_is_within_a_thousandth(overrides):
     assert largest_difference(EVERY_KINK, overrides) < 1e-3
 

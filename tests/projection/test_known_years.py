@@ -99,6 +99,7 @@ def test_what_cannot_have_happened_is_refused(keys, message):
         forecaster.run(small(PLAIN | keys), paths=1)
 
 
+@pytest.mark.slow
 def test_exported_paths_give_the_same_run(tmp_path):
     command("init", tmp_path)
     known = '--set=actual.2026={fund_return="-8%",inflation="6%"}'
@@ -112,7 +113,7 @@ def test_exported_paths_give_the_same_run(tmp_path):
 
 
 @pytest.mark.parametrize("seed", published.SEEDS)
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_random_plans_keep_their_known_years_and_their_losses_add_up(seed):
     study = published.with_known_years(seed)
     found = project(forecaster.load(study))

@@ -29,6 +29,7 @@ def with_wages_as_assumed(actual):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.sample(1)
 def test_every_loss_is_paid(seed):
     """`pay_loss` is what is left over, so with wages as assumed the others must do without it."""
     cluster = (clusters.account, clusters.pension_in_pay, clusters.payroll)[seed % 3]
@@ -109,6 +110,7 @@ def _fresh_study(study, paid):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.sample(1)
 def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
     draw, years = Draw(f"{seed} fresh"), 6
     study = tiny_plan.draw_plain(draw)
@@ -145,6 +147,7 @@ def test_known_years_equal_a_fresh_study_from_the_first_open_date(seed):
         ("unit_credit", True, True),
     ],
 )
+@pytest.mark.sample(1)
 def test_a_change_for_future_service_leaves_earned_benefits_alone(
     method, is_calibrated, has_known_years
 ):

@@ -20,7 +20,7 @@ YIELDS = {"long_yield": np.linspace(0.01, 0.07, YEARS), "short_yield": np.linspa
 
 
 @pytest.mark.parametrize("seed", WITH_PROVISIONS)
-@pytest.mark.sample(4)
+@pytest.mark.sample(1)
 def test_the_fast_engine_is_the_direct_valuation_and_losses_are_explained(seed):
     study = draw_study(seed)
     series = rough_paths(seed, YEARS) | YIELDS

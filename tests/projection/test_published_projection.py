@@ -86,6 +86,7 @@ def test_headings_may_give_the_unit():
     assert [today.payroll, today.benefit_payments] == pytest.approx([5.2e6, 0.9e6])
 
 
+@pytest.mark.slow
 def test_closing_a_stand_in_plan_keeps_the_open_plans_factors():
     rows = table("year payroll benefit_payments", (0, 185e6, 55e6), (10, 256e6, 87e6))
     keys = {"published.projection": rows, "alternatives.closed.summary.open": False}
@@ -150,7 +151,7 @@ def test_a_faulty_table_is_refused(change, message):
 
 
 @pytest.mark.parametrize("seed", published.SEEDS)
-@pytest.mark.sample(2)
+@pytest.mark.slow
 def test_random_plans_follow_their_table_and_their_losses_add_up(seed):
     study = published.with_projection(seed)
     table = pd.DataFrame(study["published"]["projection"]["rows"])

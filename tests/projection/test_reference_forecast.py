@@ -86,6 +86,7 @@ def all_differences(study, seed, years=YEARS, paths=PATHS):
 
 
 @pytest.mark.parametrize(("name", "seed"), [(name, n) for name in SEEDS for n in SEEDS[name]])
+@pytest.mark.sample(3)
 def test_options_that_touch_one_quantity_agree_with_the_reference(name, seed):
     study = clusters.draw_cluster(getattr(clusters, name), seed)
     assert list(all_differences(study, seed)) == []
@@ -111,5 +112,6 @@ def with_every_key(seed):
 
 
 @pytest.mark.parametrize("seed", [89])
+@pytest.mark.slow
 def test_a_study_of_any_keys_agrees_with_the_reference(seed):
     assert list(all_differences(with_every_key(seed), seed, years=4, paths=1)) == []

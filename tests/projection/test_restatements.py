@@ -58,7 +58,7 @@ def turn_the_year(study, draw):
 
 
 @pytest.mark.parametrize("seed", [*range(24), *WITH_PROVISIONS[:14]])
-@pytest.mark.sample(6)
+@pytest.mark.sample(1)
 def test_one_plan_stated_two_ways_gives_one_answer(seed):
     study = without(draw_summary_study(seed) if seed % 8 == 7 else draw_study(seed), *QUESTIONS)
     restated = with_tiers_in_full(copy.deepcopy(study))
@@ -68,7 +68,7 @@ def test_one_plan_stated_two_ways_gives_one_answer(seed):
 
 
 @pytest.mark.parametrize("seed", range(24, 60))
-@pytest.mark.sample(3)
+@pytest.mark.sample(1)
 def test_a_benefit_of_one_dollar_costs_about_a_dollar_a_member(seed):
     study, pick = without(draw_study(seed), "published", *QUESTIONS), random.Random(seed).choice
     before = forecaster.value(forecaster.load(study))
@@ -94,7 +94,7 @@ CHANGES = [
 
 
 @pytest.mark.parametrize("seed", [*range(10), *WITH_PROVISIONS[:4]])
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_alternatives_sensitivities_and_disclosures_equal_the_study_restated(seed):
     study = with_tiers_in_full(without(draw_study(seed), "published", "funds", *QUESTIONS))
     study["members"]["actives"].pop("pay_by_service", None)  # a variation keeps today's pay

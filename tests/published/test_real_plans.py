@@ -32,6 +32,7 @@ def test_san_jose_in_short_is_san_jose_written_out():
     assert len(file.read_text(encoding="utf-8").splitlines()) < 150
 
 
+@pytest.mark.slow
 def test_mississippis_payroll_in_each_of_30_years():
     """Its liability, payments and funded ratio miss their aims; docs/validation.md says why."""
     ours = forecaster.value(mississippi.STUDY)._as_assumed.path(30)["payroll"][:31]

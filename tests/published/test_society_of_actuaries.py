@@ -1,12 +1,14 @@
 """Annuity factors from the Society's Pub-2010 and MP-2021 reports."""
 
 import pandas as pd
+import pytest
 
 import forecaster
 from tests.support import SHARED, agrees, needs_shared, one_member, small, table
 
 
 @needs_shared
+@pytest.mark.slow
 def test_46_annuity_factors():
     """Monthly annuities deferred to 62, on employee rates until then and retiree rates after."""
     published, ours = pd.read_csv(SHARED / "mortality" / "soa_annuity_factors.csv"), []

@@ -127,6 +127,7 @@ def test_the_controls_work_with_no_errors_and_no_network(folder, browser):
     assert not troubles
 
 
+@pytest.mark.slow
 def test_without_scripts_the_html_shows_all_that_the_pdf_does(folder, browser):
     page = browser.new_context(java_script_enabled=False).new_page()
     page.goto((folder / "report.html").as_uri())
@@ -155,7 +156,7 @@ EDGES = {
 
 
 @pytest.mark.parametrize(("overrides", "phrases"), EDGES.values(), ids=EDGES)
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_the_wording_holds_at_the_edges(tmp_path, overrides, phrases):
     results = forecaster.run(small(overrides | {"risks.standard_stresses": True}))
     said = " ".join(answer for _, answer in answers(Saved.of(results)))
@@ -335,6 +336,7 @@ def test_the_gap_to_the_median_is_put_down_to_its_cause():
     )
 
 
+@pytest.mark.slow
 def test_the_short_report_is_short_and_is_kept_up_to_date(folder, tmp_path):
     shutil.copytree(folder, place := tmp_path / "results")
     reports.write_reports(place, short=True)

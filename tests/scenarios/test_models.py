@@ -165,6 +165,7 @@ CLASS = {"mean": ends(-0.2, 0.4), "volatility": ends(0, 0.6)}
         }
     ),
 )
+@pytest.mark.slow
 def test_no_accepted_parameters_give_nan_or_lose_more_than_everything(mean, parameters):
     paths = scenarios.simulate(scenarios.Cascade(mean, mean, **parameters), 50, 100, 8).to_numpy()
     assert np.isfinite(paths).all()
@@ -185,5 +186,6 @@ def test_equity_meets_the_academys_left_tail_points():
 
 
 @needs_shared
+@pytest.mark.slow
 def test_horizons_assumptions_are_met():
     assert (checks.against_horizon()["largest miss"] < [0.001, 0.003, 0.05]).all()

@@ -94,7 +94,7 @@ def every_key():
 
 
 @pytest.mark.parametrize("part", range(PARTS))
-@pytest.mark.sample(2)
+@pytest.mark.sample(1)
 def test_no_key_is_served_a_stale_stage(part):
     # Keys come study by study, so a part that keeps them together builds few studies.
     size = -(-len(every_key()) // PARTS)

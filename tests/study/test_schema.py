@@ -26,6 +26,7 @@ def validator():
     return jsonschema.Draft7Validator(schema)
 
 
+@pytest.mark.sample(1)
 def test_it_accepts_every_study_that_we_have(validator):
     files = [*ROOT.glob("forecaster/examples/*/*.toml"), *ROOT.glob("validation/*.toml")]
     studies = [tomllib.loads(file.read_text(encoding="utf-8")) for file in files]

@@ -43,6 +43,7 @@ def test_an_alternative_keeps_the_studys_calibration():
 
 
 @pytest.mark.parametrize("inactive", [None, 590e6, 720e6])
+@pytest.mark.sample(1)
 def test_a_stand_in_membership_reproduces_its_totals(inactive):
     valuation = forecaster.value(
         forecaster.load(examples.folder("summary"), {"published.inactive_liability": inactive})
@@ -74,11 +75,13 @@ def payments(keys):
 
 
 @pytest.mark.parametrize("growth", [0.045, 0.053])
+@pytest.mark.sample(1)
 def test_payments_go_on_growing_as_they_have(growth):
     paid = payments({"summary.payment_growth": growth})
     assert (paid[5] / paid[0]) ** 0.2 - 1 == pytest.approx(growth, abs=3e-4)
 
 
+@pytest.mark.slow
 def test_a_growth_that_the_other_figures_leave_no_room_for_is_told():
     today, _ = stand_in({"summary.payment_growth": 0.09})
     paid = payments({"summary.payment_growth": 0.09})
@@ -86,6 +89,7 @@ def test_a_growth_that_the_other_figures_leave_no_room_for_is_told():
     assert float(told[1]) / 100 == pytest.approx((paid[5] / paid[0]) ** 0.2 - 1, abs=5e-4)
 
 
+@pytest.mark.slow
 def test_more_new_pensioners_mean_more_payments():
     slow, fast = (
         payments({"summary.payment_growth": None, "summary.pensioner_growth": growth})
@@ -112,6 +116,7 @@ def test_pensioners_and_deferred_members_are_as_stated():
 
 
 @pytest.mark.parametrize("duration", [11.3, 11.9])
+@pytest.mark.slow
 def test_the_published_duration_is_matched(duration):
     keys = {"published.inactive_liability": None, "published.duration": duration, "risks": None}
     keys |= {"summary.payment_growth": None}
@@ -141,6 +146,7 @@ def test_with_no_normal_cost_one_factor_matches_the_liability():
     assert (future, today.accrued_liability) == pytest.approx((so_far, 1e9))
 
 
+@pytest.mark.slow
 def test_closing_a_stand_in_plan_does_not_undo_an_alternatives_other_changes():
     lower = {"assumptions": {"interest": "6.5%"}}
     overrides = {

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 import forecaster
 from tests import every_published_figure as published
 from tests.draws.dice import rows
-from tests.every_key import SEEDS, draw_study, draw_summary_study
+from tests.every_key import QUICK_SEEDS, SEEDS, draw_study, draw_summary_study
 from tests.reference import forecast as reference
 
 READING = "only says how a file is read"
@@ -82,8 +82,9 @@ def used(value, place=()):
         yield *place, value
 
 
+@pytest.mark.slow
 def test_the_draws_use_every_key_and_every_choice():
-    mappings = [draw_study(seed) for seed in SEEDS] + [draw_summary_study(n) for n in range(6)]
+    mappings = [*map(draw_study, QUICK_SEEDS)] + [draw_summary_study(n) for n in range(6)]
     for draw in (
         published.draw_totals,
         published.with_known_years,
@@ -103,7 +104,9 @@ def assert_agrees(study):
     assert found == pytest.approx(expected, rel=1e-9, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(
+    "seed", [s if s in QUICK_SEEDS else pytest.param(s, marks=pytest.mark.slow) for s in SEEDS]
+)
 def test_the_valuation_agrees_with_the_reference(seed):
     study = draw_study(seed)
     study.pop("published", None)  # the reference does not calibrate

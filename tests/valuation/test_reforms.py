@@ -207,6 +207,7 @@ def as_assumed(keys, change):
         {"tiers": {"all": {"member_pays": {"share": 0.5, "of": "total"}}}},
     ],
 )
+@pytest.mark.sample(1)
 def test_an_alternative_keeps_the_employers_dollars_that_a_lag_has_set(change):
     _, base, changed = as_assumed({"funding.lag": 2}, change)
     assert changed["employer_contribution"][0] == pytest.approx(base["employer_contribution"][0])

@@ -23,6 +23,7 @@ def balance(service, credit=0.07):
         {"tiers.b.formula.interest_credit": {"cap": "4%"}},
     ],
 )
+@pytest.mark.sample(1)
 def test_todays_account_is_a_fact(change):
     keys = account(LINKED) | actives((65, 30, 1), (50, 20, 1)) | {"risks.low_risk_rate": "4%"}
     results = forecaster.run(toy(keys | {f"alternatives.x.{k}": v for k, v in change.items()}))

@@ -214,17 +214,17 @@ class _Grid:
         return rows
 
     def _averages(self, line: Line, counts: Figures, others: list[Line]) -> Figures:
+        payroll = self.number(line.margins.get("payroll"))
         if not others:
-            each = self._average_at_side(line, sum(counts.values()))
+            each = self._average_at_side(line, payroll, sum(counts.values()))
             return {service: each * bool(count) for service, count in counts.items()}
         amounts = self.figures(others[0])
         if self.holds_totals:
             self.reading.note(f"{self.label}: each cell's {self.amount} is its total.")
             return {k: total / (counts.get(k) or 1) for k, total in amounts.items()}
-        return self._scaled_to_payroll(line, counts, amounts)
+        return self._scaled_to_payroll(line, payroll, counts, amounts)
 
-    def _average_at_side(self, line: Line, members: float) -> float:
-        payroll = self.number(line.margins.get("payroll"))
+    def _average_at_side(self, line: Line, payroll: float, members: float) -> float:
         average = line.margins.get("average")
         each = payroll / members if payroll and members else self.number(average)
         if members and not each:
@@ -235,8 +235,9 @@ class _Grid:
         self.reading.note(f"{self.label}: {self.amount} is by age alone.")
         return each
 
-    def _scaled_to_payroll(self, line: Line, counts: Figures, amounts: Figures) -> Figures:
-        payroll = self.number(line.margins.get("payroll"))
+    def _scaled_to_payroll(
+        self, line: Line, payroll: float, counts: Figures, amounts: Figures
+    ) -> Figures:
         added = sum(count * amounts.get(service, 0) for service, count in counts.items())
         # Averages are printed rounded, and payroll is not.
         scale = payroll / added if added and abs(payroll / added - 1) < 0.005 else 1

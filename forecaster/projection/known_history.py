@@ -1,4 +1,4 @@
-"""The known years, run once on the study's own policy. Every case starts where they end."""
+"""The results of the known years, which `known_years` works out and every case starts from."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
