@@ -44,7 +44,7 @@ with tempfile.TemporaryDirectory() as name:
     as_workbook(folder / "plan" / "actives.csv", folder / "plan" / "actives.xlsx")
     from_text, from_workbook = (
         run(forecaster, "value", "plan", "--json", "--set", f"members.actives={file}", cwd=folder)
-        for file in ("plan/actives.csv", "plan/actives.xlsx")
+        for file in ("actives.csv", "actives.xlsx")
     )
     assert from_text == from_workbook
 print("The lowest versions work.")
