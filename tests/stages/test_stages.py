@@ -21,7 +21,6 @@ from tests.every_key import SEEDS, draw_study
 from tests.every_published_figure import draw_totals, with_projection
 from tests.support import rough_paths, small, table
 
-PARTS = 32
 BUILDERS = ("read_census", "read_economy", "plan_from", "cost_plan", "build_model")
 
 
@@ -93,12 +92,12 @@ def every_key():
     return list(found.values())
 
 
-@pytest.mark.parametrize("part", range(PARTS))
-@pytest.mark.sample(1)
+@pytest.mark.parametrize(
+    "part",
+    [slice(12), *(pytest.param(slice(at, None, 4), marks=pytest.mark.slow) for at in range(4))],
+)
 def test_no_key_is_served_a_stale_stage(part):
-    # Keys come study by study, so a part that keeps them together builds few studies.
-    size = -(-len(every_key()) // PARTS)
-    keys, warm, compared = every_key()[part * size :][:size], {}, 0
+    keys, warm, compared = every_key()[part], {}, 0
     for study, path, value in keys:
         for other in other_values(value):
             try:
