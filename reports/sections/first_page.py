@@ -80,8 +80,6 @@ def _cost(saved: Saved) -> str:
     as_rate = year in years_with_payroll(saved)
     shown, of = (rate, " of payroll") if as_rate else (money, " a year")
     cost = saved.fan("employer_cost_rate" if as_rate else "employer_cost").loc[year]
-    funded = saved.fan(saved.funded_measure)["p50"].iloc[-1]
-    full = saved.risk("fully_funded")["value"]
     if saved.is_one_path:
         text = (
             f"On the one path that was run, the employer pays {shown(cost['p50'])}{of} in {year}."
@@ -105,6 +103,13 @@ def _cost(saved: Saved) -> str:
         empty = "empty" if saved.is_one_path else "probably empty"
         text += f" In {when} {saved.the_fund} is {empty}, and the employer's cost includes"
         text += f" {money(direct[when])} of benefits."
+    return text + _where_funding_ends(saved)
+
+
+def _where_funding_ends(saved: Saved) -> str:
+    funded = saved.fan(saved.funded_measure)["p50"].iloc[-1]
+    full = saved.risk("fully_funded")["value"]
+    text = ""
     if is_known(funded):
         subject = (
             "the funded ratio" if saved.is_one_path else "the middle outcome for the funded ratio"
