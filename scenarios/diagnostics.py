@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from scenarios.cascade import Cascade
-from scenarios.factors import spell_share
 from scenarios.growth import log_moments
+from scenarios.inflation import spell_share
 from scenarios.lognormal import Lognormal
 from scenarios.market import Target
 from scenarios.parameters import Inflation

@@ -48,6 +48,7 @@ class Market:
     growth: list[str]  # the classes that are not derived from the curves
     correlation: Array  # among `growth`
     pairs: dict[frozenset[str], float]  # every correlation asked for, derived classes included
+    stated: frozenset[frozenset[str]]  # the pairs that are the user's
     notes: list[str]
 
 
@@ -67,7 +68,8 @@ def market(settings: CascadeSettings, mean_inflation: float) -> Market:
     correlation, notes = _matrix(growth, pairs, settings.repair_correlations)
     for first, second in combinations(range(len(growth)), 2):
         pairs[frozenset((growth[first], growth[second]))] = float(correlation[first, second])
-    return Market(targets, growth, correlation, pairs, notes)
+    stated = (frozenset((name, other)) for name in classes for other in classes[name].correlations)
+    return Market(targets, growth, correlation, pairs, frozenset(stated), notes)
 
 
 def _target(name: str, given: AssetClass, settings: CascadeSettings, inflation: float) -> Target:

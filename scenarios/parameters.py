@@ -4,9 +4,10 @@ Means are yearly effective rates. Volatilities are those of one year's shock. Th
 are `calibrate` on United States data for 1952-2025, rounded; docs/scenarios.md gives the sources.
 """
 
-from typing import Annotated, Literal, Self
+import datetime
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios.settings import Change, Growth, Model, Share, fraction
 
@@ -17,6 +18,7 @@ MeanReturn = Annotated[float, fraction(lambda size: size >= 1, -0.2, 0.4)]
 Spread = Annotated[float, fraction(lambda size: size >= 1, -0.1, 0.1)]
 Sensitivity = Annotated[float, Field(ge=-1, le=1, strict=True)]
 ReturnsAre = Literal["geometric", "arithmetic"]
+LONGEST_TERM = 100  # years
 DERIVED_CLASSES = ("cash", "core_bonds", "long_bonds", "tips")
 
 
@@ -76,7 +78,10 @@ class ShortRealRate(Model):
 class Curve(Model):
     """What turns yields into bond returns."""
 
-    lowest_yield: Change = Field(-0.005, description="The floor under nominal yields.")
+    lowest_yield: Change = Field(
+        -0.005,
+        description="The floor under nominal yields. If omitted with `uncertain_means`, zero.",
+    )
     core_duration: Annotated[float, Field(ge=2, le=30)] = Field(6.0, description="In years.")
     long_duration: Annotated[float, Field(ge=2, le=30)] = Field(14.0, description="In years.")
     tips_duration: Annotated[float, Field(ge=2, le=30)] = Field(7.0, description="In years.")
@@ -118,9 +123,71 @@ class AssetClass(Model):
     )
 
 
+def _by_term(yields: Any) -> Any:
+    if not isinstance(yields, dict):
+        return yields
+    found = {}
+    for term, rate in yields.items():
+        if isinstance(rate, dict):  # TOML reads a bare 0.25 as the key 25 within the key 0
+            raise ValueError('put a term with a decimal point in quotes, like "0.25" = "4.3%"')
+        try:
+            years = float(term)
+        except ValueError:
+            raise ValueError(f'"{term}" is not a term; give years, like 10 or "0.25"') from None
+        if not 0 < years <= LONGEST_TERM:
+            raise ValueError(f"a term is in years, up to {LONGEST_TERM}, so it cannot be {term}")
+        if years in found:
+            raise ValueError(f"the term {years:g} is given twice")
+        found[years] = rate
+    return found
+
+
+# A bare 0.66 is far more likely to be 0.66% than 66%.
+TreasuryYield = Annotated[float, fraction(lambda size: size > 0.3, -0.05, 0.5)]
+YieldsByTerm = Annotated[dict[float, TreasuryYield], BeforeValidator(_by_term)]
+
+
+class Today(Model):
+    """What anyone can look up, on the day when the random years begin."""
+
+    inflation: Annotated[float, fraction(lambda size: size > 0.3, -0.1, 0.5)] | None = Field(
+        None, description="Over the past year. If omitted, the last known year's, or the mean."
+    )
+    yields: YieldsByTerm = Field(
+        {}, description="Nominal Treasury par yields, as they are quoted, by term in years."
+    )
+    date: datetime.date | None = Field(
+        None, description="The day of typed yields. A study warns if it is not near its own."
+    )
+
+
+class Uncertainty(Model):
+    """The sizes behind `uncertain_means`. The first three are of one year's step in the mean."""
+
+    inflation: Volatility = Field(0.005, description="Of long-run inflation, while it is low.")
+    real_wages: Volatility = Field(0.002, description="Of long-run real wage growth.")
+    real_yields: Volatility = Field(0.003, description="Of long-run real yields.")
+    returns: Annotated[float, fraction(lambda size: size > 1, 0, 0.4)] = Field(
+        0.1, description="The deviation of growth assets' means, as a share of their volatility."
+    )
+    persistence: Persistence = Field(0.975, description="The part of each step left a year on.")
+    high_inflation: Annotated[float, fraction(lambda size: size >= 1, 0.01, 0.3)] = Field(
+        0.03, description="Above this, inflation is less certain, and stocks move with bonds."
+    )
+    correlation_gap: Annotated[float, Field(ge=0, le=0.8, strict=True)] = Field(
+        0.4, description="How much higher stocks' correlation with bonds then is."
+    )
+    flight_to_safety: Volatility = Field(
+        0.014, description="The fall in yields that a crash brings when inflation is low."
+    )
+
+
 class CascadeSettings(Model):
     """Everything that the cascade model can be told."""
 
+    today: Today = Field(Today(), description="Where the paths start.")
+    uncertain_means: bool = Field(False, description="Let the long-run means vary and wander.")
+    uncertainty: Uncertainty = Field(Uncertainty(), description="By how much.")
     inflation: Inflation = Field(Inflation(), description="Price inflation.")
     wages: Wages = Field(Wages(), description="General wage growth.")
     long_real_rate: LongRealRate = Field(LongRealRate(), description="The ten-year real yield.")

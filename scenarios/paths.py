@@ -40,6 +40,9 @@ class Draws:
     def uniform(self, stream: int) -> Array:
         return self._generator(stream).random((self.years, BLOCK_PATHS))
 
+    def student(self, stream: int, degrees: float) -> Array:
+        return self._generator(stream).standard_t(degrees, (self.years, BLOCK_PATHS))
+
 
 class Economy(Protocol):
     """A source of paths."""

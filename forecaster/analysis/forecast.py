@@ -35,6 +35,7 @@ from forecaster.checks import (
     describe_members,
     warn_of_calibration,
     warn_of_members_share,
+    warn_of_ranges,
     warn_of_what_is_left,
 )
 from forecaster.membership.calibration import described
@@ -67,12 +68,14 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
     variations, stressed, stages = cases.alternatives(), cases.stresses(), cases.stages
     for variation in variations:
         _describe(variation, cases)
+    warn_of_ranges(cases)
     today, size = value_today(stages), min(cases.paths, BLOCK_PATHS)
     draws = Draws(cases.seed, 0, cases.years)
     source = KnownEconomy(stages.economy, known_years(cases.study))
     economy = first_paths(source.block(draws, source.series()), size)
     paid = of_all_funds(today._as_assumed.todays_members).paid[:, :, 0]
-    low_risk = low_risk_yield(cases.study.risks.low_risk_rate, stages.economy, economy, paid)
+    stated, opens = cases.study.risks.low_risk_rate, len(cases.study.actual)
+    low_risk = low_risk_yield(stated, stages.economy, economy, paid, opens)
     at_yields = model_at_yields(stages, low_risk)
     # After known years a stress's model rests on the study's own plan, which is too large to send.
     later = [variation.wanted for variation in stressed if not cases.study.actual]
@@ -99,11 +102,8 @@ def forecast(cases: Cases, workers: Workers) -> Forecast:
         single_paths = detail.tables["single_paths"]
         if low_risk and at_yields:
             found = first_paths(first.measures(base), size)
-            obligation = obligation_on_paths(
-                at_yields, low_risk, economy, found["fund_return"][:-1]
-            )
-            if base.model.scaling is not None:
-                obligation *= base.liabilities(economy, False)[0].paths().scaled_by
+            block = first_paths(first.economy(base), size)
+            obligation = obligation_on_paths(at_yields, low_risk, base, block)
             found["low_risk_obligation"] = obligation
             summaries |= measure_summaries(base.name, found, ["low_risk_obligation"])
             single_paths = with_measure(single_paths, "low_risk_obligation", obligation)

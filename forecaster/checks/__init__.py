@@ -12,6 +12,7 @@ from forecaster.inputs.tables.reading import Reading
 from forecaster.membership.calibration import described
 from forecaster.projection.cases import Case
 from forecaster.stages.stages import Stages
+from forecaster.stages.variations import Cases
 from forecaster.study.fingerprints import fingerprint
 from forecaster.study.study import BASE, Study, origin
 
@@ -125,3 +126,19 @@ def warn_of_members_share(case: Case, reading: Reading) -> None:
                 f"their pay in {year}. The employer is charged the rest."
             )
             return
+
+
+def warn_of_ranges(cases: Cases) -> None:
+    study, economy = cases.study, cases.study.economy
+    lacks_yields = economy and economy.model == "cascade" and not economy.has_opening_yields
+    if lacks_yields and study.risks.low_risk_rate is None:
+        cases.reading.warn(
+            f"The study gives no yields for {study.first_open_day}, so bond returns and the "
+            "low-default-risk obligation start from long-run yields, and may be far off. Give that "
+            'day\'s Treasury yields, like economy.today.yields = { 1 = "4%", 10 = "4.2%" }.'
+        )
+    if study.experience.random and cases.paths == 1:
+        cases.reading.warn(
+            "With one path, experience.random adds one random draw of the plan's own gains and "
+            "losses. Set it to false to see the economy's effect alone."
+        )

@@ -28,7 +28,16 @@ def each(prefix: str, names: str, reason: str) -> Idle:
 
 def idle_keys(study: Study) -> dict[str, str]:
     given = list(keys_set(study))
-    rules = (_entrants, _actives, _fund, _sources, _contributions, _questions)
+    rules = (
+        _entrants,
+        _actives,
+        _fund,
+        _sources,
+        _contributions,
+        _economy,
+        _experience,
+        _questions,
+    )
     found = [item for rule in rules for item in rule(study)]
     for key, value in given:
         found += [*_list(key, value), *_provision(key, value, study)]
@@ -112,7 +121,8 @@ def _sources(study: Study) -> Idle:
     funding, sources = study.funding, "funding.amortisation.sources"
     yield f"{sources}.benefit_changes", "no alternative changes a tier"
     from_file = study.economy is not None and study.economy.file is not None
-    if study.assumptions.interest_changes is None and not from_file:
+    is_reviewed = study.experience.random and study.experience.interest_chance
+    if study.assumptions.interest_changes is None and not (from_file or is_reviewed):
         yield f"{sources}.assumption_changes", "no assumption ever changes"
     elif "assumption_changes" not in funding.amortisation.sources:
         return
@@ -136,8 +146,43 @@ def _contributions(study: Study) -> Idle:
         yield from each(key, "maximum_rise maximum_fall", "the statutory rate never moves")
 
 
+def _economy(study: Study) -> Idle:
+    if (economy := study.economy) is None:
+        return
+    if not economy.uncertain_means:
+        yield "economy.uncertainty", "uncertain_means is not true"
+    if economy.today.inflation is not None:
+        yield "economy.inflation.start", "economy.today gives last year's inflation"
+    if economy.today.yields:
+        starts = "long_real_rate.start short_real_rate.start"
+        yield from each("economy", starts, "economy.today gives the yields")
+    if isinstance(economy.today.yields, Table) or not economy.today.yields:
+        yield "economy.today.date", "no yields are typed"
+
+
+def _experience(study: Study) -> Idle:
+    sizes, changes = study.experience, study.assumptions.interest_changes
+    if not sizes.random:
+        names = " ".join(type(sizes).model_fields.keys() - {"random"})
+        yield from each("experience", names, "experience.random is not true")
+        return
+    if study.summary is None:
+        yield "experience.no_census", "the study has a census"
+    if not study.members.actives and study.summary is None:
+        yield from each("experience", "pay head_count own", "there are no active members")
+    if not sizes.common:
+        yield "experience.common_persistence", "common is 0"
+    of_changes = "interest_pass_through interest_change"
+    if changes and changes.over_long_yield is not None:
+        reason = "assumptions.interest_changes says how the assumption follows yields"
+        yield from each("experience", f"interest_chance {of_changes}", reason)
+    elif not sizes.interest_chance:
+        yield from each("experience", of_changes, "interest_chance is 0")
+
+
 def _questions(study: Study) -> Idle:
-    if study.economy and study.economy.file and study.optimise is None:
+    has_draws = study.optimise is not None or study.experience.random
+    if study.economy and study.economy.file and not has_draws:
         yield "projection.seed", "the paths come from a file"
     if study.optimise and not study.optimise.weights:
         yield "optimise.step", "no weights are searched"

@@ -13,7 +13,7 @@ from forecaster.analysis.choices.search import Space
 from forecaster.analysis.distributions.risks import thresholds
 from forecaster.analysis.valuation import current_valuation
 from forecaster.analysis.valuation.current_valuation import Valuation, value_today
-from forecaster.checks import warn_of_what_is_left
+from forecaster.checks import warn_of_ranges, warn_of_what_is_left
 from forecaster.cli.terminal import (
     Alternative,
     Settings,
@@ -114,6 +114,7 @@ def _check_cases(stages: Stages, problems: Problems) -> None:
         return
     cases = Cases(stages)
     value_today(stages)
+    warn_of_ranges(cases)
     announce("Checking the alternatives and stresses")
     with problems.collect():
         for variation in cases.alternatives():

@@ -54,6 +54,7 @@ class Owed(NamedTuple):
     member_contribution: Array  # at their stated rates, with any share of the normal cost
     pay: Payrolls
     benefits: Array  # [payment time, paths]
+    inactive_liability: Array
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,9 @@ def owed_today(totals: Totals, interest: float) -> Owed:
     flows = {name: np.array([getattr(totals, name)]) for name in (*PAYROLLS, "spare_pay")}
     if not (totals.sharing_payroll or totals.members_normal_cost):
         del flows["sharing_payroll"], flows["spare_pay"]
-    liability, normal_cost, members = np.array(
-        [[totals.accrued_liability], [totals.normal_cost], [totals.member_contribution]]
-    )
+    owed = (totals.accrued_liability, totals.inactive_liability)
+    liability, inactive, cost, members = np.array(
+        [*owed, totals.normal_cost, totals.member_contribution]
+    )[:, None]
     benefits = np.array([[0], [totals.benefit_payments], [0]])
-    return Owed(interest, liability, None, normal_cost, members, Payrolls.of(flows), benefits)
+    return Owed(interest, liability, None, cost, members, Payrolls.of(flows), benefits, inactive)

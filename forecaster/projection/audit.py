@@ -16,8 +16,9 @@ from forecaster.funding.portfolio import BOOK_BONDS
 from forecaster.funding.set_in_advance import Determined
 from forecaster.projection.cases import Case
 from forecaster.projection.credits import yearly_credits
-from forecaster.projection.interest_rates import InterestRule
+from forecaster.projection.interest_rates import INTEREST_SHIFT, InterestRule
 from forecaster.projection.liability_model import NEGLIGIBLE
+from forecaster.projection.random_experience import pay_growth
 from forecaster.study.economy import ALL_CLASSES
 from forecaster.study.formula import InterestCredit
 from forecaster.valuation.direct import Experience, Totals, revalue
@@ -63,7 +64,8 @@ def _interest(rule: InterestRule, economy: Block) -> list[float]:
             if follows.lowest - 1e-12 <= moved <= follows.highest + 1e-12:
                 rate = round(float(moved), 12)
         rates.append(rate)
-    return rates
+    shifts = [0.0, *economy.get(INTEREST_SHIFT, np.zeros(len(rates) - 1)).tolist()]
+    return [rate + shift for rate, shift in zip(rates, shifts, strict=True)]
 
 
 def _return_errors(case: Case, path: AuditedPath) -> Array:
@@ -87,7 +89,7 @@ def _return_errors(case: Case, path: AuditedPath) -> Array:
 
 def _experiences(case: Case, path: AuditedPath, dates: list[int]) -> list[Experience]:
     basis, economy = case.model.basis, path.economy
-    wages = np.cumprod([1, *((1 + economy["wage_growth"]) / (1 + basis.wage_growth))])
+    wages = np.cumprod([1, *((1 + pay_growth(economy)) / (1 + basis.wage_growth))])
     prices = np.cumprod([1, *((1 + economy["inflation"]) / (1 + basis.inflation))])
     block = {name: series[:, None] for name, series in economy.items()}
     tested = (path.measures["funded_ratio"], path.measures["fund_return"])

@@ -1,14 +1,13 @@
 """A case is the study, an alternative or a stress, made ready to run on any block of paths."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.known_economy import KnownEconomy
-from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.liability_paths import Liabilities
 from forecaster.projection.projector import Projector
+from forecaster.projection.random_experience import Experience
 from scenarios.paths import Block, Draws, Economy
 
 _MOST_KEPT = 4  # economies, and sets of liabilities, for each block
@@ -19,9 +18,16 @@ class Case(Projector):
     name: str
     economy: Economy
     series: tuple[str, ...]  # that it needs of the economy
+    experience: Experience
+
+    @property
+    def futures(self) -> tuple[Economy, Experience]:
+        """Cases with the same have the same blocks."""
+        return self.economy, self.experience
 
     def block(self, draws: Draws, wanted: Collection[str]) -> Block:
-        return KnownEconomy(self.economy, self.known).block(draws, wanted)
+        block = KnownEconomy(self.economy, self.known).block(draws, wanted)
+        return block | self.experience.on(draws, block)
 
 
 class BlockRun:
@@ -32,27 +38,25 @@ class BlockRun:
 
     def __init__(self, cases: list[Case], draws: Draws, detail: bool = False) -> None:
         self._cases, self._draws, self._detail = cases, draws, detail
-        self._blocks: dict[Economy, Block] = {}
-        self._liabilities: dict[
-            tuple[Economy, LiabilityModel, InterestRule], list[Liabilities]
-        ] = {}
+        self._blocks: dict[Hashable, Block] = {}
+        self._liabilities: dict[Hashable, list[Liabilities]] = {}
 
     def economy(self, case: Case) -> Block:
-        economy = case.economy
-        if economy in self._blocks:
-            self._blocks[economy] = self._blocks.pop(economy)
+        """With the plan's own experience."""
+        futures = case.futures
+        if futures in self._blocks:
+            self._blocks[futures] = self._blocks.pop(futures)
         else:
-            wanted = {
-                name for other in self._cases if other.economy == economy for name in other.series
-            }
-            self._blocks[economy] = case.block(
-                self._draws, wanted if wanted and not self._detail else economy.series()
+            alike = [other for other in self._cases if other.futures == futures]
+            wanted = {name for other in alike for name in other.series}
+            self._blocks[futures] = case.block(
+                self._draws, wanted if wanted and not self._detail else case.economy.series()
             )
             _forget_oldest(self._blocks)
-        return self._blocks[economy]
+        return self._blocks[futures]
 
     def measures(self, case: Case) -> Block:
-        block, key = self.economy(case), (case.economy, case.model, case.interest)
+        block, key = self.economy(case), (case.futures, case.model, case.interest)
         moves_pay = case.stress and (case.stress.inflation or case.stress.wage_growth)
         if moves_pay or case.model.follows_returns or case.model.has_conditions:
             return case.on(block, self._detail)

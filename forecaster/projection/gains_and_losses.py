@@ -35,7 +35,7 @@ def gains_and_losses(policy: FundingPolicy, owed: LiabilityPaths, funds: FundPat
         "scheduled_change": funds.unfunded_liability[:-1] * interest
         - (scheduled - normal_cost) * earns,
         "investment_loss": assets - funds.actuarial_assets[1:],
-        # Demography is as assumed, so pay is all that is left to move the liability.
+        # Pay is all that is left to move the liability.
         "pay_loss": owed.accrued_liability[1:] - liability - sum(known.values()),
         "contribution_shortfall": (scheduled - inflow) * earns
         - benefits_at_year_end(by_sponsor, interest),
@@ -60,6 +60,6 @@ def _liability_losses(owed: LiabilityPaths) -> Block:
         "new_entrant_loss": changes.entrants[1:],
         "interest_spread_loss": spread,
     }
-    return (
-        found if changes.credits is None else found | {"interest_credit_loss": changes.credits[1:]}
-    )
+    if changes.credits is not None:
+        found["interest_credit_loss"] = changes.credits[1:]
+    return found | {name: losses[1:] for name, losses in owed.shock_losses.items()}

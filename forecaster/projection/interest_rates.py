@@ -1,6 +1,7 @@
 """An interest assumption that moves, and the rates at which the plan is valued for it."""
 
 from dataclasses import dataclass
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from scenarios.given import GivenPaths
 from scenarios.paths import Block, Economy
 
 AS_ASSUMED_PATH = "as_assumed"  # a series that marks a block as the as-assumed path
+INTEREST_SHIFT = "interest_shift"  # a series: the actuary's random changes so far
+STEP, MOST_STEPS = 0.0025, 8  # of those changes, either way
 _MOST_RATES = 24
 _NODES = 12
 _KEY = "assumptions.interest_changes"
@@ -24,11 +27,22 @@ class Rates:
 
     values: tuple[float, ...]
     interpolated: bool = False
+    exact: int = 0  # the last few values are no nodes, but serve those very rates
 
     @staticmethod
     def spanning(lowest: float, highest: float, count: int) -> "Rates":
         nodes = np.polynomial.chebyshev.chebpts1(count)
         return Rates(tuple(lowest + (highest - lowest + 1e-4) * (nodes + 1) / 2), interpolated=True)
+
+    @staticmethod
+    def about(stated: list[float], reach: float) -> "Rates":
+        """For the stated rates exactly, and for any within reach of them."""
+        middle, half = (min(stated) + max(stated)) / 2, (max(stated) - min(stated)) / 2 + reach
+        # An odd number has a node in the middle. This many keep within the audit's tolerance.
+        count = 5 + 2 * ceil(round(100 * half, 6))
+        nodes = (middle + half * np.polynomial.chebyshev.chebpts1(count)).tolist()
+        others = sorted(set(stated) - set(nodes))
+        return Rates((*nodes, *others), interpolated=True, exact=len(others))
 
     def chooser(self, interest: Array) -> Array:
         """For each rate i given [dates, paths]: its position among the values, or else weights.
@@ -40,11 +54,16 @@ class Rates:
         values = np.array(self.values)
         if not self.interpolated:
             return np.searchsorted((values[1:] + values[:-1]) / 2, interest)
-        gaps = interest[:, None, :] - values[:, None]
+        nodes, others = np.split(values, [len(values) - self.exact])
+        gaps = interest[:, None, :] - nodes[:, None]
         gaps[gaps == 0] = 1e-200
-        spacing = np.prod(values[:, None] - values + np.eye(len(values)), axis=1)
+        spacing = np.prod(nodes[:, None] - nodes + np.eye(len(nodes)), axis=1)
         weights = 1 / gaps / (spacing / np.abs(spacing).min())[:, None]
-        return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+        weights /= weights.sum(axis=1, keepdims=True)
+        if not self.exact:
+            return np.asarray(weights)
+        is_other = interest[:, None, :] == others[:, None]
+        return np.concatenate([weights * ~is_other.any(axis=1, keepdims=True), is_other], axis=1)
 
     def at(self, by_rate: Array, chooser: Array) -> Array:
         """From [dates, rates, paths] to [dates, paths]."""
@@ -65,10 +84,17 @@ class InterestRule:
     schedule: tuple[tuple[int, float], ...] = ()  # the rate from each of these dates on
     follows_yield: InterestChanges | None = None
     opens: int = 0  # the first open date; up to it, only a schedule moves the rate
+    is_reviewed: bool = False  # the actuary makes random changes, on top of any schedule
+    is_smooth: bool = True  # results have no bend in the rate, so they may be interpolated
 
     def rates_reached(self, economy: Economy | None, years: int) -> Rates:
         """With no economy, those reached on the as-assumed path."""
         reached = [self.today, *(rate for date, rate in self.schedule if date <= years)]
+        if self.is_reviewed and economy is not None:
+            if self.is_smooth:
+                return Rates.about(reached, STEP * MOST_STEPS)
+            steps = range(-MOST_STEPS, MOST_STEPS + 1)
+            return Rates(tuple(sorted({round(r + STEP * n, 12) for r in reached for n in steps})))
         if isinstance(economy, GivenPaths) and "valuation_rate" in economy.values:
             if self.schedule or self.follows_yield:
                 raise PlanError(f"{_KEY}: the scenario file has a valuation_rate too; keep one")
@@ -98,6 +124,8 @@ class InterestRule:
         path = np.full((years + 1, 1), self.today)
         for date, rate in self.schedule:
             path[date:] = rate
+        if INTEREST_SHIFT in block:
+            return path + np.pad(block[INTEREST_SHIFT], [(1, 0), (0, 0)])
         return path
 
     def _following(self, rule: InterestChanges, long_yields: Array) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forecaster.projection.known_history import KnownYears
+from scenarios import Cascade
 from scenarios.given import GivenPaths
 from scenarios.paths import YIELDS, Block, Draws, Economy
 
@@ -25,13 +26,16 @@ class KnownEconomy:
         if not count:
             return block
         is_file = isinstance(self.economy, GivenPaths)
-        # Yields are not among the known figures, so all paths share the first years' usual ones.
+        # Yields are not among the known figures, so all paths share today's or the usual ones.
         rates = [name for name in block if name in (*YIELDS, "valuation_rate")]
         first = self.economy.block(Draws(0, 0, count if is_file else 1), rates) if rates else {}
+        today = self.economy.yields_today() if isinstance(self.economy, Cascade) else {}
         for name, values in block.items():
             if not is_file:
                 block[name] = values = np.roll(values, count, axis=0)
-            if name in rates:
+            if name in today:
+                values[:count] = today[name]
+            elif name in rates:
                 values[:count] = np.quantile(
                     first[name], 0.5, axis=1, keepdims=True, method="lower"
                 )

@@ -1,7 +1,7 @@
 """One fund's liabilities at every date, on a block of paths."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
@@ -49,7 +49,8 @@ class LiabilityPaths:
     inactive_liability: Array
     assumption_change: Array | None  # only where the interest assumption moves
     changes: LiabilityChanges | None  # only in detail
-    scaled_by: Array | float = 1.0  # to follow a published projection
+    scaled_by: Array | float = 1.0  # to follow a published projection, or by random experience
+    shock_losses: dict[str, Array] = field(default_factory=dict)  # in each date's liability
 
     def at(self, date: int) -> Owed:
         return Owed(
@@ -60,6 +61,7 @@ class LiabilityPaths:
             self.member_contribution[date],
             self.pay.each(itemgetter(date)),
             self.paid[:, date],
+            self.inactive_liability[date],
         )
 
     def grant_colas(self, date: int, smoothed_assets: Array, fund_return: Array) -> None:
@@ -92,6 +94,10 @@ def of_all_funds(funds: list[LiabilityPaths]) -> LiabilityPaths:
         accrued_liability=_total(fund.accrued_liability for fund in funds),
         inactive_liability=_total(fund.inactive_liability for fund in funds),
         assumption_change=_total(fund.assumption_change for fund in funds),
+        shock_losses={
+            name: _total(fund.shock_losses[name] for fund in funds)
+            for name in funds[0].shock_losses
+        },
         changes=LiabilityChanges._make(map(_total, zip(*changes, strict=True)))
         if changes
         else None,

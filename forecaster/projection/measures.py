@@ -15,6 +15,7 @@ from forecaster.funding.policy import FundingPolicy
 from forecaster.projection.fund_paths import FundPaths, all_funds
 from forecaster.projection.gains_and_losses import gains_and_losses
 from forecaster.projection.liability_paths import LiabilityPaths, of_all_funds
+from forecaster.projection.random_experience import OWN_PAY_GROWTH, SHOCKS, pay_growth
 from forecaster.study.funding import MAIN_FUND
 from scenarios.paths import YIELDS, Block
 
@@ -64,6 +65,7 @@ DOLLARS = (
     # These are only in plans that have such things.
     "revenue",
     "interest_credit_loss",
+    *SHOCKS.values(),
     "defined_contribution",
     "pension_payroll",
     "amortisation_payroll",
@@ -190,6 +192,8 @@ def detailed_measures(projected: Projected) -> Block:
 def economic_measures(block: Block, fund_yields: dict[int, Array]) -> Block:
     series = ("inflation", "wage_growth", *YIELDS)
     found = {name: in_year(block[name]) for name in series if name in block}
+    if OWN_PAY_GROWTH in block:
+        found["pay_growth"] = in_year(pay_growth(block))
     if fund_yields:
         found["fund_yield"] = np.full(found["inflation"].shape, np.nan)
         found["fund_yield"][list(fund_yields)] = list(fund_yields.values())

@@ -15,6 +15,7 @@ from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import BookYields
 from forecaster.funding.returns import Given, Returns, Stressed, UpToHorizon, invested_in
 from forecaster.funding.sponsor import Rule, Sponsor, depositing, deposits, held_at, pays_a_share
+from forecaster.projection.experienced import experienced
 from forecaster.projection.fund_paths import FundPaths
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
 from forecaster.projection.known_history import (
@@ -111,11 +112,11 @@ class Projector:
         """Of each fund, with the COLAs that the known years granted."""
         earned = self.returns_in_advance(block, returns) if self.model.follows_returns else None
         found = liabilities_on(self.model, self.interest, self.stressed(block), detail, earned)
-        if self.history is None:
-            return found
-        tested = ("funded_ratio", "fund_return")
-        known = [self.history.measures[name][: self.opens, None] for name in tested]
-        return [replayed(own, *known) for own in found]
+        if self.history is not None:
+            tested = ("funded_ratio", "fund_return")
+            known = [self.history.measures[name][: self.opens, None] for name in tested]
+            found = [replayed(own, *known) for own in found]
+        return [experienced(own, block, self.policy.timing) for own in found]
 
     def returns_in_advance(self, block: Block, returns: Array | None) -> Array:
         earned = self._returns(block, returns).in_advance()
@@ -194,7 +195,8 @@ class Projector:
         earned = self.returns_in_advance(block, returns) if model.follows_returns else None
         funds = liabilities_on(model, rule, self.stressed(block), False, earned)
         granted = (found["funded_ratio"], found["fund_return"])
-        liability = sum(replayed(own, *granted).paths().accrued_liability for own in funds)
+        funds = [experienced(replayed(own, *granted), block, self.policy.timing) for own in funds]
+        liability = sum(own.paths().accrued_liability for own in funds)
         return starting_with(np.asarray(liability), found["accrued_liability"][: self.opens, 0])
 
     def _yields_if_held_at_book(self, projected: Projected, block: Block) -> dict[int, Array]:

@@ -15,6 +15,7 @@ from forecaster.projection.indexation import indexation
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.liability_model import LiabilityModel
 from forecaster.projection.liability_paths import Liabilities, LiabilityChanges, LiabilityPaths
+from forecaster.projection.random_experience import pay_growth
 from scenarios.paths import Block
 
 _DATES_AT_ONCE = 10  # small enough to stay in cache, and to skip pensions that have not begun
@@ -28,7 +29,7 @@ def indexes_on(
     There is one for wages and one for prices. `returns` are for accounts that follow the fund.
     """
     dates, basis = np.arange(len(block["inflation"]) + 1)[:, None], model.basis
-    wages = compounded(block["wage_growth"]) * (1 + basis.wage_growth) ** -dates
+    wages = compounded(pay_growth(block)) * (1 + basis.wage_growth) ** -dates
     prices = compounded(block["inflation"]) * (1 + basis.inflation) ** -dates
     accounts = cache(partial(account_index, block, returns, rule)) if model.credits else None
     return Indexes(wages, prices, accounts)
@@ -210,6 +211,7 @@ class Reacting:
             liability=actives.liability + pensions.liability[0],
             assumption_change=None if change is None else change[0] + actives.assumption_change,
             benefits=pensions.paid[:, 0],
+            inactive_liability=pensions.liability[0],
         )
 
     def grant_colas(self, date: int, smoothed_assets: Array, fund_return: Array) -> None:

@@ -163,7 +163,8 @@ class Sources:
     def economy(self) -> Economy:
         # What a board assumes does not change the world, so the study's own assumptions centre it.
         assumed = (self._base or self).study.assumptions
-        terms = (Growths(assumed.inflation, assumed.wage_growth), self.study.first_year)
+        centre = Growths(assumed.inflation, assumed.wage_growth)
+        terms = (centre, self.study.first_year, self.study.first_open_day)
         economy = continuing(self.study.economy, self.study.actual)
         return self._store.models.get(read_economy, economy, *terms, self.reading)
 

@@ -111,6 +111,10 @@ class Stages(Sources):
         with located(self.reading.label):
             return shelf.get(build, *inputs)
 
+    def kept(self, build: Callable[[*Inputs], Stage], *inputs: *Inputs) -> Stage:
+        """A small stage that is built elsewhere, and shared with the variations."""
+        return self._get(self._store.small, build, *inputs)
+
     # Members
 
     @cached_property

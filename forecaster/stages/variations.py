@@ -17,6 +17,7 @@ from forecaster.projection.known_history import KnownYear, KnownYears
 from forecaster.projection.known_years import Settled, settle
 from forecaster.projection.projector import Comparable, Projector
 from forecaster.stages.background_models import Wanted
+from forecaster.stages.experience import experience_of, interest_on_paths, is_reviewed
 from forecaster.stages.sources import Shock
 from forecaster.stages.stages import Stages
 from forecaster.study.cola import OneOff
@@ -82,7 +83,7 @@ def _series(stages: Stages) -> tuple[str, ...]:
     available = stages.economy.series()
     with located(stages.reading.label):
         needed = series_needed(stages.study.portfolio, available)
-    if stages.interest_rule.follows_yield is not None:
+    if stages.interest_rule.follows_yield or (is_reviewed(stages) and "long_yield" in available):
         needed.append("long_yield")
     if "valuation_rate" in available:
         needed.append("valuation_rate")
@@ -123,7 +124,8 @@ class Variation:
             economy=stages.economy,
             series=self.series,
             model=self.wanted.model(),
-            interest=replace(stages.interest_rule, opens=len(stages.study.actual)),
+            experience=experience_of(stages, self.cases.stages, known_years(self.cases.study)),
+            interest=interest_on_paths(stages),
             policies=stages.policies,
             openings=stages.openings(self.cases.years),
             portfolio=stages.study.portfolio,
@@ -154,9 +156,9 @@ class Variation:
         if all(attrgetter(key)(own) == value for key, value in keys.items()):
             return None
         stages = self.stages.changing(keys)
-        rates = stages.interest_rule.rates_reached(stages.economy, self.cases.years)
-        model = replace(self, stages=stages, rates=rates).wanted.model()
-        return Comparable(model, replace(stages.interest_rule, opens=len(study.actual)))
+        rule = interest_on_paths(stages)
+        rates = rule.rates_reached(stages.economy, self.cases.years)
+        return Comparable(replace(self, stages=stages, rates=rates).wanted.model(), rule)
 
 
 class Cases:
@@ -190,7 +192,7 @@ class Cases:
         stages = self.stages
         study = Projector(
             model=Wanted(stages, self._base.rates).model(),
-            interest=replace(stages.interest_rule, opens=len(self.study.actual)),
+            interest=interest_on_paths(stages),
             policies=stages.policies,
             openings=stages.openings(self.years),
             portfolio=self.study.portfolio,
@@ -223,7 +225,7 @@ class Cases:
                 f"{stages.reading.place('economy.file')}: has fewer paths than the study"
             )
         with located(stages.reading.label):
-            rates = stages.interest_rule.rates_reached(stages.economy, self.years)
+            rates = interest_on_paths(stages).rates_reached(stages.economy, self.years)
         opening = stages.openings(self.years)[MAIN_FUND]
         self._refuse_past_payments(stages)
         if (stages.study.sponsor is None) != (self.study.sponsor is None):

@@ -32,7 +32,8 @@ def continuing(economy: Economy | None, actual: dict[int, ActualYear]) -> Econom
     """The cascade's inflation goes on from the last known year's, unless it is given a start."""
     if economy is None or economy.model != "cascade" or not actual:
         return economy
-    if (last := actual[max(actual)].inflation) is None or economy.inflation.start is not None:
+    last = actual[max(actual)].inflation
+    if last is None or economy.inflation.start is not None or economy.today.inflation is not None:
         return economy
     inflation = economy.inflation.model_copy(update={"start": last})
     return economy.model_copy(update={"inflation": inflation})

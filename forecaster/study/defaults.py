@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from forecaster.study.assumptions import Demographics
 from forecaster.study.economy import Economy, Portfolio
+from forecaster.study.experience import PlanExperience
 from forecaster.study.study import Study
 
 # Defaults that only say "leave it as it is", so that listing them would bury the rest.
@@ -42,6 +43,8 @@ def defaults_used(study: Study) -> dict[str, object]:
 
 def _applicable(model: BaseModel) -> set[str]:
     if isinstance(model, Economy):
+        return model.applicable_keys() - (set() if model.uncertain_means else {"uncertainty"})
+    if isinstance(model, PlanExperience):
         return model.applicable_keys()
     if type(model) is Demographics:  # a tier's own; the study's hold for the rest
         return set(model.model_fields_set)

@@ -2,7 +2,14 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    WrapValidator,
+    model_validator,
+)
 
 from forecaster.study.tables import Table
 from forecaster.study.values import (
@@ -15,7 +22,14 @@ from forecaster.study.values import (
     Share,
     Years,
 )
-from scenarios.parameters import CascadeSettings, MeanReturn, ReturnVolatility, Spread
+from scenarios.parameters import (
+    CascadeSettings,
+    MeanReturn,
+    ReturnVolatility,
+    Spread,
+    Today,
+    YieldsByTerm,
+)
 
 
 class History(Table):
@@ -38,6 +52,22 @@ class Scenarios(Table):
     )
 
 
+def _typed_or_table(value: Any, _: Any) -> Any:
+    """One of the two is tried, so that a mistake gets one message."""
+    is_typed = isinstance(value, dict) and not value.keys() & Table.model_fields.keys()
+    return TypeAdapter(YieldsByTerm if is_typed else Table).validate_python(value)
+
+
+class Outset(Today):
+    """What anyone can look up, on the day when the random years begin."""
+
+    yields: Annotated[YieldsByTerm | Table, WrapValidator(_typed_or_table)] = Field(  # type: ignore[assignment]
+        {},
+        description="Nominal Treasury par yields by term in years, or the Treasury's or FRED's "
+        "table of them.",
+    )
+
+
 _KEYS = {
     None: {"file"},
     "cascade": {*CascadeSettings.model_fields, "market_table", "correlation_table", "class_names"},
@@ -50,6 +80,7 @@ _NEEDED = {None: ["file"], "lognormal": list(_KEYS["lognormal"]), "bootstrap": [
 class Economy(CascadeSettings):
     """A scenario file, or a model and its settings."""
 
+    today: Outset = Field(Outset(), description="Where the paths start.")
     file: Scenarios | None = Field(None, description="A scenario file.")
     model: Literal["cascade", "lognormal", "bootstrap"] | None = Field(
         None, description="Or a generator."
@@ -68,6 +99,11 @@ class Economy(CascadeSettings):
     recentre: dict[str, MeanReturn] = Field(
         {}, description="`bootstrap`: other geometric means for the history's columns."
     )
+
+    @property
+    def has_opening_yields(self) -> bool:
+        """Without them, a cascade starts from its long-run yields."""
+        return bool(self.today.yields) or self.long_real_rate.start is not None
 
     def applicable_keys(self) -> set[str]:
         return {"model", *_KEYS[self.model]}

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from forecaster.study.actual import ActualYear
 from forecaster.study.assumptions import Assumptions, Timing
 from forecaster.study.economy import Economy, Portfolio
+from forecaster.study.experience import PlanExperience
 from forecaster.study.funding import Assets, Funding, SeparateFund
 from forecaster.study.members import Members
 from forecaster.study.optimise import Optimise
@@ -65,6 +66,9 @@ class Study(Model):
         {}, description="What has happened since, by the calendar year in which each year began."
     )
     economy: Economy | None = Field(None, description="Needed by everything but `value`.")
+    experience: PlanExperience = Field(
+        PlanExperience(), description="How far the plan parts from its assumptions."
+    )
     portfolio: Portfolio = Field(Portfolio(), description="How the fund is invested.")
     projection: Projection = Field(Projection(), description="The size of the run.")
     alternatives: dict[str, Declared] = Field(
@@ -109,6 +113,13 @@ class Study(Model):
     def first_year(self) -> int:
         """The calendar year in which the forecast's first year starts."""
         return self.first_day.year
+
+    @property
+    def first_open_day(self) -> date:
+        """The valuation date, plus the known years."""
+        day, years = self.valuation_date, len(self.actual)
+        is_leap_day = (day.month, day.day) == (2, 29) and years
+        return day.replace(year=day.year + years, day=28 if is_leap_day else day.day)
 
     @property
     def fundings(self) -> dict[str, Funding]:

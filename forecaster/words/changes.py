@@ -31,6 +31,9 @@ _ENDED = {
     "pay limit": "All pay counts.",
     "drop": "There is no DROP.",
     "refund": "There are no refunds.",
+    "experience": "The plan's members do just as assumed.",
+    "reviews": "The actuary makes no random changes to the assumed return.",
+    "means": "The economy's long-run averages are taken as known.",
     "closing": "The plan no longer closes.",
 }
 

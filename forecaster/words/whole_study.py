@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from forecaster.study.economy import Outset
 from forecaster.study.study import Study
+from forecaster.study.tables import Table
 from forecaster.words.funding import funding_sentences, portfolio_sentences
 from forecaster.words.phrases import Sentence, dollars, joined
 from forecaster.words.provisions import tier_sentences
-from reports.numbers import stated
+from reports.numbers import counted, stated
 
 Parts = dict[str, list[Sentence]]
 
@@ -31,6 +33,7 @@ def described(study: Study) -> Description:
             "Investments": [*portfolio_sentences(study.portfolio)],
             "Assumptions": [*_assumptions(study)],
             "The economy": [*_economy(study)],
+            "The plan's own experience": [*_experience(study)],
         },
     )
 
@@ -121,6 +124,51 @@ def _economy(study: Study) -> Iterator[Sentence]:
         "bootstrap": f"Each future is made of {economy.block_years}-year stretches of history.",
     }
     yield "model", models[economy.model]
+    yield from _today(economy.today)
+    if economy.uncertain_means:
+        yield "means", "Their long-run averages are uncertain, and drift in each future."
     if sponsor := study.sponsor:
         growth = "" if sponsor.growth is None else f", growing {stated(sponsor.growth)} as assumed"
         yield "sponsor", f"Revenue of {dollars(sponsor.revenue)} follows {sponsor.follows}{growth}."
+
+
+def _today(today: Outset) -> Iterator[Sentence]:
+    if today.inflation is not None:
+        yield "last inflation", f"The futures start from inflation of {stated(today.inflation)}."
+    if isinstance(today.yields, Table):
+        yield "yields", "Yields start from a table of Treasury yields."
+    elif today.yields:
+        terms = sorted(today.yields)
+        shown = dict.fromkeys([terms[0], min(terms, key=lambda term: abs(term - 10)), terms[-1]])
+        points = (f"{stated(today.yields[term])} at {_term(term)}" for term in shown)
+        yield "yields", f"Treasury yields start at {joined(points)}."
+
+
+def _term(years: float) -> str:
+    if years < 1:
+        return counted(max(round(12 * years), 1), "month")
+    return "1 year" if years == 1 else f"{years:g} years"
+
+
+def _experience(study: Study) -> Iterator[Sentence]:
+    sizes, changes = study.experience, study.assumptions.interest_changes
+    if not sizes.random:
+        return
+    has_actives = study.members.actives or study.summary
+    sources = {
+        "pay": sizes.pay and has_actives,
+        "head count": sizes.head_count and has_actives,
+        "trends such as longer lives": sizes.common,
+        "the plan's own surprises": sizes.own and has_actives,
+        "chance deaths and exits": sizes.chance,
+        "having no census": sizes.no_census and study.summary,
+    }
+    if named := [name for name, size in sources.items() if size]:
+        yield "experience", f"Each future has its own gains and losses, from {joined(named)}."
+    if sizes.interest_chance and not (changes and changes.over_long_yield is not None):
+        unless = ", unless the futures give it" * (not (study.economy and study.economy.model))
+        yield (
+            "reviews",
+            f"The actuary has a {stated(sizes.interest_chance)} chance each year of changing the "
+            f"assumed return, up or down{unless}.",
+        )

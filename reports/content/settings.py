@@ -12,6 +12,7 @@ _PLAIN = (
     "duration",
     "sensitivity",
     "correlations",
+    "correlation_gap",
     "amount",
     "balance",
     "market_value",

@@ -211,6 +211,7 @@ class Explanation(Part):
     median_wage_growth: float
     at_median_return: Figure  # earned every year, with all else as assumed
     with_prices_and_wages: Figure  # the median, once each path also has its own of these
+    with_experience: Figure = None  # and its own experience, where that is random
 
 
 class Passage(Part):
@@ -246,6 +247,25 @@ class _Risks(Part):
     worst_share: float
 
 
+class _Today(Part):
+    yields: StudyKeys = {}
+
+
+class _RealRate(Part):
+    start: float | None = None
+
+
+class _Economy(Part):
+    model: str | None = None
+    uncertain_means: bool = False
+    today: _Today = _Today()
+    long_real_rate: _RealRate = _RealRate()
+
+
+class _Experience(Part):
+    random: bool = False
+
+
 class _Optimise(Part):
     weights: dict[str, list[float]]
 
@@ -262,6 +282,8 @@ class ResolvedStudy(Part):
     assumptions: _Assumptions
     assets: _Assets
     funding: _Funding
+    economy: _Economy = _Economy()
+    experience: _Experience = _Experience()
     portfolio: _Portfolio
     alternatives: dict[str, StudyKeys]
     risks: _Risks

@@ -15,6 +15,7 @@ def economy(saved: Saved) -> Section:
     for measure, subject in (
         ("inflation", "Inflation"),
         ("long_real_yield", "The ten-year real interest rate"),
+        *[("valuation_rate", "The assumed return")] * saved.varies("valuation_rate"),
     ):
         data = band(saved, saved.fan(measure))
         if len(data) > 1 and np.ptp(data.loc[saved.first_unknown_year :].to_numpy()) > 1e-9:
@@ -24,7 +25,8 @@ def economy(saved: Saved) -> Section:
                 if low == high
                 else f"{subject} in {year} lies between {low} and {high} in nine futures out of ten"
             )
-            blocks.append(Chart(measure, "fan", title, f"{subject}, each year", data, "rate", 0.0))
+            zero = None if measure == "valuation_rate" else 0.0
+            blocks.append(Chart(measure, "fan", title, f"{subject}, each year", data, "rate", zero))
     singles = saved.by_year("single_paths", alternative=BASE)
     path = singles[
         singles["kind"]
@@ -49,7 +51,7 @@ def _what_varies(saved: Saved) -> str:
     if not steady:
         text = "Each path has its own prices, wages and returns."
     elif not varying:
-        text = "Prices, wages and returns are the same on every path, so the results have no range."
+        text = "Prices, wages and returns are the same on every path, so they add no range."
     else:
         text = (
             f"Only {' and '.join(varying)} vary from path to path. "

@@ -9,6 +9,7 @@ from reports.content.phrases import (
     years_with_payroll,
 )
 from reports.content.prices import more_or_less, price_in_words
+from reports.content.ranges import left_out
 from reports.numbers import chance, counted, is_known, long_date, money, rate, share, stated
 from reports.record.saved import Saved
 
@@ -115,7 +116,8 @@ def _where_funding_ends(saved: Saved) -> str:
             "the funded ratio" if saved.is_one_path else "the middle outcome for the funded ratio"
         )
         text += f" By {saved.last_year} {subject} is {share(funded)} {saved.basis}."
-    if not saved.is_one_path and (saved.funded_at_opening or 1) < 1 - 1e-9:
+    opening = saved.funded_at_opening
+    if not saved.is_one_path and opening is not None and opening < 1 - 1e-9:
         by = saved.record.fully_funded_by
         lead = "On the same measure, the" if is_known(funded) else "The"
         text += f" {lead} chance of reaching full funding at some point by {by} is {chance(full)}."
@@ -268,6 +270,7 @@ def cautions(saved: Saved) -> list[str]:
             * bool(saved.record.published_projection)
         )
     found += _scaling(saved)
+    found += filter(None, [left_out(saved)])
     if saved.record.format == 1:
         found.append(
             "These results are from an earlier release. Its employer rates leave out benefits paid"

@@ -15,6 +15,10 @@ _LOSSES = {
     "pay_loss": "Pay",
     "cola_loss": "Cost-of-living increases",
     "interest_credit_loss": "Interest credits",
+    "common_loss": "Longevity and other trends",
+    "own_loss": "The plan's own surprises",
+    "chance_loss": "Chance deaths and exits",
+    "no_census_loss": "Having no census",
     "contribution_shortfall": "Contribution shortfall",
     "assumption_change": "Assumption changes",
     "new_entrant_loss": "New entrants",
@@ -31,7 +35,7 @@ def gains_and_losses(saved: Saved) -> Section:
     fans = {
         label: fan
         for label, fan in fans.items()
-        if fan[["mean", "p1", "p99"]].abs().max().max() > 1e-9 * scale
+        if fan[["mean", "p1", "p99"]].abs().max().max() > 1e-6 * scale
     }
     means = {label: fan["mean"] for label, fan in fans.items()}
     less, change = "scheduled payments", saved.fan("scheduled_change")["mean"]

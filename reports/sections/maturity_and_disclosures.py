@@ -4,6 +4,7 @@ import pandas as pd
 
 from reports.content.model import Block, Chart, Section, Table
 from reports.content.phrases import listed
+from reports.content.ranges import starts_from_long_run_yields
 from reports.numbers import Number, Unit, is_known, money, text
 from reports.record.saved import Saved
 
@@ -45,6 +46,15 @@ _LOW_RISK_SOURCES = {
     "ten_year_yield": "A ten-year yield stands in for the low-default-risk rate. Benefits are paid"
     " over decades, so longer yields would suit them better.",
 }
+
+
+def _low_risk_note(saved: Saved, source: str) -> str:
+    note = _LOW_RISK_SOURCES[source]
+    if source == "curve" and starts_from_long_run_yields(saved):
+        return f"{note} The study gives no yields, so that curve is the model's long-run one."
+    if source == "curve" and saved.record.known_years:
+        return f"{note} That curve is for {saved.first_unknown_year}, when the known years end."
+    return note
 
 
 def _accounting(saved: Saved) -> Table:
@@ -95,6 +105,10 @@ def maturity(saved: Saved) -> Section:
             " payroll."
         )
     rows = listed(found, _DISCLOSED)
+    is_long_run = found.low_risk_source == "curve" and starts_from_long_run_yields(saved)
+    for row in rows if is_long_run else ():
+        if str(row[0]).startswith("Low-default-risk"):
+            row[0] = f"{row[0]}, at long-run yields and not today's"
     if is_known(growing := found.years_of_negative_amortisation):
         ends = found.negative_amortisation_ends
         rows.append([_GROWING, Number(growing, "count") if ends else "without end"])
@@ -103,7 +117,7 @@ def maturity(saved: Saved) -> Section:
         " statement of compliance."
     )
     if found.low_risk_rate is not None and found.low_risk_source is not None:
-        note = f"{_LOW_RISK_SOURCES[found.low_risk_source]} {note}"
+        note = f"{_low_risk_note(saved, found.low_risk_source)} {note}"
     blocks: list[Block] = [
         lead,
         Table("Maturity and other measures", ["Measure", "Value"], rows, note),
@@ -116,12 +130,13 @@ def maturity(saved: Saved) -> Section:
                 "As funded": saved.fan("accrued_liability")["p50"],
             }
         )
+        yields = "the model's long-run bond yields" if is_long_run else "low-risk bond yields"
         title = (
-            f"At low-risk bond yields, today's liability of {money(data.iloc[0, 1])} would be"
+            f"At {yields}, today's liability of {money(data.iloc[0, 1])} would be"
             f" {money(found.low_risk_obligation)}"
         )
         if money(data.iloc[0, 1]) == money(found.low_risk_obligation):
-            title = "At low-risk bond yields, today's liability would be about the same"
+            title = f"At {yields}, today's liability would be about the same"
         blocks.append(
             Chart("low_risk_obligation", "lines", title, "Median liability", data, "money")
         )

@@ -9,8 +9,8 @@ _METHODS = [
         "Valuation",
         (
             "Each benefit is its chance, times its amount, times the value of paying it. The cost"
-            " method splits the total between past and future service. Members leave and die at the"
-            " assumed rates."
+            " method splits the total between past and future service. It takes members to leave"
+            " and die at the assumed rates."
         ),
     ),
     (
@@ -38,13 +38,6 @@ _LIMITS = [
         ),
     ),
     (
-        "People follow the assumptions",
-        (
-            "Chance in deaths, retirements and hiring is not simulated, so a small plan's ranges"
-            " are too narrow."
-        ),
-    ),
-    (
         "Rules are followed",
         (
             "The employer always pays what the policy says, and benefits never change, unless an"
@@ -56,6 +49,22 @@ _LIMITS = [
         "This report is computed from the study's inputs. It is not an actuary's certification.",
     ),
 ]
+
+
+_AS_ASSUMED = (
+    "People follow the assumptions",
+    (
+        "Chance in deaths, retirements and hiring is not simulated, so a small plan's ranges are"
+        " too narrow."
+    ),
+)
+_RANDOM = (
+    "The plan's own experience",
+    (
+        "Each path has its own gains and losses on the plan's side, which are paid out with the"
+        " benefits. Their usual sizes come from large public plans in only two decades."
+    ),
+)
 
 
 def _checks(saved: Saved) -> list[tuple[str, str]]:
@@ -103,9 +112,10 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
 
 
 def methods_and_checks(saved: Saved) -> Section:
+    people = _RANDOM if saved.record.study.experience.random else _AS_ASSUMED
     blocks: list[Block] = [
         Terms(_METHODS, "Methods"),
         Terms(_checks(saved), "Checks"),
-        Terms(_LIMITS, "Limits of the model"),
+        Terms([_LIMITS[0], people, *_LIMITS[1:]], "Limits of the model"),
     ]
     return Section("Appendix: methods, checks and limits", blocks)

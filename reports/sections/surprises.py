@@ -29,8 +29,9 @@ def median_against_assumed(saved: Saved) -> list[tuple[str, str]]:
     ):
         return []
     # Rounding the steps' ends keeps the parts adding up to the gap that the reader sees.
-    ends = [round(x, 2) for x in (planned, why.at_median_return, why.with_prices_and_wages, median)]
-    returns, prices, swings = (after - before for before, after in pairwise(ends))
+    experienced = why.with_prices_and_wages if why.with_experience is None else why.with_experience
+    ends = (planned, why.at_median_return, why.with_prices_and_wages, experienced, median)
+    returns, prices, own, swings = (round(b, 2) - round(a, 2) for a, b in pairwise(ends))
     earns = f"{why.median_return:.2%} a year, against the {why.assumed_return:.2%} that is assumed"
     unevenly = ", and they do so unevenly, which matters where a benefit has a cap or a floor"
     unevenly *= saved.varies("price_index")
@@ -39,6 +40,7 @@ def median_against_assumed(saved: Saved) -> list[tuple[str, str]]:
         f"Prices rise {why.median_inflation:.2%} a year and wages {why.median_wage_growth:.2%}, "
         f"against {assumed.inflation:.2%} and {assumed.wage_growth:.2%}{unevenly}. That "
         f"{_moves(prices)}.": prices,
+        f"The plan's members and its actuary do not do just as assumed. That {_moves(own)}.": own,
         f"{_swings(saved, swings)} That {_moves(swings)}.": swings,
     }
     told = sorted(reasons, key=lambda text: -abs(reasons[text]))

@@ -10,11 +10,29 @@ _DRIVERS = {
     "returns": "Returns on growth assets",
     "inflation": "Inflation and wages",
     "rates": "Interest rates and bonds",
+    "experience": "The members' own pay, numbers and lives",
+    "assumption_changes": "Changes in the assumed return",
+    "uncertain_means": "Unknown long-run averages",
 }
 _OUTCOMES = {
     "final_funded_ratio": "the final funded ratio",
     "present_value_of_contributions": "what the employer pays",
 }
+
+
+def _method(saved: Saved) -> str:
+    text = (
+        "The spread of outcomes is split among its causes by switching each off in turn. "
+        "A cause can have a negative share, if it tends to offset the others."
+    )
+    if saved.record.study.economy.uncertain_means:
+        text += (
+            " Nobody knows the long-run averages of inflation, wages, yields and returns. The share"
+            " for that is what it adds to all the other causes."
+        )
+    if saved.record.study.summary and saved.record.study.experience.random:
+        text += " The members' share includes the doubt that comes from having no census."
+    return text
 
 
 def _split(saved: Saved) -> list[Block]:
@@ -35,8 +53,7 @@ def _split(saved: Saved) -> list[Block]:
             )
             subject = "Share of the range from the 5th to the 95th percentile"
             return [
-                "The spread of outcomes is split among its causes by switching each off in turn. "
-                "A cause can have a negative share, if it tends to offset the others.",
+                _method(saved),
                 Chart("drivers", "bars", title, subject, shares.to_frame("Share"), "share"),
             ]
     return []

@@ -9,6 +9,7 @@ from forecaster.progress import announce
 from forecaster.projection.audit import AuditedPath, audit
 from forecaster.projection.cases import BlockRun, Case
 from forecaster.projection.projector import one_path
+from forecaster.projection.random_experience import HEAD_COUNT_GROWTH, SHOCKS, without_series
 from forecaster.stages.stages import Stages
 from reports.record.run_record import Audit, CaseAudit
 from scenarios.paths import BLOCK_PATHS
@@ -31,7 +32,7 @@ class Auditor:
             kind = (
                 case.model,
                 case.interest,
-                case.economy,
+                case.futures,
                 bool((reacts and not case.stress) or case.model.follows_returns) and case,
             )
             if kind in self._found:
@@ -51,6 +52,8 @@ class Auditor:
         places = [divmod(number, BLOCK_PATHS) for number in numbers]
         paths = [one_path(self._runs[block].economy(case), at) for block, at in places]
         economy = {name: np.column_stack([path[name] for path in paths]) for name in paths[0]}
+        # These too only scale the members' results.
+        economy = without_series(economy, (HEAD_COUNT_GROWTH, *SHOCKS))
         stressed, measures = case.stressed(economy), case.on(economy, detail=True)
         return [
             AuditedPath(number + 1, one_path(stressed, at), one_path(measures, at))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from forecaster.analysis.distributions import stresses
+from forecaster.analysis.distributions.drivers import drivers
 from forecaster.analysis.distributions.median_gap import explanation
 from forecaster.analysis.distributions.percentiles import Summary, summarise
 from forecaster.analysis.distributions.purchasing_power import purchasing_power
@@ -30,7 +31,7 @@ from forecaster.study.risks import Limit
 from forecaster.study.study import BASE
 from reports.numbers import counted
 from reports.record.run_record import Disclosures, Explanation
-from scenarios.paths import BLOCK_PATHS, Block, as_table
+from scenarios.paths import BLOCK_PATHS, Block, Draws, as_table
 
 _SHOWN_PATHS = {"poor": 0.1, "middling": 0.5, "good": 0.9}
 _STRESS_MEASURES = (
@@ -92,7 +93,9 @@ def detailed_results(
         "purchasing_power": purchasing_power(stages, base),
     }
     if risks.drivers and size > 1:
-        tables["drivers"] = stresses.drivers(case, economy, limits)
+        tables["drivers"] = drivers(
+            case, economy, Draws(simulation.seed, 0, simulation.years), limits
+        )
     if risks.statutes:
         tables["interest_rates"] = interest_table(stages, low_risk.today if low_risk else None)
     why = explanation(case, run, size, limits.funded_basis) if size > 1 else None

@@ -169,7 +169,7 @@ def path_tables(simulation: Simulation, workers: Workers) -> Iterator[pd.DataFra
             for case in simulation.cases
             for name in simulation.run(0, detail=True).measures(case)
         ]
-        if len({(case.economy, case.model) for case in simulation.cases}) > 1
+        if len({(case.futures, case.model) for case in simulation.cases}) > 1
         else []
     )
     blocks = workers.map(_path_block, simulation, items, simulation.size())

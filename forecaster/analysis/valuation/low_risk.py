@@ -9,12 +9,13 @@ from forecaster.analysis.valuation.crossover import payment_times, present_value
 from forecaster.arrays import Array
 from forecaster.basis.roots import solve
 from forecaster.progress import announce
+from forecaster.projection.cases import Case
 from forecaster.projection.interest_rates import Rates
 from forecaster.projection.revaluation import Revaluation
 from forecaster.stages.background_models import Wanted
 from forecaster.stages.stages import Stages
 from scenarios import Cascade
-from scenarios.curves import short_weight
+from scenarios.curves import BEND_LEFT, short_weights
 from scenarios.paths import Block, Economy
 
 _YIELD_RANGE, _YIELD_NODES = (-0.01, 0.15), 6
@@ -28,12 +29,12 @@ class LowRiskYield:
 
 
 def low_risk_yield(
-    stated: float | None, economy: Economy, block: Block, paid: Array
+    stated: float | None, economy: Economy, block: Block, paid: Array, opens: int
 ) -> LowRiskYield | None:
     """`paid` is the payments to today's members, as [payment time, date]."""
     found = None
     if isinstance(economy, Cascade):
-        found = _from_curve(economy, block, paid)
+        found = _from_curve(economy, block, paid, opens)
     elif "new_money_rate" in block:
         today = float(block["new_money_rate"][0].mean())
         found = LowRiskYield(today, "ten_year_yield", block.get("long_yield"))
@@ -45,23 +46,26 @@ def low_risk_yield(
     return LowRiskYield(stated, "stated", found.later + (stated - found.today))
 
 
-def _from_curve(economy: Cascade, block: Block, paid: Array) -> LowRiskYield:
+def _from_curve(economy: Cascade, block: Block, paid: Array, opens: int) -> LowRiskYield:
     """The one rate at which the payments are worth what they are on today's zero-coupon curve.
 
     It then moves as the curve does, with each term weighted by its payments' value times the term.
     """
     short, long = economy.opening_yields()
     times = np.maximum(payment_times(paid), 1e-9)
-    weights = np.vectorize(short_weight)(times)
-    forces = weights * np.log1p(short) + (1 - weights) * np.log1p(long)
+    weights, curve = short_weights(times), economy.opening_curve
+    bends = curve.bend(times) if curve else np.zeros(times.shape)
+    forces = weights * np.log1p(short) + (1 - weights) * np.log1p(long) + bends
     values = paid * np.exp(-forces * times)
     if not values.any():
         return LowRiskYield(long, "ten_year_yield", block["long_yield"])
     ends = np.expm1([forces.min(), forces.max()])
     today = solve(lambda rate: present_values(paid, rate).sum(), values.sum(), *ends)
-    weight = np.average(weights, weights=values * times)
+    weight, bend = (np.average(each, weights=values * times) for each in (weights, bends))
     moves = ((1 + block["short_yield"]) / (1 + short)) ** weight
     moves *= ((1 + block["long_yield"]) / (1 + long)) ** (1 - weight)
+    open_years = np.maximum(np.arange(1, len(moves) + 1) - opens, 0)[:, None]
+    moves *= np.exp(bend * (BEND_LEFT**open_years - 1))
     return LowRiskYield(float(today), "curve", (1 + today) * moves - 1)
 
 
@@ -79,14 +83,19 @@ def model_at_yields(stages: Stages, rates: LowRiskYield | None) -> Wanted | None
     return Wanted(at_one_rate(stages, rates.today), nodes, only_liability=True)
 
 
-def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, block: Block, returns: Array) -> Array:
+def obligation_on_paths(wanted: Wanted, rates: LowRiskYield, case: Case, block: Block) -> Array:
     """The liability at each path's yields, interpolated in logarithms among a few rates."""
     assert rates.later is not None
     announce("Valuing the plan at bond yields")
     nodes, model = wanted.rates, wanted.model()
-    rule = replace(wanted.stages.interest_rule, opens=len(wanted.stages.study.actual))
+    rule = replace(wanted.stages.interest_rule, opens=case.opens)
     yields = np.vstack([np.full(rates.later.shape[1], rates.today), rates.later])
-    funds = (Revaluation(own, rule, block, False, returns) for own in (model, *model.other_funds))
-    by_rate = np.sum([fund.liability_by_rate() for fund in funds], axis=0)
+    returns = case.returns_in_advance(block, None) if model.follows_returns else None
+    funds = zip((model, *model.other_funds), case.liabilities(block, False), strict=True)
+    by_rate = sum(
+        Revaluation(own, rule, block, False, returns).liability_by_rate()
+        * np.broadcast_to(funded.paths().scaled_by, yields.shape)[:, None]
+        for own, funded in funds
+    )
     found = np.exp(nodes.at(np.log(np.maximum(by_rate, 1e-9)), nodes.chooser(yields)))
-    return np.where(by_rate[:, 0] > 1e-6, found, 0)
+    return np.where(np.asarray(by_rate)[:, 0] > 1e-6, found, 0)

@@ -1,5 +1,7 @@
 """Scenario files, histories and capital market assumptions into a source of paths."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 from pydantic import ValidationError
@@ -8,24 +10,29 @@ from forecaster.basis.assumptions import Growths
 from forecaster.errors import InputError
 from forecaster.inputs.economy.history import read_history
 from forecaster.inputs.economy.scenario_files import read_scenarios
+from forecaster.inputs.economy.treasury_yields import LONGEST_GAP, read_yields, require_recent
 from forecaster.inputs.study.study_file import explain
 from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.reading import Reading
 from forecaster.inputs.tables.sheet import Sheet
-from forecaster.study.economy import Economy
+from forecaster.study.economy import Economy, Outset
+from forecaster.study.tables import Table
 from forecaster.study.values import Declared
 from scenarios import Bootstrap, Cascade, Lognormal, paths
 from scenarios.diagnostics import misses
-from scenarios.parameters import CascadeSettings
+from scenarios.parameters import CascadeSettings, Today
 from scenarios.settings import suggest
 
 _MARKET = ("asset", "mean", "volatility")
 
 
 def read_economy(
-    economy: Economy | None, assumed: Growths, first_year: int, reading: Reading
+    economy: Economy | None, assumed: Growths, first_year: int, opens: date, reading: Reading
 ) -> paths.Economy:
-    """The generators are centred on the `assumed` inflation and wage growth."""
+    """The generators are centred on the `assumed` inflation and wage growth.
+
+    `opens` is the day on which the random years begin.
+    """
     place = reading.place("economy")
     if economy is None:
         raise InputError(f'{place}: is missing; add [economy] with model = "cascade" or a file')
@@ -40,7 +47,8 @@ def read_economy(
             return Bootstrap(
                 _with_wages(history, assumed, reading), economy.block_years, economy.recentre
             )
-        model = Cascade(assumed.inflation, assumed.wage_growth, **_settings(economy, reading))
+        settings = _settings(economy, reading) | {"today": _today(economy.today, opens, reading)}
+        model = Cascade(assumed.inflation, assumed.wage_growth, **settings)
     except InputError:
         raise
     except ValidationError as error:
@@ -63,8 +71,24 @@ def _with_wages(history: pd.DataFrame, assumed: Growths, reading: Reading) -> pd
     return history.assign(wage_growth=(1 + history["inflation"]) * lead - 1)
 
 
+def _today(today: Outset, opens: date, reading: Reading) -> Today:
+    key = "economy.today.yields"
+    if isinstance(today.yields, Table):
+        found = read_yields(today.yields, key, opens, reading)
+        require_recent(found, opens, reading.place(key))
+        return Today(inflation=today.inflation, yields=found.by_term, date=found.day)
+    if today.yields and today.date and abs((opens - today.date).days) > LONGEST_GAP:
+        reading.warn(
+            f"The yields in economy.today are of {today.date}, but the random years begin on "
+            f"{opens}. Give that day's."
+        )
+    return Today(**dict(today))
+
+
 def _settings(economy: Economy, reading: Reading) -> Declared:
-    settings = economy.model_dump(include=set(CascadeSettings.model_fields), exclude_unset=True)
+    settings = economy.model_dump(
+        include=CascadeSettings.model_fields.keys() - {"today"}, exclude_unset=True
+    )
     renamed = {plain_heading(theirs): ours for theirs, ours in economy.class_names.items()}
     seen: set[str] = set()
 

@@ -29,6 +29,7 @@ REPLACED_WHOLE = (
     "factor",
     "multiplier_by_age",
     "annuity_factor",
+    "yields",
 )
 # Giving one of these keys drops the others, which it could not stand beside.
 _RIVALS = (

@@ -40,6 +40,8 @@ def _in_table(old: Declared, new: Declared, stated: list[Declared], key: str) ->
         yield from _cola(old, new, named, key)
     elif key.endswith(".interest_credit"):
         yield from _interest_credit(old, new, named, key)
+    elif key == "economy":
+        _economy(old, new, stated)
     elif not key.endswith("columns") and _differ(old, new, _SOURCES):
         yield from _table(new, named, key)
     for name in named & old.keys() & new.keys():
@@ -82,6 +84,33 @@ def _interest_credit(old: Declared, new: Declared, named: set[str], key: str) ->
             f"{key}.assumed was an estimate for the old rule, so it is not kept. Valuations assume "
             "the new rule on the interest assumption; set assumed to change that."
         )
+
+
+def _economy(old: Declared, new: Declared, stated: list[Declared]) -> None:
+    """Today's figures and uncertain means go with the cascade, and give way to a new start."""
+
+    def is_named(*path: str) -> bool:
+        tables: list[Any] = stated
+        for name in path:
+            tables = [table[name] for table in tables if isinstance(table, dict) and name in table]
+        return bool(tables)
+
+    if old.get("model") == "cascade" != new.get("model"):
+        for name in ("today", "uncertain_means", "uncertainty"):
+            if not is_named(name):
+                new.pop(name, None)
+    if isinstance(today := new.get("today"), dict):
+        is_stale = {
+            "inflation": is_named("inflation", "start"),
+            "yields": is_named("long_real_rate", "start") or is_named("short_real_rate", "start"),
+            "date": is_named("today", "yields"),
+        }
+        is_stale["date"] |= is_stale["yields"]
+        new["today"] = {
+            name: value
+            for name, value in today.items()
+            if not is_stale.get(name) or is_named("today", name)
+        }
 
 
 def _table(new: Declared, named: set[str], key: str) -> Iterator[str]:

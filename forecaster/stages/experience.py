@@ -1,0 +1,84 @@
+"""A study's random experience, and its interest rule once the actuary's changes are in it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from forecaster.benefits.credits import credits_of, follows_interest
+from forecaster.projection.interest_rates import InterestRule
+from forecaster.projection.known_economy import KnownEconomy
+from forecaster.projection.known_history import KnownYears
+from forecaster.projection.random_experience import (
+    Experience,
+    NoSurprises,
+    RandomExperience,
+    Reviews,
+)
+from forecaster.stages.stages import Stages
+from forecaster.study.experience import PlanExperience
+from forecaster.study.fingerprints import fingerprint
+from forecaster.valuation.chance import relative_deviation
+from forecaster.valuation.plan import CostedPlan
+from scenarios.paths import Draws, Economy
+
+# The middle path is that of one fixed sample, so it does not depend on a run's seed or size.
+_SAMPLE_SEED = 1987
+
+
+def is_reviewed(stages: Stages) -> bool:
+    """A rule that follows yields, or a file's own rates, already say what the actuary does."""
+    sizes = stages.study.experience
+    if not (sizes.random and sizes.interest_chance):
+        return False
+    has_own_rule = stages.interest_rule.follows_yield or "valuation_rate" in stages.economy.series()
+    return not has_own_rule
+
+
+def interest_on_paths(stages: Stages) -> InterestRule:
+    credits = [credit for tier in stages.tiers for credit in credits_of(tier.rules)]
+    has_bend = any(follows_interest(c) and (c.floor, c.cap) != (None, None) for c in credits)
+    return replace(
+        stages.interest_rule,
+        opens=len(stages.study.actual),
+        is_reviewed=is_reviewed(stages),
+        is_smooth=not has_bend,
+    )
+
+
+def experience_of(stages: Stages, base: Stages, known: KnownYears) -> Experience:
+    """A variation with the study's members has the study's own chance too."""
+    study, years = stages.study, stages.study.projection.years
+    if not study.experience.random:
+        return NoSurprises()
+    _warn_of_idle_keys(stages)
+    is_alike = fingerprint(stages.members) == fingerprint(base.members)
+    plan = (base if is_alike else stages).costed_plan(years)
+    terms = (study.experience, plan, study.summary is None, stages.economy, known, years)
+    return stages.kept(_random_experience, *terms, is_reviewed(stages))
+
+
+def _warn_of_idle_keys(stages: Stages) -> None:
+    """Those that only the economy's own series show to be so."""
+    series, sizes = stages.economy.series(), stages.study.experience
+    for name in sorted(sizes.model_fields_set):
+        if name.startswith("interest_") and "valuation_rate" in series:
+            stages.reading.idle(f"experience.{name}", "the economy has its own valuation_rate")
+        elif name == "interest_pass_through" and "long_yield" not in series:
+            stages.reading.idle(f"experience.{name}", "the economy has no long_yield")
+
+
+def _random_experience(
+    sizes: PlanExperience,
+    plan: CostedPlan,
+    has_census: bool,
+    economy: Economy,
+    known: KnownYears,
+    years: int,
+    is_reviewed: bool,
+) -> RandomExperience:
+    middle = None
+    if is_reviewed and "long_yield" in economy.series():
+        sample = KnownEconomy(economy, known).block(Draws(_SAMPLE_SEED, 0, years), ["long_yield"])
+        middle = np.median(sample["long_yield"][len(known) :], axis=1, keepdims=True)
+    reviews = Reviews(sizes, middle) if is_reviewed else None
+    return RandomExperience(sizes, relative_deviation(plan, years), has_census, reviews, len(known))

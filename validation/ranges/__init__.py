@@ -1,0 +1,1 @@
+"""Whether the ranges come true. `python -m validation.ranges` prints the scores."""
