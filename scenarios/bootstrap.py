@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
+from scenarios.history import in_order_of_year
 from scenarios.paths import Block, Draws
 
 
 class Bootstrap:
     """A circular block bootstrap: every year of history is equally likely in every year of a path.
 
-    `history` has one row for each year, in order, with `inflation`, `wage_growth` and any other
+    `history` has one row for each year, with `inflation`, `wage_growth` and any other
     series. `recentre` moves the named series to other geometric means.
     """
 
@@ -21,7 +22,7 @@ class Bootstrap:
         block_years: int = 5,
         recentre: Mapping[str, float] | None = None,
     ) -> None:
-        table = history.drop(columns="year", errors="ignore")
+        table = in_order_of_year(history)
         for name in ("inflation", "wage_growth", *(recentre or {})):
             if name not in table:
                 raise ValueError(f"the history has no {name} column")

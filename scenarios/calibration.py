@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from scenarios.factors import revert
+from scenarios.fitted_uncertainty import fit_uncertainty
+from scenarios.history import in_order_of_year
 from scenarios.parameters import DERIVED_CLASSES, CascadeSettings, Inflation
 from scenarios.paths import NOT_ASSETS, Array
 
@@ -14,12 +16,13 @@ Fit = dict[str, Any]
 
 
 def calibrate(history: pd.DataFrame) -> Fit:
-    """Settings for `Cascade` that fit a history with one row for each year, in order.
+    """Settings for `Cascade` that fit a history with one row for each year.
 
-    `inflation` is needed. `wage_growth`, `long_yield` and `short_yield` (nominal, at the year's
-    end) are fitted if present, and any other column as the return of a growth asset.
+    It is sorted by `year`, if it has one. `inflation` is needed. `wage_growth`, `long_yield` and
+    `short_yield` (nominal, at the year's end) are fitted if present, and any other column as the
+    return of an asset class.
     """
-    table = history.drop(columns="year", errors="ignore")
+    table = in_order_of_year(history)
     if "inflation" not in table:
         raise ValueError("the history has no inflation column")
     if len(table) < FEWEST_YEARS:
@@ -49,6 +52,7 @@ def calibrate(history: pd.DataFrame) -> Fit:
     if classes := [name for name in forces if name not in NOT_ASSETS]:
         fit["returns_are"] = "geometric"
         fit["classes"] = _fit_classes(table[classes], surprise)
+    fit |= {"uncertain_means": True, "uncertainty": fit_uncertainty(forces, expected, classes)}
     fit = dict(_plain(fit))
     CascadeSettings(**fit)
     return fit
@@ -57,7 +61,7 @@ def calibrate(history: pd.DataFrame) -> Fit:
 def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    return value if isinstance(value, str) else round(float(value), 5)
+    return value if isinstance(value, str | bool) else round(float(value), 5)
 
 
 def _smooth(values: Array, weight: float) -> Array:

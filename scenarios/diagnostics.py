@@ -90,11 +90,17 @@ def targets(economy: Economy) -> dict[tuple[str, str], float]:
         ("long_real_yield", "geometric mean"): settings.long_real_rate.mean,
         ("short_real_yield", "geometric mean"): settings.short_real_rate.mean,
     }
+    pairs = economy.market.pairs
+    if settings.uncertain_means:
+        # These hold about a known mean, and built-in links to bonds only when inflation is high.
+        del found["inflation", "volatility"], found["inflation", "autocorrelation"]
+        stated = economy.market.stated
+        pairs = {pair: pairs[pair] for pair in pairs if pair in stated or "core_bonds" not in pair}
+    if settings.today.yields:  # which are slow to be forgotten
+        found = {key: value for key, value in found.items() if not key[0].endswith("real_yield")}
     for name, target in economy.market.targets.items():
         found |= dict(_of_class(name, target))
-    return found | {
-        (" with ".join(sorted(pair)), "correlation"): v for pair, v in economy.market.pairs.items()
-    }
+    return found | {(" with ".join(sorted(pair)), "correlation"): v for pair, v in pairs.items()}
 
 
 def _measured(statistic: Callable[..., float], *series: Array) -> tuple[float, float]:

@@ -178,7 +178,7 @@ class Uncertainty(Model):
         0.4, description="How much higher stocks' correlation with bonds then is."
     )
     flight_to_safety: Volatility = Field(
-        0.014, description="The fall in yields that a crash brings when inflation is low."
+        0.012, description="The fall in yields that a crash brings when inflation is low."
     )
 
 

@@ -59,7 +59,7 @@ def economy(span):
 
 def on_real_economy(declared, span):
     keys = {"economy": {"file": economy(span)}, "portfolio": {}, "projection": {"years": YEARS + 1}}
-    return forecaster.load(declared | keys)
+    return forecaster.load(declared | keys | {"experience": {}})
 
 
 def forecast(study):

@@ -53,6 +53,10 @@ class Draft:
     def guess(self, key: str, value: Value, reason: str) -> None:
         self.entries[_split(key)] = Entry(value, reason, True)
 
+    def ask(self, key: str, example: Value, request: str) -> None:
+        """It is written as a comment, for the user to fill in."""
+        self.entries[_split(key)] = Entry(example, request, False, is_used=False)
+
     def uses(self, key: str) -> bool:
         return _split(key) in self.entries and self.entries[_split(key)].is_used
 

@@ -1,13 +1,16 @@
 """A plan's records as a study that runs as written."""
 
+from datetime import date
+from pathlib import Path
+
 from threadpoolctl import threadpool_limits
 
-from forecaster.analysis.valuation.first_year import first_year
-from forecaster.database import practice, totals, typical_plans
+from forecaster.analysis.valuation.first_year import FirstYear, first_year
+from forecaster.database import employer, investments, practice, totals, typical_plans
 from forecaster.database.draft import Draft, percent
-from forecaster.database.figures import employer_contribution
 from forecaster.database.records import Records
 from forecaster.errors import InputError
+from forecaster.inputs.economy.treasury_yields import DaysYields, require_recent, yields_in_file
 from forecaster.inputs.study.study_file import load
 from forecaster.stages.stages import Stages
 from forecaster.study.funding import MAIN_FUND
@@ -22,10 +25,10 @@ _SPARE = (
     "published.normal_cost_rate",
 )
 _ACCRUALS = (0.005, 0.04)
-_FAR_APART = 1.5  # times
 
 
-def draft_study(records: Records) -> Draft:
+def draft_study(records: Records, yields: Path | None = None) -> Draft:
+    """`yields` is a table of Treasury yields."""
     draft, kind = Draft(), typical_plans.kind_of(records)
     draft.heading = [
         f"{records.name}, from the Public Plans Database's rows up to fiscal {records.year}. The "
@@ -44,25 +47,30 @@ def draft_study(records: Records) -> Draft:
     typical_plans.add_cola(draft, records)
     typical_plans.add_benefits(draft, kind, practice.add_member_contribution(draft, records) > 0)
     practice.add_funding(draft, records, wage_growth)
-    practice.add_portfolio(draft, records)
+    on_the_day = _yields_on(draft.declared()["valuation_date"], yields)
     with threadpool_limits(1):
         factor = _squared(draft, records).calibration.active_benefits
         accrual = min(max(round(0.02 * factor, 4), _ACCRUALS[0]), _ACCRUALS[1])
         typical_plans.add_formula(draft, percent(accrual), "the accrual that fits the plan's cost")
-        _compare_contributions(draft, records, _squared(draft, records))
+        stages = _squared(draft, records)
+        employer.add_contribution(draft, records, _first_year(stages))
+        investments.add_economy(draft, on_the_day)
+        stages = stages.under(load(draft.declared()))
+        employer.warn_of_a_jump(draft, records, _first_year(stages))
+        investments.add_portfolio(draft, records, stages.economy, stages.study.assumptions.interest)
     return draft
 
 
-def _compare_contributions(draft: Draft, records: Records, stages: Stages) -> None:
-    today = first_year(stages.positions()[MAIN_FUND], stages.openings()[MAIN_FUND])
-    ours, paid = today.employer_contribution, employer_contribution(records, records.year)
-    if paid is None or abs(ours - paid) < 0.05 * today.payroll:
-        return
-    if max(ours, paid) > _FAR_APART * min(ours, paid):
-        draft.warnings.append(
-            f"In its first year this study's employer pays ${ours:,.0f}, but in fiscal "
-            f"{records.year} it paid ${paid:,.0f}. Check [funding] against the plan's own policy."
-        )
+def _yields_on(day: date, file: Path | None) -> DaysYields | None:
+    if file is None:
+        return None
+    found = yields_in_file(file, day)
+    require_recent(found, day, str(file))
+    return found
+
+
+def _first_year(stages: Stages) -> FirstYear:
+    return first_year(stages.positions()[MAIN_FUND], stages.openings()[MAIN_FUND])
 
 
 def _squared(draft: Draft, records: Records) -> Stages:

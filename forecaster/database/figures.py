@@ -8,6 +8,7 @@ import numpy as np
 from forecaster.database.records import Records
 
 LOOK_BACK = 5  # years: for trends, and for a figure that the year itself lacks
+_MOST_BOUGHT = 0.025  # of payroll
 Series = Callable[[int], float | None]
 
 
@@ -43,14 +44,25 @@ def benefit_payments(records: Records, year: int) -> float | None:
 
 
 def employer_contribution(records: Records, year: int) -> float | None:
-    """With the state's, and what comes from elsewhere, such as a tax that is set aside."""
-    members = records.number("contrib_EE_regular", year)
-    if (total := records.number("contrib_tot", year)) is not None and members is not None:
-        return 1000 * max(total - members, 0)
-    parts = [records.number(f"contrib_ER_{part}", year) for part in ("regular", "state")]
-    if (total := records.number("contrib_ER_tot", year)) is None and parts != [None, None]:
-        total = sum(part or 0 for part in parts)
-    return None if total is None else 1000 * max(total, 0)
+    """With the state's, and any tax that is set aside, but not members' purchases of service."""
+
+    def total(*columns: str) -> float | None:
+        parts = [records.number(f"contrib_{column}", year) for column in columns]
+        return None if set(parts) == {None} else sum(part or 0 for part in parts)
+
+    everything, members = total("tot"), total("EE_regular")
+    employer, other = total("ER_tot"), total("other_tot") or 0
+    bought = total("EE_PurchaseService", "EE_other")
+    if bought is None and other < _MOST_BOUGHT * (records.number("payroll", year) or 0):
+        bought = other  # where "other" is not split, a small sum is taken to be the members'
+    found = [] if employer is None else [employer + other]
+    if everything is not None and members is not None:
+        found.append(everything - members - (bought or 0))
+    elif employer is not None:
+        found.append(employer + max(other - (bought or 0), 0))
+    elif (regular := total("ER_regular", "ER_state")) is not None:
+        found.append(regular)
+    return 1000 * max(min(found), 0) if found else None
 
 
 def recent(records: Records, series: Series, years: int = LOOK_BACK) -> dict[int, float]:

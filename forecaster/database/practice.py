@@ -1,18 +1,11 @@
-"""A plan's economic assumptions, funding practice and asset mix, as the database shows them."""
+"""A plan's economic assumptions and funding practice, as the database shows them."""
 
-import re
-from collections import defaultdict
-from functools import partial
-from itertools import product
 from statistics import median_low
-
-import numpy as np
 
 from forecaster.database.draft import Draft, percent
 from forecaster.database.figures import (
     LOOK_BACK,
     dollars,
-    employer_contribution,
     latest,
     recent,
     trend,
@@ -22,19 +15,6 @@ from forecaster.database.totals import add, cost_method, payroll
 
 _USUAL_INFLATION, _USUAL_REAL_WAGES = 0.0275, 0.005
 _LEAST_WAGE_GROWTH = 0.03  # or the inflation assumption, if that is less
-_IN_FULL = 0.03  # an employer that is this near what was required is taken to pay it
-_CLASSES = {
-    "EQ": {"us_equity": 0.65, "international_equity": 0.35},
-    "FI": {"core_bonds": 1.0},
-    "RE": {"real_estate": 1.0},
-    "PE": {"private_equity": 1.0},
-    "HF": {"hedge_funds": 1.0},
-    "COMD": {"real_estate": 1.0},
-    "AltMisc": {"hedge_funds": 1.0},
-    "Cash": {"cash": 1.0},
-    "Other": {"hedge_funds": 1.0},
-}
-_USUAL_MIX = {"us_equity": 0.4, "international_equity": 0.2, "real_estate": 0.1, "core_bonds": 0.3}
 
 
 def add_assumptions(draft: Draft, records: Records) -> float:
@@ -119,7 +99,6 @@ def add_funding(draft: Draft, records: Records, wage_growth: float) -> None:
         if share > 0.1:
             draft.set_aside("funding.expenses", "it is out of proportion to the payroll")
     _add_amortisation(draft, records, wage_growth)
-    _add_contribution(draft, records)
 
 
 def _add_amortisation(draft: Draft, records: Records, wage_growth: float) -> None:
@@ -144,65 +123,3 @@ def _add_amortisation(draft: Draft, records: Records, wage_growth: float) -> Non
     growth = growth or latest(records, ("WageInflation",), 0.015, 0.06, 0)
     if growth and pattern == "level_percent" and abs(growth.value - wage_growth) > 1e-6:
         add(draft, f"{key}.growth", growth, percent(growth.value))
-
-
-def _add_contribution(draft: Draft, records: Records) -> None:
-    """An employer pays what is required, or a steady rate, or else a share of what is required."""
-
-    key, rates = "funding.contribution", recent(records, partial(_rate_paid, records), 2)
-    shares = recent(records, partial(_share_paid, records), 2)
-    if not shares or abs((share := float(np.median(list(shares.values())))) - 1) <= _IN_FULL:
-        seen = "PercentReqContPaid " + ("was near 100%" if shares else "has no figure")
-        draft.heading.append(f"GUESS: the employer pays what the funding method asks, as {seen}.")
-        return
-    seen = f"PercentReqContPaid was about {share:.0%} from {min(shares)} to {max(shares)}"
-    is_steady = len(rates) > 1 and np.ptp(list(rates.values())) <= 0.15 * max(rates.values())
-    if records.year in rates and (is_steady or len(rates) == 1) and rates[records.year] > 0:
-        reason = f"contrib_tot less contrib_EE_regular, over the payroll, as {seen}"
-        draft.guess(f"{key}.statutory_rate", percent(round(rates[records.year], 4)), reason)
-    elif 0 <= share < 1:
-        draft.guess(f"{key}.share_paid", percent(round(share, 2)), seen)
-    else:
-        draft.heading.append(f"GUESS: the employer pays what the funding method asks; {seen}.")
-
-
-def _rate_paid(records: Records, year: int) -> float | None:
-    paid, pay = employer_contribution(records, year), dollars(records, "payroll", year)
-    return paid / pay if paid is not None and pay and paid < 3 * pay else None
-
-
-def _share_paid(records: Records, year: int) -> float | None:
-    is_holiday = records.number("RequiredContribution", year) == 0
-    return None if is_holiday else records.number("PercentReqContPaid", year) or None
-
-
-def add_portfolio(draft: Draft, records: Records) -> None:
-    draft.guess("economy.model", "cascade", "with its built-in returns for each class")
-    for back, kind in product(range(3), ("Trgt", "Actl")):
-        year = records.year - back
-        held = {name: records.number(f"{name}Total_{kind}", year) or 0 for name in _CLASSES}
-        if abs(sum(held.values()) - 1) <= 0.05:
-            _add_weights(draft, held, f"Total_{kind}" + f" of {year}" * bool(back))
-            return
-    for ours, weight in _USUAL_MIX.items():
-        draft.guess(
-            f"portfolio.weights.{ours}", percent(weight), "EQTotal_Trgt and the like are missing"
-        )
-
-
-def _add_weights(draft: Draft, held: dict[str, float], suffix: str) -> None:
-    """`held` is by the database's classes, whose columns end in `suffix`."""
-    weights: dict[str, float] = defaultdict(float)
-    sources: dict[str, list[str]] = defaultdict(list)
-    for name, weight in held.items():
-        for ours, part in _CLASSES[name].items() if weight > 0 else ():
-            weights[ours] += part * weight
-            sources[ours].append(f"{part:.0%} of " * (part < 1) + name + suffix)
-    # Rounding the running total keeps the sum at exactly 100%.
-    steps = np.diff(np.rint(1000 * np.cumsum([0, *weights.values()]) / sum(weights.values())))
-    for (ours, columns), step in zip(sources.items(), steps, strict=True):
-        source = " + ".join(columns)
-        is_guess = re.search(r" \+ | of |^(CO|Al|Ot)", source) or min(held.values()) < -0.02
-        say = draft.guess if is_guess else draft.figure
-        if step:
-            say(f"portfolio.weights.{ours}", percent(step / 1000), source)

@@ -86,6 +86,24 @@ class Database:
         decimal = "," if "," in rates else "."
         return Records(self.label, found[year][1]["planname"], year, found, decimal)
 
+    def plans(self, words: str = "") -> pd.DataFrame:
+        """A row for each plan that has all these words in its name, or as its state or ppd_id."""
+        table, wanted = self.table[self.table["planname"] != ""], _plain(words).split()
+        columns = {"ppd_id": "ppd_id", "plan": "planname", "state": "stateabbrev"}
+        found = pd.DataFrame(
+            {ours: table[theirs] for ours, theirs in columns.items() if theirs in table}
+        )
+        years = pd.to_numeric(table["fy"], errors="coerce").groupby(table["planname"])
+        found = found.drop_duplicates("plan").sort_values("plan")
+        if not found.empty:
+            texts = [_plain(" ".join(row)).split() for row in found.to_numpy().tolist()]
+            found = found[[all(_has_word(text, word) for word in wanted) for text in texts]]
+        if found.empty:
+            raise self._no_such_plan(words)
+        return found.assign(
+            first_year=found["plan"].map(years.min()), last_year=found["plan"].map(years.max())
+        )
+
     def _rows_of(self, plan: str) -> pd.DataFrame:
         table, names = self.table, list(filter(None, self.table["planname"].unique()))
         chosen = table["planname"].isin([name for name in names if _plain(name) == _plain(plan)])
@@ -93,9 +111,18 @@ class Database:
             chosen = pd.to_numeric(table["ppd_id"], errors="coerce") == int(plan)
         if chosen.any():
             return table[chosen]
+        raise self._no_such_plan(plan)
+
+    def _no_such_plan(self, plan: str) -> InputError:
+        names = list(filter(None, self.table["planname"].unique()))
         shown = ", ".join(f'"{name}"' for name in _nearest(plan, names))
-        advice = f"did you mean {shown}?" if shown else "give a name from its PlanName column"
-        raise InputError(f'{self.label}: has no plan "{plan}"; {advice}')
+        advice = f"did you mean {shown}?" if shown else "leave out --plan and --year to list them"
+        return InputError(f'{self.label}: has no plan "{plan}"; {advice}')
+
+
+def _has_word(text: list[str], word: str) -> bool:
+    """A short word must be whole, or a state's letters would match too much."""
+    return word in text or (len(word) > 3 and any(other.startswith(word) for other in text))
 
 
 def _plain(name: str) -> str:

@@ -1,9 +1,12 @@
 """The studies behind `demo` and `init`. All their figures are invented."""
 
 import os
+import tomllib
 from pathlib import Path
 
 from forecaster.errors import InputError
+from forecaster.examples.today import with_yields
+from forecaster.inputs.economy.treasury_yields import yields_in_file
 from forecaster.study.schema import FILE_NAME, schema_text
 
 
@@ -11,9 +14,14 @@ def folder(name: str) -> Path:
     return Path(__file__).parent / name
 
 
-def copy(name: str, destination: Path) -> list[str]:
-    files = sorted(folder(name).iterdir())
-    return write({file.name: file.read_bytes() for file in files}, destination)
+def copy(name: str, destination: Path, yields: Path | None = None) -> list[str]:
+    """`yields` is a table of Treasury yields."""
+    files = {file.name: file.read_bytes() for file in sorted(folder(name).iterdir())}
+    if yields is not None:
+        study = files["study.toml"].decode()
+        found = yields_in_file(yields, tomllib.loads(study)["valuation_date"])
+        files["study.toml"] = with_yields(study, found).encode()
+    return write(files, destination)
 
 
 def write(files: dict[str, bytes], destination: Path) -> list[str]:

@@ -14,14 +14,14 @@ class PlanExperience(Model):
 
     # The defaults are from `python -m validation.experience`.
     random: bool = Field(False, description="Give each path its own experience.")
-    pay: Volatility = Field(0.022, description="Of pay growth, about the nation's.")
-    head_count: Volatility = Field(0.038, description="Of the number of active members.")
+    pay: Volatility = Field(0.025, description="Of pay growth, about the nation's.")
+    head_count: Volatility = Field(0.039, description="Of the number of active members.")
     common: Volatility = Field(
-        0.0065, description="Of the loss that all plans share, as from longer lives."
+        0.006, description="Of the loss that all plans share, as from longer lives."
     )
-    common_persistence: Persistence = Field(0.45, description="The part of it that comes again.")
+    common_persistence: Persistence = Field(0.47, description="The part of it that comes again.")
     own: Volatility = Field(
-        0.026, description="Of the plan's own loss, as from new studies of its members."
+        0.028, description="Of the plan's own loss, as from new studies of its members."
     )
     chance: Annotated[float, fraction(lambda size: size > 3, 0, 3)] = Field(
         1.0, description="A multiple of the chance in its members' deaths and exits."
@@ -30,12 +30,12 @@ class PlanExperience(Model):
         0.01, description="With `summary`: of the drift that stand-in members bring."
     )
     interest_chance: Share = Field(
-        0.17, description="The chance that the actuary changes the interest assumption in a year."
+        0.16, description="The chance that the actuary changes the interest assumption in a year."
     )
     interest_pass_through: Share = Field(
-        0.25, description="The part of a surprise in long yields that such changes follow."
+        0.28, description="The part of a surprise in long yields that such changes follow."
     )
-    interest_change: Volatility = Field(0.003, description="Of the rest of each change.")
+    interest_change: Volatility = Field(0.0024, description="Of the rest of each change.")
 
     def applicable_keys(self) -> set[str]:
         return set(type(self).model_fields) if self.random else {"random", *self.model_fields_set}

@@ -56,7 +56,8 @@ def _note(saved: Saved, effects: dict[str, str], is_priced: bool) -> str:
     if is_priced:
         in_all = (
             "The full cost is as assumed, and counts the shortfall left, so paying sooner does not"
-            f" move it. Members' cost is a mean present value up to {saved.last_year}, at today's"
+            " move it, unless that shifts cost to or from members."
+            f" Members' cost is a mean present value up to {saved.last_year}, at today's"
             " assumed return." + _mix_note(saved)
         )
     note = (

@@ -3,6 +3,7 @@
 import calendar
 import re
 from datetime import date
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,11 @@ def read_yields(table: Table, key: str, day: date, reading: Reading) -> DaysYiel
     said = ", ".join(f"{rate:.2%} at {term:.3g}" for term, rate in found.by_term.items())
     reading.note(f"{sheet.label}: the yields of {found.day} are used, by term in years: {said}.")
     return found
+
+
+def yields_in_file(file: Path, day: date) -> DaysYields:
+    """For `init --yields`."""
+    return read_yields(Table(file=str(file)), "--yields", day, Reading(Path.cwd(), "init"))
 
 
 def require_recent(yields: DaysYields, day: date, place: str) -> None:
