@@ -56,8 +56,9 @@ def shortened(bond: Bond, target: Target, curves: Curves, inflation: Array) -> B
     def is_too_volatile(duration: float) -> bool:
         returns = replace(bond, duration=duration).from_curves(curves, inflation)
         gross = _gross(returns)
-        mean = gross.mean() if target.mean is None else 1 + target.mean
-        return bool(mean * gross.std() / gross.mean() > (target.volatility or 0))
+        mean = np.exp(returns.mean()) if target.returns_are == "geometric" else gross.mean()
+        scale = 1 if target.mean is None else (1 + target.mean) / mean
+        return bool(scale * gross.std() > (target.volatility or 0))
 
     if target.volatility is None or not is_too_volatile(bond.duration) or is_too_volatile(2):
         return bond

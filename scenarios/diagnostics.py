@@ -94,8 +94,8 @@ def targets(economy: Economy) -> dict[tuple[str, str], float]:
     if settings.uncertain_means:
         # These hold about a known mean, and built-in links to bonds only when inflation is high.
         del found["inflation", "volatility"], found["inflation", "autocorrelation"]
-        stated = economy.market.stated
-        pairs = {pair: pairs[pair] for pair in pairs if pair in stated or "core_bonds" not in pair}
+        own = economy.market.stated
+        pairs = {pair: pairs[pair] for pair in pairs if pair in own or "core_bonds" not in pair}
     if settings.today.yields:  # which are slow to be forgotten
         found = {key: value for key, value in found.items() if not key[0].endswith("real_yield")}
     for name, target in economy.market.targets.items():

@@ -7,7 +7,8 @@ import numpy as np
 from scenarios.parameters import DERIVED_CLASSES, GrowthAssets, Uncertainty
 from scenarios.paths import Array
 
-_DECADE = 10
+_LONGEST_LAG = 20  # years
+_SOON_PASSES = 0.75  # the most persistence that a passing deviation has
 _FEWEST_IN_A_REGIME = 8
 
 
@@ -32,23 +33,26 @@ def fit_uncertainty(
 
 
 def _step(series: Array) -> float:
-    """The yearly step in its mean that explains how far each decade's average is from the last.
+    """The yearly step in its mean, from how far apart its values are at each lag k.
 
-    step^2 = (the variance of that change - its variance under mean reversion alone)
-             / its variance for steps of 1
+        the mean of (x[t + k] - x[t])^2 / 2 = c + a (1 - r^k) + step^2 (1 - p^k) / (1 - p^2)
+
+    The first terms are for noise and for deviations that soon pass. p is the means' persistence.
     """
-    weights = np.repeat([1 / _DECADE, -1 / _DECADE], _DECADE)
-    lags = np.abs(np.subtract.outer(*[np.arange(2 * _DECADE)] * 2))
+    from scipy.optimize import nnls
 
-    def variance(persistence: float) -> float:
-        return float(weights @ persistence**lags @ weights)
-
-    if np.ptp(series) < 1e-12:
-        return 0.0
-    seen = np.mean(np.convolve(series, weights, "valid") ** 2)
-    reverting = series.var() * variance(np.corrcoef(series[1:], series[:-1])[0, 1])
-    lasts = Uncertainty().persistence
-    return min(sqrt(max(seen - reverting, 0) * (1 - lasts**2) / variance(lasts)), 0.1)
+    lags, lasts = np.arange(1, min(_LONGEST_LAG, len(series) // 2) + 1), Uncertainty().persistence
+    seen = np.array([np.mean((series[lag:] - series[:-lag]) ** 2) / 2 for lag in lags])
+    wandering, weights = (1 - lasts**lags) / (1 - lasts**2), 1 / lags  # long lags overlap more
+    fits = [
+        nnls(
+            np.column_stack([lags > 0, 1 - passing**lags, wandering]) * weights[:, None],
+            seen * weights,
+        )
+        for passing in np.linspace(0, _SOON_PASSES, 16)
+    ]
+    (*_, variance), _ = min(fits, key=lambda fit: fit[1])
+    return min(sqrt(variance), 0.1)
 
 
 def _stocks_with_bonds(stocks: Array, fall_in_yields: Array, is_high: Array) -> dict[str, float]:

@@ -47,7 +47,8 @@ class Loadings:
         # The loadings are triangular, so later classes' normals need not be drawn.
         first, count = 1 + len(shared), max(rows.values()) + 1
         sources = np.empty((first + count, draws.years, BLOCK_PATHS))
-        for row, values in enumerate([1, *shared]):
+        sources[0] = 1
+        for row, values in enumerate(shared, 1):
             sources[row] = values
         for row in range(count):
             draws.normal(FIRST_CLASS + row, out=sources[first + row])

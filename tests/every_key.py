@@ -10,7 +10,7 @@ from tests.draws.dice import Draw
 from tests.draws.funding import draw_assets, draw_funding, draw_published
 from tests.draws.members import as_exported, draw_members
 from tests.draws.plan import RETIRES, draw_cola, draw_tier
-from tests.draws.questions import draw_questions
+from tests.draws.questions import draw_questions, draw_uncertainty
 from tests.every_provision import add_provisions
 
 WITH_PROVISIONS = range(60, 110)
@@ -49,6 +49,8 @@ def draw_study(seed):
     if seed >= WITH_PROVISIONS.start:
         add_provisions(Draw(f"{seed} provisions"), study)
         study = json.loads(json.dumps(study))
+    if seed % 5 == 2:
+        study |= draw_uncertainty(Draw(f"{seed} uncertainty"))
     for name in ("actives", "inactives"):
         as_exported(Draw(f"{seed} {name}"), study["members"][name], name)
     return study

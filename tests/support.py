@@ -79,7 +79,7 @@ SMALL = {
         "mortality": life_table(),
     },
     "assets": {"funded_ratio": "80%"},
-    "economy": {"model": "cascade"},
+    "economy": {"model": "cascade", "today": {"yields": {1: "3.3%", 10: "4.6%"}}},
     "portfolio": {"weights": {"us_equity": "60%", "core_bonds": "40%"}},
     "projection": {"years": 12, "paths": 40},
 }

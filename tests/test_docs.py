@@ -58,6 +58,7 @@ def outcome(folder, keys):
     kept = [b for b in study["tiers"]["general"]["benefits"] if b["on"] not in causes]
     general["benefits"] = kept + general.get("benefits", [])
     study["tiers"]["general"] |= general
+    study["economy"]["today"] = {"yields": {10: "4.2%"}}
     for section, values in keys.items():
         if section in ("economy", "portfolio"):
             study[section] = values

@@ -1,6 +1,6 @@
 """A case is the study, an alternative or a stress, made ready to run on any block of paths."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,8 +38,8 @@ class BlockRun:
 
     def __init__(self, cases: list[Case], draws: Draws, detail: bool = False) -> None:
         self._cases, self._draws, self._detail = cases, draws, detail
-        self._blocks: dict[Hashable, Block] = {}
-        self._liabilities: dict[Hashable, list[Liabilities]] = {}
+        self._blocks: dict[object, Block] = {}
+        self._liabilities: dict[object, list[Liabilities]] = {}
 
     def economy(self, case: Case) -> Block:
         """With the plan's own experience."""

@@ -125,7 +125,7 @@ class InterestRule:
         for date, rate in self.schedule:
             path[date:] = rate
         if INTEREST_SHIFT in block:
-            return path + np.pad(block[INTEREST_SHIFT], [(1, 0), (0, 0)])
+            return np.asarray(path + np.pad(block[INTEREST_SHIFT], [(1, 0), (0, 0)]))
         return path
 
     def _following(self, rule: InterestChanges, long_yields: Array) -> Array:

@@ -31,7 +31,7 @@ class _Lives(NamedTuple):
     sex: Array
     age: Array  # at `date`
     date: Array  # from which they are exposed to these death rates
-    count: Array
+    number: Array
     value: Array  # of each one's pension, at that date
 
 
@@ -136,8 +136,8 @@ def _from_deaths(
     for lives in sets:
         cells = (np.minimum(lives.date, years), lives.sex, np.minimum(lives.age, OLDEST_AGE))
         pension = lives.value / annuity[cells[1:]]
-        np.add.at(totals, cells, lives.count * pension)
-        np.add.at(squares, cells, lives.count * pension**2)
+        np.add.at(totals, cells, lives.number * pension)
+        np.add.at(squares, cells, lives.number * pension**2)
     variance, owed, a_year_on = np.zeros(years), np.zeros(years), np.roll(annuity, -1, axis=1)
     for date in range(years):
         dies = death_rates(date)

@@ -48,6 +48,20 @@ def _optimise(draw):
     return search | draw.some(0.5, limits=[limit], most_candidates=10)
 
 
+def draw_experience(draw):
+    sizes = {"pay": 0.04, "head_count": 0.06, "common": 0.02, "common_persistence": 0.8}
+    sizes |= {"own": 0.05, "chance": 0.5, "no_census": 0.02, "interest_chance": 0.5}
+    sizes |= {"interest_pass_through": 0.6, "interest_change": 0.005}
+    return {"random": True} | draw.some(0.6, **sizes)
+
+
+def draw_uncertainty(draw):
+    """The keys that widen the ranges."""
+    today = {"inflation": 0.05, "yields": {"1": 0.002, "10": 0.012, "30": 0.02}}
+    economy = draw.some(0.7, today=today, uncertain_means=True)
+    return {"economy": {"model": "cascade"} | economy, "experience": draw_experience(draw)}
+
+
 def draw_questions(draw):
     optimise, portfolio = _optimise(draw), _portfolio(draw)
     if draw.chance(0.5):

@@ -2,14 +2,16 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import forecaster
 from forecaster.database.drafting import draft_study
+from forecaster.database.figures import employer_contribution
 from forecaster.database.records import read_database
 from reports.sections.first_page import BACK_TEST
-from tests.support import ROOT, command, needs_shared
+from tests.support import ROOT, command, needs_shared, project
 from validation import back_test
 
 
@@ -88,7 +90,11 @@ def test_the_figures_are_in_dollars_and_for_the_coming_year(tmp_path):
 def test_every_key_names_its_column_or_is_marked_a_guess(tmp_path):
     columns = "|".join([*row(2019), "those columns", "fiscal year's accounts"])
     for (section, key), entry in drafted(tmp_path).entries.items():
-        assert key == "format" or entry.is_guess or re.search(columns, entry.source), (section, key)
+        assert (
+            key in ("format", "uncertain_means", "today", "random")
+            or entry.is_guess
+            or re.search(columns, entry.source)
+        ), (section, key)
 
 
 @pytest.mark.slow
@@ -154,6 +160,60 @@ def test_drafted_studies_run_together(tmp_path):
     done = command("run", 2018, 2019, "--paths", 20, "--years", 3, "--no-report", cwd=tmp_path)
     table = pd.read_csv(tmp_path / "results" / "comparison.csv")
     assert table["funded_ratio"].tolist() == pytest.approx([0.73, 0.73]), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("cells", "thousands"),
+    [
+        ({"contrib_EE_PurchaseService": 2_000}, 25_000),
+        ({"contrib_ER_tot": 25_000}, 25_000),
+        ({"contrib_ER_tot": 25_000, "contrib_other_tot": 2_000}, 25_000),
+        ({"contrib_ER_tot": 7_000, "contrib_other_tot": 20_000}, 27_000),  # a tax that is set aside
+    ],
+)
+def test_members_purchases_of_service_are_not_the_employers(tmp_path, cells, thousands):
+    pd.DataFrame([row(2019, **cells)]).to_csv(file := tmp_path / "plans.csv", index=False)
+    records = read_database(file).records("7", 2019)
+    assert employer_contribution(records, 2019) == pytest.approx(1000 * thousands)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("paid", "share"), [(45_000, 0.7), (45_000, 1), (18_000, 1)])
+def test_a_draft_starts_near_what_was_last_paid(tmp_path, paid, share):
+    rates = {2017: 0.6, 2018: 0.8, 2019: 1}
+    cells = {"contrib_EE_regular": 12_600, "payroll": 180_000, "PercentReqContPaid": share}
+    rows = [row(year, contrib_tot=12_600 + paid * rate, **cells) for year, rate in rates.items()]
+    pd.DataFrame(rows).to_csv(file := tmp_path / "plans.csv", index=False)
+    draft = draft_study(read_database(file).records("7", 2019))
+    today = forecaster.value(forecaster.load(draft.declared()))
+    assert today.employer_rate == pytest.approx(paid / 180_000, rel=0.101)
+    assert draft.warnings == []
+
+
+@pytest.mark.slow
+def test_a_plan_that_assumes_little_gets_a_safe_mix_or_a_warning(tmp_path):
+    low = {"InvestmentReturnAssumption_GASB": 0.045}
+    assert "but the plan assumes 4.50%" in drafted(tmp_path, low).warnings[-1]
+    rows = [row(2019, EQTotal_Trgt=None, FITotal_Trgt=None, **low)]
+    pd.DataFrame(rows).to_csv(file := tmp_path / "plans.csv", index=False)
+    study = draft_study(read_database(file).records("7", 2019)).declared()
+    returns = project(forecaster.load(study))["fund_return"][:-1]
+    assert np.expm1(np.log1p(returns).mean()) == pytest.approx(0.045, abs=0.004)
+
+
+def test_the_plans_are_listed_and_searched(tmp_path):
+    other = {"ppd_id": 8, "PlanName": "Sample Police", "StateAbbrev": "OH"}
+    rows = [row(2018), row(2019), row(2019, **other)]
+    pd.DataFrame(rows).to_csv(file := tmp_path / "plans.csv", index=False)
+    database = read_database(file)
+    assert database.plans().to_numpy().tolist() == [
+        ["7", "Example Teachers", "", 2018, 2019],
+        ["8", "Sample Police", "OH", 2019, 2019],
+    ]
+    assert [database.plans(words)["ppd_id"].item() for words in ("teach", "oh police")] == [
+        "7",
+        "8",
+    ]
 
 
 def test_the_reports_sentence_gives_the_documented_errors():

@@ -13,6 +13,7 @@ from tests.reference.path import Path, Plan
 from tests.support import given, rough_paths
 
 LOSSES = ["cola_loss", "interest_credit_loss", "assumption_change", "interest_spread_loss"]
+LOSSES += ["common_loss", "own_loss", "chance_loss"]
 COMPARED = [
     *("payroll", "normal_cost", "accrued_liability", "inactive_liability", "benefit_payments"),
     *("employer_contribution", "member_contribution", "market_assets", "actuarial_assets"),
@@ -29,8 +30,9 @@ def with_wages_as_assumed(actual):
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.sample(1)
-def test_every_loss_is_paid(seed):
+@pytest.mark.parametrize("is_random", [False, True])
+@pytest.mark.sample(2)
+def test_every_loss_is_paid(seed, is_random):
     """`pay_loss` is what is left over, so with wages as assumed the others must do without it."""
     cluster = (clusters.account, clusters.pension_in_pay, clusters.payroll)[seed % 3]
     study, years = clusters.draw_cluster(cluster, 100 + seed), 34
@@ -42,6 +44,7 @@ def test_every_loss_is_paid(seed):
     # Every payment then falls at the start of its year.
     study["timing"] |= {"decrements": "beginning", "benefits": "beginning"}
     study["tiers"]["old"].pop("lump_sum_on_death", None)
+    study["experience"] = {"random": True, "pay": 0.03 * (seed < 3)} if is_random else {}
     series, losses = rough_paths(seed, years, 2), [*LOSSES, "pay_loss"]
     series["long_yield"] = 0.015 + series["inflation"]
     if seed >= 3 and cluster is not clusters.payroll:

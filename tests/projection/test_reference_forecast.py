@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import forecaster
+from forecaster.projection.random_experience import EXPERIENCE_SERIES
 from tests.draws import clusters, tiny_plan
 from tests.draws.dice import Draw
+from tests.draws.questions import draw_experience
 from tests.every_key import draw_study
 from tests.reference.forecast import forecast
 from tests.reference.path import Path, Plan, overlaid
@@ -72,11 +74,17 @@ def all_differences(study, seed, years=YEARS, paths=PATHS):
     keys = study | given(years, **series) | {"risks": {"drivers": False}, "optimise": None}
     keys["projection"] = {"years": years}
     results = forecaster.run(forecaster.load({k: v for k, v in keys.items() if v}), jobs=1)
+    # The random draws are inputs here. Their sizes have tests of their own.
+    run = results._simulation.run(0)
+    drawn = {case.name: run.economy(case) for case in results._simulation.cases}
     plan, is_kinked = Plan(study), has_kinks(study)
     plans = {name: Plan(overlaid(study, keys)) for name, keys in study["alternatives"].items()}
     for name, changed in ({"base": plan} | plans).items():
         for number in range(paths):
             own = {key: cells[:, number].tolist() for key, cells in series.items()}
+            own |= {
+                k: v[:, number].tolist() for k, v in drawn[name].items() if k in EXPERIENCE_SERIES
+            }
             expected = forecast(Path(plan, years, own, changed), years)
             table = results.paths.query(f"alternative == {name!r} and path == {number + 1}")
             yield from differences(f"{name}, path {number + 1}", table, expected, is_kinked)
@@ -89,6 +97,14 @@ def all_differences(study, seed, years=YEARS, paths=PATHS):
 @pytest.mark.sample(3)
 def test_options_that_touch_one_quantity_agree_with_the_reference(name, seed):
     study = clusters.draw_cluster(getattr(clusters, name), seed)
+    assert list(all_differences(study, seed)) == []
+
+
+@pytest.mark.parametrize(("name", "seed"), [(name, n) for name in SEEDS for n in SEEDS[name][:2]])
+@pytest.mark.sample(2)
+def test_random_experience_agrees_with_the_reference(name, seed):
+    study = clusters.draw_cluster(getattr(clusters, name), seed)
+    study |= {"stresses": {}, "experience": draw_experience(Draw(seed)) | {"interest_chance": 0.6}}
     assert list(all_differences(study, seed)) == []
 
 

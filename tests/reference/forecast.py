@@ -4,6 +4,7 @@ import copy
 import math
 from collections import defaultdict
 
+from tests.reference.experience import Surprises
 from tests.reference.funding import Fund
 from tests.reference.hiring import hires_by_date
 from tests.reference.path import Path, Plan
@@ -25,7 +26,7 @@ def _revenue(path, date):
         return None
     name = "wage_growth" if sponsor.get("follows") == "wages" else "inflation"
     revenue, assumed = sponsor["revenue"], path.study["assumptions"][name]
-    for rate in getattr(path, name)[:date]:
+    for rate in (path.nations_wages if name == "wage_growth" else path.inflation)[:date]:
         revenue *= (1 + rate) / (1 + assumed) * (1 + sponsor.get("growth", assumed))
     years = min(max(date - path.opens + 1, 0), path.stress.get("years", math.inf))
     return revenue * math.prod(1 + each for each in path.stress.get("revenue_change", [])[:years])
@@ -82,12 +83,17 @@ def _value_funds(path, funds, workforce, hires, leavers):
         if date == 0:
             funds[name] = Fund(path, name, own[name]["accrued_liability"])
             funds[name].open(own[name])
+            funds[name].surprises = Surprises(path)
+        surprises = funds[name].surprises
         liabilities = [each[name]["accrued_liability"] for each in (before, own, totals)]
-        funds[name].changes["assumption_changes"] = liabilities[1] - liabilities[0]
+        funds[name].changes["assumption_changes"] = (liabilities[1] - liabilities[0]) * (
+            1 + surprises.carried
+        )
         if is_changing:
             is_same = _rules_of(path.study) == _rules_of(path.changed.study)
             source = "assumption_changes" if is_same else "benefit_changes"
             funds[name].change(source, liabilities[2] - liabilities[1])
+        totals[name] = surprises.laid_over(totals[name], date)
         funds[name].value(totals[name], date)
     return totals
 

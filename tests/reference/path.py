@@ -62,6 +62,10 @@ class Path:
             [self._in_year(name, date) for date in range(years)]
             for name in ("inflation", "wage_growth", "fund_return")
         )
+        self.nations_wages = self.wage_growth
+        if "own_pay_growth" in self.series:
+            pairs = zip(self.nations_wages, self.series["own_pay_growth"], strict=True)
+            self.wage_growth = [nation + own + nation * own for nation, own in pairs]
 
     def unchanged(self):
         """The same past, with the study's own rules at the first open date."""
@@ -91,6 +95,8 @@ class Path:
             return rate
         if "valuation_rate" in self.series:
             return self.series["valuation_rate"][date - 1]
+        if "interest_shift" in self.series:
+            return rate + self.series["interest_shift"][date - 1]
         if "over_long_yield" not in changes or "long_yield" not in self.series:
             return rate
         since = max(date - changes.get("average_years", 5), self.opens)

@@ -24,12 +24,13 @@ EXEMPT = {
     ),
     "Census": dict.fromkeys(["layout", "service_bands"], READING),
     "LifeTable": {"year": READING},
+    "Today": {"date": "only says when the yields were"},
     "History": {"join": READING},
     "Report": {"logo": "is a picture file"},
     "CascadeSettings": dict.fromkeys(
         [
             *("inflation", "wages", "long_real_rate", "short_real_rate", "curve", "growth_assets"),
-            *("classes", "returns_are", "repair_correlations"),
+            *("classes", "returns_are", "repair_correlations", "uncertainty"),
         ],
         GENERATOR,
     ),
