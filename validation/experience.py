@@ -52,12 +52,15 @@ def yearly_changes(file=FILE):
     loss = growth(rows["ActLiabilities_GASB"], expected * np.exp(-DURATION * change))
     payroll = growth(rows["payroll"], before["payroll"])
     nation = np.log1p(years.map(economy["wage_growth"]))
+    paid_in = rows["contrib_tot"] - rows["contrib_EE_regular"]
+    share_paid = paid_in / rows["payroll"] / rows["ReqContRate_ER"]
     found = {
         "loss": loss.where(rows["ActCostMethCode_GASB"].isin([1, 2])),
         "raise": payroll - growth(rows["actives_tot"], before["actives_tot"]),
         "payroll": payroll - nation,
         "nation": nation,
         "active share": 1 - rows["PVFB_retiree"] / rows["ActLiabilities_GASB"],
+        "share paid": np.log(share_paid.where((share_paid > 0.2) & (share_paid < 5))),
         "interest before": interest,
         "interest change": change,
         "yield": years.map(economy["yield_10y"].rolling(AVERAGE_YEARS).mean()),
@@ -116,6 +119,17 @@ def of_interest(changes):
     }
 
 
+def of_employers(changes):
+    """For drafts. It is what was paid over the actuary's rate, about each plan's usual share."""
+    shares = changes["share paid"].dropna()
+    shares -= shares.groupby("ppd_id").transform("median")
+    steps = shares.groupby("ppd_id").diff().dropna()
+    return {
+        "share_paid": deviation(shares),
+        "(its persistence)": 1 - (deviation(steps) / deviation(shares)) ** 2 / 2,
+    }
+
+
 def of_no_census(file=FILE):
     """The drift that makes up what the drafts' ranges for the liability lack without it."""
     runs = plans.back_test(file, {"no drift": {"experience.no_census": 0}}, only_fitted=True)
@@ -136,5 +150,5 @@ def show(sizes):
 
 if __name__ == "__main__":
     changes = yearly_changes(*sys.argv[1:2])
-    show(of_members(changes) | of_interest(changes))
+    show(of_members(changes) | of_interest(changes) | of_employers(changes))
     show(of_no_census(*sys.argv[1:2]))

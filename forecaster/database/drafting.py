@@ -53,6 +53,7 @@ def draft_study(records: Records, yields: Path | None = None) -> Draft:
         accrual = min(max(round(0.02 * factor, 4), _ACCRUALS[0]), _ACCRUALS[1])
         typical_plans.add_formula(draft, percent(accrual), "the accrual that fits the plan's cost")
         stages = _squared(draft, records)
+        draft.figure("experience.random", True, "the plan will not do just as assumed")
         employer.add_contribution(draft, records, _first_year(stages))
         investments.add_economy(draft, on_the_day)
         stages = stages.under(load(draft.declared()))

@@ -13,6 +13,7 @@ _KEY = "funding.contribution"
 _IN_FULL = 0.03  # an employer that is this near what was required is taken to pay it
 _NEAR = 0.1  # a full payer's rate this near the last, as a share of it, needs no adjusting
 _ONE_OFF = 1.5  # times every other sign of the rate, as when the employer issues bonds
+_STRAYS_BY = "23%"  # from `python -m validation.experience`
 _FAR = 0.15, 0.01  # as shares of what was last paid, and of payroll
 
 
@@ -28,6 +29,8 @@ def add_contribution(draft: Draft, records: Records, asked: FirstYear) -> None:
         reason = f"the employer's contributions over the payroll, as {seen}"
         draft.guess(f"{_KEY}.statutory_rate", percent(round(rates[records.year], 4)), reason)
         return
+    reason = "how far public employers stray from their actuary's rate; remove it if yours does not"
+    draft.guess("experience.share_paid", _STRAYS_BY, reason)
     share = share if 0 <= share < 1 - _IN_FULL else 1.0
     due = asked.employer_contribution / asked.payroll
     rate, why = _first_rate(records, rates, share * due, share == 1)

@@ -40,7 +40,6 @@ def add_economy(draft: Draft, yields: DaysYields | None) -> None:
     else:
         source = 'from --yields; add last year\'s inflation, like inflation = "2.9%"'
         draft.figure("economy.today", Written(today_as_toml(yields)), source)
-    draft.figure("experience.random", True, "the plan will not do just as assumed")
 
 
 def add_portfolio(draft: Draft, records: Records, economy: Economy, assumed: float) -> None:

@@ -1,6 +1,6 @@
 """What the employer and the members really pay, once the law or a stress has had its say."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -44,12 +44,17 @@ class Sponsor:
     """Each year's rules are chosen before the forecast starts. A lag's years keep their own."""
 
     def __init__(
-        self, policy: FundingPolicy, opening: Opening, revenue: Array | None, last: list[Rule]
+        self,
+        policy: FundingPolicy,
+        opening: Opening,
+        revenue: Array | None,
+        last: list[Rule],
+        first: Sequence[Rule] = (),
     ) -> None:
-        """`last` are the rules that come after the policy's own."""
-        self._usual = rules_for(policy.contribution, policy, last)
+        """`first` and `last` are `pay` rules that come before and after the policy's own."""
+        self._usual = rules_for(policy.contribution, policy, first, last)
         self._already_set = {
-            date: rules_for(rate.rules, policy, last)
+            date: rules_for(rate.rules, policy, first, last)
             for date, rate in enumerate(opening.already_set, opening.date)
         }
         self._revenue = revenue
@@ -70,9 +75,11 @@ class Sponsor:
         return payment
 
 
-def rules_for(terms: Contribution | None, policy: FundingPolicy, last: list[Rule]) -> Rules:
+def rules_for(
+    terms: Contribution | None, policy: FundingPolicy, first: Sequence[Rule], last: list[Rule]
+) -> Rules:
     """`terms` may be those under which a rate was set. The share paid is always the policy's."""
-    terms, rules = terms or Contribution(), Rules([], [])
+    terms, rules = terms or Contribution(), Rules([], [*first])
     if terms.member_share is not None:
         rules.settle.append(partial(members_share_the_rate, terms.member_share))
     if terms.statutory_rate is not None or terms.statutory_schedule:
@@ -127,6 +134,12 @@ def within_limits(terms: Contribution, payment: Payment, bill: Bill) -> Payment:
 
 def pays_a_share(share: float, dates: range, payment: Payment, bill: Bill) -> Payment:
     return Payment(payment.employer * share, payment.members) if bill.date in dates else payment
+
+
+def strays(overpaid: Array, payment: Payment, bill: Bill) -> Payment:
+    """`overpaid` is a share of what is due, from date 1 on. [years, paths]"""
+    share = 1 + overpaid[bill.date - 1] if bill.date else 1
+    return Payment(payment.employer * share, payment.members)
 
 
 def pays_extra(rate: float, payment: Payment, bill: Bill) -> Payment:

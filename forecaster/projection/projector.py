@@ -14,7 +14,15 @@ from forecaster.funding.opening import Opening
 from forecaster.funding.policy import FundingPolicy
 from forecaster.funding.portfolio import BookYields
 from forecaster.funding.returns import Given, Returns, Stressed, UpToHorizon, invested_in
-from forecaster.funding.sponsor import Rule, Sponsor, depositing, deposits, held_at, pays_a_share
+from forecaster.funding.sponsor import (
+    Rule,
+    Sponsor,
+    depositing,
+    deposits,
+    held_at,
+    pays_a_share,
+    strays,
+)
 from forecaster.projection.experienced import experienced
 from forecaster.projection.fund_paths import FundPaths
 from forecaster.projection.interest_rates import InterestRule, assumed_economy
@@ -32,6 +40,7 @@ from forecaster.projection.measures import (
     detailed_measures,
     economic_measures,
 )
+from forecaster.projection.random_experience import OVERPAID
 from forecaster.projection.revaluation import liabilities_on, replayed
 from forecaster.projection.yearly_loop import LoopParts, roll_forward
 from forecaster.study.economy import Portfolio
@@ -155,11 +164,12 @@ class Projector:
             unstressed = self.baseline.liabilities(block, False, returns)
             held = self.baseline.projected(unstressed, block, returns)[0].each_holds
         source, revenue = self._returns(block, returns), self.revenue(block)
+        first = [partial(strays, block[OVERPAID])] if OVERPAID in block else []
         years, paths = block["inflation"].shape
         dates, funds = range(self.opens, years + 1), []
         for (name, policy), owed, own in zip(self.policies.items(), liabilities, held, strict=True):
             opening = self.openings[name]
-            sponsor = Sponsor(policy, opening, revenue, self._last_rules(policy, own))
+            sponsor = Sponsor(policy, opening, revenue, self._last_rules(policy, own), first)
             parts = LoopParts(owed, method_for(policy, opening, paths), sponsor, source)
             fund = Fund.at(opening, policy, owed.at(self.opens).liability)
             rolled = roll_forward(fund, parts, dates)

@@ -21,14 +21,15 @@ SHOCKS = {  # shares of the liability, and the names of the losses that they bri
     "chance_shock": "chance_loss",
     "no_census_shock": "no_census_loss",
 }
-OF_MEMBERS = (OWN_PAY_GROWTH, HEAD_COUNT_GROWTH, *SHOCKS)
-EXPERIENCE_SERIES = (*OF_MEMBERS, INTEREST_SHIFT)
+OVERPAID = "overpaid"  # the share of what is due, in the year that starts at the year's end
+EXPERIENCE_SERIES = (OWN_PAY_GROWTH, HEAD_COUNT_GROWTH, *SHOCKS, INTEREST_SHIFT, OVERPAID)
 
 AVERAGE_YEARS = 5  # of the long yields that an actuary looks at
 NO_CENSUS_PERSISTENCE = 0.95  # stand-in members slowly give way to those hired later
 DEGREES_OF_FREEDOM = 3  # of the plan's own shock, which is now and then very large
+SHARE_PAID_PERSISTENCE = 0.65
 _LARGEST_SHOCK = 0.3
-_PAY, _HEADS, _COMMON, _OWN, _CHANCE, _NO_CENSUS, _REVIEW, _CHANGE = range(2**22, 2**22 + 8)
+_PAY, _HEADS, _COMMON, _OWN, _CHANCE, _NO_CENSUS, _REVIEW, _CHANGE, _PAID = range(2**22, 2**22 + 9)
 
 
 class Experience(Protocol):
@@ -93,6 +94,8 @@ class RandomExperience:
         paths = economy["inflation"].shape[1]
         draws = Draws(draws.seed, draws.block, draws.years - self.opens)
         found = {name: values[:, :paths] for name, values in self._of_members(draws).items()}
+        if self.sizes.share_paid:
+            found[OVERPAID] = _overpaid(self.sizes.share_paid, draws)[:, :paths]
         if self.reviews is not None:
             yields = economy["long_yield"][self.opens :] if "long_yield" in economy else None
             found[INTEREST_SHIFT] = self.reviews.shifts(draws, yields, paths)
@@ -118,6 +121,14 @@ class RandomExperience:
             drift = sizes.no_census * draws.normal(_NO_CENSUS)[0]
             found["no_census_shock"] = _within_bounds(drift * fading)
         return found
+
+
+def _overpaid(size: float, draws: Draws) -> Array:
+    """The log of the share paid reverts, from 0 today to a deviation of `size`. Its mean is 1."""
+    left = SHARE_PAID_PERSISTENCE
+    logs = revert(0.0, left, size * sqrt(1 - left**2) * draws.normal(_PAID))[1:]
+    variance = size**2 * (1 - left ** (2 * np.arange(1, draws.years + 1)))
+    return np.asarray(np.expm1(logs - variance[:, None] / 2))
 
 
 def _within_bounds(shocks: Array) -> Array:

@@ -10,7 +10,7 @@ from scenarios.settings import fraction
 
 
 class PlanExperience(Model):
-    """Gains and losses on the plan's side. Each size is a yearly deviation, and 0 turns it off."""
+    """Gains and losses on the plan's side. Each size is a deviation, and 0 turns it off."""
 
     # The defaults are from `python -m validation.experience`.
     random: bool = Field(False, description="Give each path its own experience.")
@@ -27,7 +27,10 @@ class PlanExperience(Model):
         1.0, description="A multiple of the chance in its members' deaths and exits."
     )
     no_census: Volatility = Field(
-        0.01, description="With `summary`: of the drift that stand-in members bring."
+        0.0094, description="With `summary`: of the drift that stand-in members bring."
+    )
+    share_paid: Annotated[float, fraction(lambda size: size >= 1, 0, 0.6)] = Field(
+        0.0, description="Of the share that the employer pays, where its policy is only guessed."
     )
     interest_chance: Share = Field(
         0.16, description="The chance that the actuary changes the interest assumption in a year."

@@ -33,6 +33,7 @@ _ENDED = {
     "refund": "There are no refunds.",
     "experience": "The plan's members do just as assumed.",
     "reviews": "The actuary makes no random changes to the assumed return.",
+    "straying": "The employer pays just what its policy says.",
     "means": "The economy's long-run averages are taken as known.",
     "closing": "The plan no longer closes.",
 }

@@ -165,6 +165,12 @@ def _experience(study: Study) -> Iterator[Sentence]:
     }
     if named := [name for name, size in sources.items() if size]:
         yield "experience", f"Each future has its own gains and losses, from {joined(named)}."
+    if sizes.share_paid:
+        yield (
+            "straying",
+            "After the first year the employer pays more or less than is due, typically by "
+            f"{stated(sizes.share_paid)}.",
+        )
     if sizes.interest_chance and not (changes and changes.over_long_yield is not None):
         unless = ", unless the futures give it" * (not (study.economy and study.economy.model))
         yield (

@@ -264,6 +264,7 @@ class _Economy(Part):
 
 class _Experience(Part):
     random: bool = False
+    share_paid: float = 0.0
 
 
 class _Optimise(Part):

@@ -38,13 +38,6 @@ _LIMITS = [
         ),
     ),
     (
-        "Rules are followed",
-        (
-            "The employer always pays what the policy says, and benefits never change, unless an"
-            " alternative or a stress says otherwise."
-        ),
-    ),
-    (
         "Not an opinion",
         "This report is computed from the study's inputs. It is not an actuary's certification.",
     ),
@@ -112,10 +105,19 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
 
 
 def methods_and_checks(saved: Saved) -> Section:
-    people = _RANDOM if saved.record.study.experience.random else _AS_ASSUMED
+    experience = saved.record.study.experience
+    people = _RANDOM if experience.random else _AS_ASSUMED
+    pays = "always pays what the policy says"
+    if experience.random and experience.share_paid:
+        pays = "pays what the policy says on average"
+    rules = (
+        "Rules are followed",
+        f"The employer {pays}, and the benefit rules never change, unless an alternative or a"
+        " stress says otherwise.",
+    )
     blocks: list[Block] = [
         Terms(_METHODS, "Methods"),
         Terms(_checks(saved), "Checks"),
-        Terms([_LIMITS[0], people, *_LIMITS[1:]], "Limits of the model"),
+        Terms([_LIMITS[0], people, rules, *_LIMITS[1:]], "Limits of the model"),
     ]
     return Section("Appendix: methods, checks and limits", blocks)

@@ -40,7 +40,7 @@ def median_against_assumed(saved: Saved) -> list[tuple[str, str]]:
         f"Prices rise {why.median_inflation:.2%} a year and wages {why.median_wage_growth:.2%}, "
         f"against {assumed.inflation:.2%} and {assumed.wage_growth:.2%}{unevenly}. That "
         f"{_moves(prices)}.": prices,
-        f"The plan's members and its actuary do not do just as assumed. That {_moves(own)}.": own,
+        f"The plan's own experience varies too. That {_moves(own)}.": own,
         f"{_swings(saved, swings)} That {_moves(swings)}.": swings,
     }
     told = sorted(reasons, key=lambda text: -abs(reasons[text]))

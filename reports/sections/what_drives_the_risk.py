@@ -12,6 +12,7 @@ _DRIVERS = {
     "rates": "Interest rates and bonds",
     "experience": "The members' own pay, numbers and lives",
     "assumption_changes": "Changes in the assumed return",
+    "share_paid": "Payments that stray from the policy",
     "uncertain_means": "Unknown long-run averages",
 }
 _OUTCOMES = {

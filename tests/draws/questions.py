@@ -51,7 +51,7 @@ def _optimise(draw):
 def draw_experience(draw):
     sizes = {"pay": 0.04, "head_count": 0.06, "common": 0.02, "common_persistence": 0.8}
     sizes |= {"own": 0.05, "chance": 0.5, "no_census": 0.02, "interest_chance": 0.5}
-    sizes |= {"interest_pass_through": 0.6, "interest_change": 0.005}
+    sizes |= {"interest_pass_through": 0.6, "interest_change": 0.005, "share_paid": 0.3}
     return {"random": True} | draw.some(0.6, **sizes)
 
 

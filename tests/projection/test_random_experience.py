@@ -65,6 +65,16 @@ def test_each_size_is_the_deviation_that_it_states():
     assert np.corrcoef(shocks[3], shocks[4])[0, 1] == pytest.approx(0.6, abs=0.05)
 
 
+def test_an_employer_that_strays_pays_its_due_on_average_and_stays_within_its_revenue():
+    keys = only(share_paid=0.2) | {"projection.paths": 2048, "sponsor.revenue": 1e8}
+    found = project(toy(keys))
+    shares = found["employer_contribution"] / found["determined_contribution"]
+    assert (shares[0] == 1).all()
+    assert (shares[8].mean(), np.log(shares[8]).std()) == pytest.approx((1, 0.2), abs=0.012)
+    found = project(toy(keys | {"funding.contribution.maximum_share_of_revenue": "2%"}))
+    assert found["share_of_revenue"].max() == pytest.approx(0.02)
+
+
 def test_a_plan_of_pensioners_alone_has_no_shock_of_its_own():
     found = project(small(pensioners((70, 1e4, 100)) | RANDOM))
     assert not found["own_loss"][:-1].any()

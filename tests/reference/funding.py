@@ -137,6 +137,8 @@ class Fund:
             employer = contributions.within_limits(policy, employer, payroll, self.last_rate)
         self.last_rate = employer / payroll if payroll else None
         employer *= self.policy.get("share_paid", 1)
+        if date and "overpaid" in self.path.series:
+            employer += employer * self.path.series["overpaid"][date - 1]
         employer += policy.get("extra_rate", 0) * payroll
         if "maximum_share_of_revenue" in policy and not is_stated:
             employer = min(employer, policy["maximum_share_of_revenue"] * revenue)

@@ -21,6 +21,7 @@ PATHS, HORIZONS = 1000, (1, 5, 10)
 OURS, WITHOUT, RIVAL = "as drafted", "without the new keys", "random walk"
 VARIATIONS = {
     "with no yields": {"economy.today": None},
+    "with a faithful employer": {"experience.share_paid": 0},
     WITHOUT: {"economy.today": None, "economy.uncertain_means": None, "experience": None},
 }
 

@@ -12,7 +12,7 @@ from forecaster.projection.cases import Case, first_paths
 from forecaster.projection.interest_rates import INTEREST_SHIFT
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.projection.liability_paths import Liabilities
-from forecaster.projection.random_experience import EXPERIENCE_SERIES, OF_MEMBERS
+from forecaster.projection.random_experience import EXPERIENCE_SERIES, OVERPAID
 from scenarios import Cascade
 from scenarios.parameters import DERIVED_CLASSES
 from scenarios.paths import YIELDS, Block, Draws
@@ -25,7 +25,9 @@ def _driver_of(series: str) -> str:
     if series in ("inflation", "wage_growth"):
         return "inflation"
     if series in EXPERIENCE_SERIES:
-        return "experience" if series in OF_MEMBERS else "assumption_changes"
+        return {INTEREST_SHIFT: "assumption_changes", OVERPAID: "share_paid"}.get(
+            series, "experience"
+        )
     return "rates" if series in (*DERIVED_CLASSES, *YIELDS, "valuation_rate") else "returns"
 
 
@@ -73,9 +75,9 @@ def _spreads(case: Case, block: Block, limits: Thresholds) -> dict[tuple[str, ..
     """With each set of drivers switched on."""
     everyone = list(dict.fromkeys([*_ECONOMIC, *map(_driver_of, block)]))
     steady = {name: _steady(name, values) for name, values in block.items()}
-    of_assets = {"returns", "rates"}
+    of_assets = {"returns", "rates", "share_paid"}
     if case.interest.follows_yield or "valuation_rate" in block:
-        of_assets = {"returns"}
+        of_assets.remove("rates")
     follows_fund = case.model.has_conditions or case.model.credits
     spreads: dict[tuple[str, ...], Array] = {(): np.zeros(len(_DRIVEN))}
     liabilities: dict[frozenset[str], list[Liabilities]] = {}
