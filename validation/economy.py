@@ -38,9 +38,37 @@ def wide(paths, name):
 
 @cache
 def fitted_paths():
-    return scenarios.simulate(
-        scenarios.Cascade(0.03, 0.04, **scenarios.calibrate(history())), 4000, 74, 1
-    )
+    """With known means, as the uncertain ones are meant to reach past the history."""
+    fit = scenarios.calibrate(history()) | {"uncertain_means": False}
+    return scenarios.simulate(scenarios.Cascade(0.03, 0.04, **fit), 4000, 74, 1)
+
+
+def uncertain_means_against_history():
+    """At the defaults, centred on the history's own inflation and wage growth."""
+
+    def facts(inflation, yields, short, stocks, bonds):
+        def correlation(first, second):
+            return np.corrcoef(np.ravel(first), np.ravel(second))[0, 1]
+
+        high = inflation > 0.03
+        return {
+            "inflation, five years apart": correlation(inflation[5:], inflation[:-5]),
+            "yields' moves with their level": correlation(
+                abs(np.diff(yields, axis=0)), yields[:-1]
+            ),
+            "stocks with bonds, inflation over 3%": correlation(stocks[high], bonds[high]),
+            "stocks with bonds, inflation under 3%": correlation(stocks[~high], bonds[~high]),
+            "share of years: stocks -30%, bonds +10%": ((stocks < -0.3) & (bonds > 0.1)).mean(),
+            "share of years: short yields below zero": (short < 0).mean(),
+        }
+
+    names = ["inflation", *NAMES.values()]
+    found = {"history": facts(*(history()[name].to_numpy() for name in names))}
+    for label, is_uncertain in (("known means", False), ("uncertain means", True)):
+        model = scenarios.Cascade(0.035, 0.045, uncertain_means=is_uncertain)
+        paths = scenarios.simulate(model, 4000, 74, 1)
+        found[label] = facts(*(wide(paths, name).to_numpy() for name in names))
+    return pd.DataFrame(found)
 
 
 def against_history():
@@ -107,6 +135,12 @@ def against_horizon():
 
 
 if __name__ == "__main__":
-    for table in (against_history(), against_the_academy(), against_horizon()):
+    checks = (
+        against_history,
+        uncertain_means_against_history,
+        against_the_academy,
+        against_horizon,
+    )
+    for table in (check() for check in checks):
         print(table.round(4).to_string(), end="\n\n")
     print(f"Chance of a decade like 1973-82 in 74 years: {chance_of_the_1970s():.0%}")

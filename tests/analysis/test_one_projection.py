@@ -121,6 +121,7 @@ def test_treading_water_holds_the_shortfall_at_market_value():
 
 def test_the_low_risk_obligation_is_the_payments_on_the_curve():
     overrides = one_member() | {
+        "economy.today": None,
         "members.actives": None,
         "members.inactives": table(
             "status age benefit sex starts_at_age", ("deferred", 40, 1, "F", 65)

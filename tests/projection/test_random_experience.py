@@ -66,9 +66,10 @@ def test_each_size_is_the_deviation_that_it_states():
 
 
 def test_an_employer_that_strays_pays_its_due_on_average_and_stays_within_its_revenue():
-    keys = only(share_paid=0.2) | {"projection.paths": 2048, "sponsor.revenue": 1e8}
+    keys = only(share_paid=0.2) | {"funding.amortisation.style": "open"}
+    keys |= {"projection.paths": 2048, "sponsor.revenue": 1e8}
     found = project(toy(keys))
-    shares = found["employer_contribution"] / found["determined_contribution"]
+    shares = found["employer_contribution"][:9] / found["determined_contribution"][:9]
     assert (shares[0] == 1).all()
     assert (shares[8].mean(), np.log(shares[8]).std()) == pytest.approx((1, 0.2), abs=0.012)
     found = project(toy(keys | {"funding.contribution.maximum_share_of_revenue": "2%"}))
@@ -100,6 +101,7 @@ def test_a_change_of_assumption_is_a_true_revaluation():
     assert found["accrued_liability"][6] == pytest.approx(4e6 * annuity, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_youngest_plan_passes_its_audit_at_the_furthest_rates():
     deferred = table("status age benefit sex count", ("deferred", 20, 9e3, "F", 500))
     keys = {"members.actives": table("age service pay sex", (18, 0, 4e4, "F"))}
@@ -123,6 +125,7 @@ def test_the_parts_of_each_loss_add_up_with_nothing_left_for_pay(seed):
     assert np.abs(found["pay_loss"][:-1]).max() < 1e-9 * size
 
 
+@pytest.mark.slow
 def test_it_moves_neither_the_economy_nor_the_assumed_path_and_is_the_same_for_every_policy():
     keys = {"assumptions.interest_changes.schedule": {2029: "6.6%"}, "risks.drivers": False}
     keys |= {"actual.2026.fund_return": "2%", "alternatives.short.funding.amortisation.years": 5}
@@ -150,6 +153,7 @@ def test_a_study_with_no_census_is_less_sure():
     assert (loss / (found["accrued_liability"][1] - loss)).std() == pytest.approx(0.01, rel=0.05)
 
 
+@pytest.mark.slow
 def test_the_drivers_name_the_new_sources_and_add_up():
     results = forecaster.run(small(RANDOM | {"economy.uncertain_means": True}), paths=300)
     shares = results.tables["drivers"].pivot(index="driver", columns="measure")["share"]

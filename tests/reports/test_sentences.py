@@ -10,11 +10,13 @@ import pytest
 import forecaster
 from forecaster.words.changes import what_changes
 from reports.content.model import Chart, Terms
+from reports.content.ranges import left_out
 from reports.numbers import money
 from reports.outline import outline
-from reports.record.saved import read_results
+from reports.record.saved import Saved, read_results
+from reports.sections.maturity_and_disclosures import maturity
 from tests.support import table
-from tests.toy import toy
+from tests.toy import TOY, toy
 
 RANDOM = {
     "economy.volatility": "12%",
@@ -131,3 +133,17 @@ def test_a_known_contribution_is_the_one_that_is_told(tmp_path):
     study = toy({"actual.2026": {"fund_return": "5%", "employer_contribution": 2e7}})
     folder = forecaster.run(study, jobs=1).save(tmp_path, report=False)
     assert "the employer contributes $20.0 million" in outline(read_results(folder)).answers[0][1]
+
+
+def test_a_report_says_what_its_ranges_leave_out_and_where_its_yields_start():
+    def told(keys):
+        study = TOY | {"economy": {"model": "cascade"}, "portfolio": {"weights": {"cash": 1}}}
+        saved = Saved.of(forecaster.run(forecaster.load(study, keys), years=3))
+        return left_out(saved), repr(maturity(saved))
+
+    sentence, section = told({})
+    assert "leave out the plan's own gains and losses, changes in the actuary's" in sentence
+    assert "obligation, at long-run yields and not today's" in section
+    keys = {"economy.uncertain_means": True, "experience.random": True}
+    sentence, section = told(keys | {"economy.today.yields": {10: "4%"}})
+    assert (sentence, "long-run" in section) == (None, False)

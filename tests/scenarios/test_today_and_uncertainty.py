@@ -36,6 +36,7 @@ def averages(rates):
 
 @pytest.mark.parametrize("yields", [JUNE_2020, {1: 0.14, 7: 0.13}, {10: 0.04}, {2: -0.007, 30: 0}])
 @pytest.mark.parametrize("uncertain_means", [False, True])
+@pytest.mark.sample(4)
 def test_a_par_bond_of_each_term_is_worth_par_on_the_opening_curve(yields, uncertain_means):
     model = scenarios.Cascade(
         0.025, 0.035, today={"yields": yields}, uncertain_means=uncertain_means
@@ -128,6 +129,7 @@ def test_one_part_can_be_replaced():
     assert all(np.array_equal(after[name], before[name]) for name in after)
 
 
+@pytest.mark.slow
 def test_calibration_sorts_by_year_and_finds_a_mean_that_wanders():
     def history(**settings):
         paths = scenarios.simulate(scenarios.Cascade(0.02, 0.03, **settings), 1, 1500, 7)
