@@ -169,7 +169,10 @@ def _experience(study: Study) -> Idle:
     if study.summary is None:
         yield "experience.no_census", "the study has a census"
     if not study.members.actives and study.summary is None:
-        yield from each("experience", "pay head_count own", "there are no active members")
+        names = "own" if study.members.other_payroll else "pay own"
+        yield from each("experience", names, "there are no active members")
+    if not study.members.entrants and study.summary is None:
+        yield "experience.head_count", "nobody joins the plan"
     if not sizes.common:
         yield "experience.common_persistence", "common is 0"
     of_changes = "interest_pass_through interest_change"

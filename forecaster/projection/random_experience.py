@@ -86,6 +86,7 @@ class RandomExperience:
 
     sizes: PlanExperience
     chance: Array  # [years]: see `valuation.chance`
+    is_hiring: Array  # [years]: a closed plan's head count moves only by chance
     has_census: bool
     reviews: Reviews | None  # None where the study has its own rule for the assumption
     opens: int
@@ -109,9 +110,10 @@ class RandomExperience:
         own = draws.student(_OWN, DEGREES_OF_FREEDOM) * (sizes.own / sqrt(DEGREES_OF_FREEDOM))
         # A lognormal, as a few lives can cost far more than expected but never less than nothing.
         variance = np.log1p((sizes.chance * self.chance[self.opens :, None]) ** 2)
+        heads = sizes.head_count * self.is_hiring[self.opens :, None]
         found = {
             OWN_PAY_GROWTH: np.expm1(sizes.pay * draws.normal(_PAY)),
-            HEAD_COUNT_GROWTH: np.expm1(sizes.head_count * draws.normal(_HEADS)),
+            HEAD_COUNT_GROWTH: np.expm1(heads * draws.normal(_HEADS)),
             "common_shock": _within_bounds(revert(0.0, repeats, common)[1:]),
             "own_shock": _within_bounds(own),
             "chance_shock": np.expm1(np.sqrt(variance) * draws.normal(_CHANCE) - variance / 2),

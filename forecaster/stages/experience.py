@@ -16,7 +16,6 @@ from forecaster.projection.random_experience import (
 )
 from forecaster.stages.stages import Stages
 from forecaster.study.experience import PlanExperience
-from forecaster.study.fingerprints import fingerprint
 from forecaster.valuation.chance import relative_deviation
 from forecaster.valuation.plan import CostedPlan
 from scenarios.paths import Draws, Economy
@@ -45,14 +44,12 @@ def interest_on_paths(stages: Stages) -> InterestRule:
     )
 
 
-def experience_of(stages: Stages, base: Stages, known: KnownYears) -> Experience:
-    """A variation with the study's members has the study's own chance too."""
+def experience_of(stages: Stages, known: KnownYears) -> Experience:
     study, years = stages.study, stages.study.projection.years
     if not study.experience.random:
         return NoSurprises()
     _warn_of_idle_keys(stages)
-    is_alike = fingerprint(stages.members) == fingerprint(base.members)
-    plan = (base if is_alike else stages).costed_plan(years)
+    plan = stages.costed_plan(years)
     terms = (study.experience, plan, study.summary is None, stages.economy, known, years)
     return stages.kept(_random_experience, *terms, is_reviewed(stages))
 
@@ -81,4 +78,6 @@ def _random_experience(
         sample = KnownEconomy(economy, known).block(Draws(_SAMPLE_SEED, 0, years), ["long_yield"])
         middle = np.median(sample["long_yield"][len(known) :], axis=1, keepdims=True)
     reviews = Reviews(sizes, middle) if is_reviewed else None
-    return RandomExperience(sizes, relative_deviation(plan, years), has_census, reviews, len(known))
+    last_hires = max((group.cohort.careers.entry_date.max() for group in plan.actives), default=0)
+    chance, is_hiring = relative_deviation(plan, years), np.arange(years) < last_hires
+    return RandomExperience(sizes, chance, is_hiring, has_census, reviews, len(known))

@@ -124,7 +124,7 @@ class Variation:
             economy=stages.economy,
             series=self.series,
             model=self.wanted.model(),
-            experience=experience_of(stages, self.cases.stages, known_years(self.cases.study)),
+            experience=experience_of(stages, known_years(self.cases.study)),
             interest=interest_on_paths(stages),
             policies=stages.policies,
             openings=stages.openings(self.cases.years),

@@ -34,11 +34,15 @@ _NO_CHANGE = {
     "ultimate_only",
     "years_paid",
 }
+_FLOOR = "economy.curve.lowest_yield"
 
 
 def defaults_used(study: Study) -> dict[str, object]:
     """Each dotted key that was left to its default, with that value."""
-    return dict(_walk(study, "", given=True))
+    found = dict(_walk(study, "", given=True))
+    if study.economy and study.economy.uncertain_means and _FLOOR in found:
+        found[_FLOOR] = 0.0
+    return found
 
 
 def _applicable(model: BaseModel) -> set[str]:

@@ -15,7 +15,9 @@ class PlanExperience(Model):
     # The defaults are from `python -m validation.experience`.
     random: bool = Field(False, description="Give each path its own experience.")
     pay: Volatility = Field(0.025, description="Of pay growth, about the nation's.")
-    head_count: Volatility = Field(0.039, description="Of the number of active members.")
+    head_count: Volatility = Field(
+        0.039, description="Of the number of active members, while it hires."
+    )
     common: Volatility = Field(
         0.006, description="Of the loss that all plans share, as from longer lives."
     )
@@ -39,6 +41,11 @@ class PlanExperience(Model):
         0.28, description="The part of a surprise in long yields that such changes follow."
     )
     interest_change: Volatility = Field(0.0024, description="Of the rest of each change.")
+
+    @property
+    def moves_members(self) -> bool:
+        sizes = (self.pay, self.head_count, self.common, self.own, self.chance)
+        return self.random and any(sizes)
 
     def applicable_keys(self) -> set[str]:
         return set(type(self).model_fields) if self.random else {"random", *self.model_fields_set}

@@ -157,7 +157,7 @@ def _experience(study: Study) -> Iterator[Sentence]:
     has_actives = study.members.actives or study.summary
     sources = {
         "pay": sizes.pay and has_actives,
-        "head count": sizes.head_count and has_actives,
+        "the number of new members": sizes.head_count and (study.members.entrants or study.summary),
         "trends such as longer lives": sizes.common,
         "the plan's own surprises": sizes.own and has_actives,
         "chance deaths and exits": sizes.chance,

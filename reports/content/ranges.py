@@ -12,7 +12,7 @@ def starts_from_long_run_yields(saved: Saved) -> bool:
 def left_out(saved: Saved) -> str | None:
     """One sentence, unless the study takes in all that it can."""
     study, lacking = saved.record.study, []
-    if not study.experience.random:
+    if not study.experience.moves_members:
         lacking += ["the plan's own gains and losses"]
         lacking += ["changes in the actuary's assumptions"] * (not saved.varies("valuation_rate"))
     if study.economy.model and not study.economy.uncertain_means:

@@ -106,7 +106,7 @@ def _checks(saved: Saved) -> list[tuple[str, str]]:
 
 def methods_and_checks(saved: Saved) -> Section:
     experience = saved.record.study.experience
-    people = _RANDOM if experience.random else _AS_ASSUMED
+    people = _RANDOM if experience.moves_members else _AS_ASSUMED
     pays = "always pays what the policy says"
     if experience.random and experience.share_paid:
         pays = "pays what the policy says on average"

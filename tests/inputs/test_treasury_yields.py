@@ -92,3 +92,24 @@ def test_an_override_of_the_demos_economy_drops_what_went_with_the_cascade():
     assert not forecaster.load(examples.folder("demo"), keys).economy.uncertain_means
     economy = forecaster.load(examples.folder("demo"), {"economy.inflation.start": "6%"}).economy
     assert (economy.today.inflation, len(economy.today.yields)) == (None, 3)
+
+
+def test_a_daily_series_that_is_given_by_month_is_not_read_ahead(tmp_path):
+    assert read(
+        tmp_path, AVERAGES.replace(",GS", ",DGS").replace("1M,", "1MO,").replace("6M,", "6MO,")
+    )[0] == pytest.approx(EXPECTED)
+
+
+def test_an_override_of_one_term_keeps_the_others():
+    study = small({"economy.today.yields": {1: "4%", 10: "4.2%", 30: "4.8%"}})
+    one = forecaster.load(study, {"economy.today.yields.10": "4.5%"})
+    assert one.economy.today.yields == pytest.approx({1: 0.04, 10: 0.045, 30: 0.048})
+    both = forecaster.load(study, {"economy.today.yields": {1: "1%", 10: "2%"}})
+    assert both.economy.today.yields == pytest.approx({1: 0.01, 10: 0.02})
+
+
+@pytest.mark.parametrize("yields", [{1: 0.16, 10: "0.66%"}, {10: "4.2%", 30: "0.48%"}])
+def test_a_slipped_decimal_point_is_doubted(yields):
+    stages = Stages(small({"economy.today.yields": yields}))
+    assert stages.economy.opening_curve
+    assert "unusually far apart" in stages.reading.warnings[0]

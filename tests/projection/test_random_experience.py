@@ -56,7 +56,10 @@ def test_each_size_is_the_deviation_that_it_states():
         return np.log(project(toy(only(**sizes) | {"projection.paths": 2048}))[name][9]).std()
 
     assert spread("payroll", pay=0.02) == pytest.approx(0.02 * 3, rel=0.05)
-    assert spread("payroll", head_count=0.03) == pytest.approx(0.03 * 3, rel=0.05)
+    hiring = project(small(only(head_count=0.03) | {"projection.paths": 2048}))["payroll"][9]
+    steady = project(small({"projection.paths": 2048}))["payroll"][9]
+    assert np.log(hiring / steady).std() == pytest.approx(0.03 * 3, rel=0.05)
+    assert spread("payroll", head_count=0.03) == pytest.approx(spread("payroll"))  # it is closed
     found = project(toy(only(common=0.01, common_persistence=0.6) | {"projection.paths": 2048}))
     shocks = found["common_loss"][:-1] / (
         found["accrued_liability"][1:] - found["common_loss"][:-1]
@@ -164,3 +167,14 @@ def test_the_drivers_name_the_new_sources_and_add_up():
 def test_a_size_that_is_not_used_is_told():
     warnings = forecaster.value(small({"experience.pay": "1%"})).warnings
     assert warnings == ["experience.pay has no effect, as experience.random is not true."]
+
+
+def test_an_alternative_has_the_chance_of_the_study_that_it_restates():
+    change = {"assumptions.withdrawal": 0.15}
+    keys = only(chance=1) | {"risks.drivers": False}
+    both = forecaster.run(
+        small(keys | {"alternatives.other": {"assumptions": {"withdrawal": 0.15}}})
+    )
+    alone = forecaster.run(small(keys | change)).paths["accrued_liability"]
+    other = both.paths.query("alternative == 'other'")["accrued_liability"]
+    assert other.to_numpy() == pytest.approx(alone.to_numpy(), rel=1e-9)

@@ -5,8 +5,8 @@ from matplotlib.figure import Figure
 from validation.ranges import economy, plans
 
 _STYLES = {
-    "With the new keys": ("#1f4e79", "o", (plans.OURS, economy.OURS)),
-    "Without them": ("#c55a11", "s", (plans.WITHOUT, economy.AS_RELEASED)),
+    "With all its uncertainty": ("#1f4e79", "o", (plans.OURS, economy.OURS)),
+    "With known means and no experience": ("#c55a11", "s", (plans.WITHOUT, economy.AS_RELEASED)),
     "A random walk": ("#8c8c8c", "^", (plans.RIVAL,)),
 }
 

@@ -10,7 +10,12 @@ from forecaster.basis.assumptions import Growths
 from forecaster.errors import InputError
 from forecaster.inputs.economy.history import read_history
 from forecaster.inputs.economy.scenario_files import read_scenarios
-from forecaster.inputs.economy.treasury_yields import LONGEST_GAP, read_yields, require_recent
+from forecaster.inputs.economy.treasury_yields import (
+    LONGEST_GAP,
+    doubt_odd_yields,
+    read_yields,
+    require_recent,
+)
 from forecaster.inputs.study.study_file import explain
 from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.reading import Reading
@@ -76,7 +81,9 @@ def _today(today: Outset, opens: date, reading: Reading) -> Today:
     if isinstance(today.yields, Table):
         found = read_yields(today.yields, key, opens, reading)
         require_recent(found, opens, reading.place(key))
+        doubt_odd_yields(found.by_term, key, reading)
         return Today(inflation=today.inflation, yields=found.by_term, date=found.day)
+    doubt_odd_yields(today.yields, key, reading)
     if today.yields and today.date and abs((opens - today.date).days) > LONGEST_GAP:
         reading.warn(
             f"The yields in economy.today are of {today.date}, but the random years begin on "

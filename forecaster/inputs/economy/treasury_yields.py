@@ -3,6 +3,7 @@
 import calendar
 import re
 from datetime import date
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,6 +69,17 @@ def require_recent(yields: DaysYields, day: date, place: str) -> None:
         )
 
 
+def doubt_odd_yields(by_term: dict[float, float], key: str, reading: Reading) -> None:
+    """A curve as steep as this is so rare that a decimal point may have slipped."""
+    for (short, first), (long, second) in pairwise(sorted(by_term.items())):
+        forward = (long * second - short * first) / (long - short)
+        if abs(second - first) > 0.045 or forward < min(first, 0) - 0.01:
+            reading.warn(
+                f"{key} gives {first:.2%} at {short:.3g} and {second:.2%} at {long:.3g} years, "
+                "which are unusually far apart. Check both against their source."
+            )
+
+
 def _term(heading: str) -> float | None:
     """In years. Inflation-indexed series and bills' discount rates have other headings."""
     for pattern in _HEADINGS:
@@ -95,7 +107,7 @@ def _terms(sheet: Sheet) -> dict[str, float]:
             f"{sheet.label}: has no nominal Treasury yields, with headings like 10 Yr or DGS10 "
             f"(its columns are {', '.join(filter(None, sheet.headings))})"
         )
-    if set(found.values()) in _REAL_TERMS and all(name.endswith("YR") for name in found):
+    if set(found.values()) in _REAL_TERMS and all(name.upper().endswith("YR") for name in found):
         raise InputError(
             f"{sheet.label}: has the headings of the Treasury's real yield curve; give its nominal "
             "par yield curve"
@@ -108,7 +120,8 @@ def _days(sheet: Sheet, terms: dict[str, float]) -> Array:
     texts = sheet.text("date").unique().tolist()
     # The Treasury writes the month first, which a few days in January do not show.
     order = sheet.table.dates or min(orders_shown(texts), default="month_first")
-    are_averages = any(map(_MONTHLY_AVERAGE.fullmatch, terms))
+    are_firsts = len(texts) > 1 and all(re.fullmatch(r"\d{4}-\d\d-01", text) for text in texts)
+    are_averages = are_firsts or any(map(_MONTHLY_AVERAGE.fullmatch, terms))
 
     def number(text: str) -> float:
         is_month = re.fullmatch(r"\d{4}-\d\d", text)

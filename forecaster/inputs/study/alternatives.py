@@ -116,7 +116,7 @@ def _alternative(study: Study, changes: Declared, key: str) -> Study:
     _refuse_swap(study, changed, place)
     idle, effect = _idle_keys(changed), changed.model_dump()
     for path, keys in _groups(changes, ()):
-        names = [".".join(map(spelling, (*path, name))) for name in keys]
+        names = [".".join(spelling(str(part)) for part in (*path, name)) for name in keys]
         for name in names:
             for prefix, reason in idle.items():
                 if name == prefix or name.startswith(f"{prefix}."):

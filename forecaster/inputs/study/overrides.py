@@ -145,6 +145,9 @@ def _as_table(base: Any, changes: Declared, kind: Any, name: str) -> tuple[Any, 
     """Its type and its keys, in the form that these changes are written for."""
     if _model_in(kind) is Mortality and not changes.keys() & Mortality.model_fields.keys():
         kind = LifeTable  # one table for all lives
+    if name == "yields" and len(changes) == 1 and isinstance(base, dict) and "file" not in base:
+        term = str(*changes)  # one term leaves the others as they are
+        return kind, {k: v for k, v in base.items() if term[:1].isdigit() and str(k) != term}
     table = {spelling(key): item for key, item in _written_out(base, kind, name).items()}
     if _model_in(kind) is LifeTable and changes.keys() & {"male", "female"}:
         table = _by_sex(table)
