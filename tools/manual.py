@@ -38,6 +38,7 @@ def follow(page, folder):
         if name:
             (folder / "plan" / name).write_text(text, encoding="utf-8")
         elif kind == "toml":
+            (folder / "plan").mkdir(exist_ok=True)
             with (folder / "plan" / "study.toml").open("a", encoding="utf-8") as study:
                 study.write(f"\n{text}")
         elif kind == "python":

@@ -42,10 +42,5 @@ class PlanExperience(Model):
     )
     interest_change: Volatility = Field(0.0024, description="Of the rest of each change.")
 
-    @property
-    def moves_members(self) -> bool:
-        sizes = (self.pay, self.head_count, self.common, self.own, self.chance)
-        return self.random and any(sizes)
-
     def applicable_keys(self) -> set[str]:
         return set(type(self).model_fields) if self.random else {"random", *self.model_fields_set}

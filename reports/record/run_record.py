@@ -265,6 +265,15 @@ class _Economy(Part):
 class _Experience(Part):
     random: bool = False
     share_paid: float = 0.0
+    pay: float = 0
+    head_count: float = 0
+    common: float = 0
+    own: float = 0
+    chance: float = 0
+
+    @property
+    def moves_members(self) -> bool:
+        return self.random and any((self.pay, self.head_count, self.common, self.own, self.chance))
 
 
 class _Optimise(Part):
