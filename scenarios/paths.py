@@ -15,7 +15,19 @@ Block = dict[str, Array]  # each series is [years, paths]; row 0 is year 1
 BLOCK_PATHS = 2048
 
 YIELDS = ("short_yield", "long_yield", "short_real_yield", "long_real_yield", "new_money_rate")
-NOT_ASSETS = ("path", "year", "inflation", "wage_growth", "fund_return", "valuation_rate", *YIELDS)
+MIDDLE_YIELD = (
+    "middle_long_yield"  # the median's, in a file that holds only some of a model's paths
+)
+NOT_ASSETS = (
+    "path",
+    "year",
+    "inflation",
+    "wage_growth",
+    "fund_return",
+    "valuation_rate",
+    MIDDLE_YIELD,
+    *YIELDS,
+)
 
 
 @dataclass(frozen=True)

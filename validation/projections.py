@@ -66,7 +66,7 @@ def mississippi_study():
 
 def demo_studies(columns=COLUMNS):
     """The demo, and the demo with its own totals and projection in place of its census."""
-    plain = {"alternatives": None, "risks": None, "optimise": None}
+    plain = {"alternatives": None, "risks": None, "optimise": None, "experience": None}
     census = forecaster.load(examples.folder("demo"), plain)
     results = forecaster.run(census, paths=1)
     today, members = results.valuation, results.valuation.members()

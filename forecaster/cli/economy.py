@@ -1,9 +1,12 @@
 """`scenarios` and `calibrate`."""
 
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
+import pandas as pd
 import tomli_w
 import typer
 from pydantic import ValidationError
@@ -29,13 +32,14 @@ from forecaster.progress import shown
 from forecaster.projection.known_economy import KnownEconomy
 from forecaster.results.run import sized
 from forecaster.results.tables import export
+from forecaster.stages.experience import is_reviewed, middle_yields
 from forecaster.stages.stages import Stages
 from forecaster.stages.variations import known_years, paths_to_run
 from forecaster.study.economy import History
 from forecaster.study.study import origin
 from reports.numbers import counted
 from scenarios.diagnostics import diagnose
-from scenarios.paths import tables
+from scenarios.paths import MIDDLE_YIELD, tables
 
 
 def scenarios(
@@ -52,9 +56,7 @@ def scenarios(
     economy = stages.economy
     size = (paths_to_run(stages), study.projection.years, study.projection.seed)
     with shown("Writing the paths"):
-        export(
-            tables(KnownEconomy(economy, known_years(study)), *size), out, own_files(origin(study))
-        )
+        export(_with_middle_yields(stages, size), out, own_files(origin(study)))
         diagnosis = diagnose(economy, *size)
     warn(stages.reading.warnings)
     print(f"Wrote {counted(size[0], 'path')} of {size[1]} years to {out}")
@@ -65,6 +67,16 @@ def scenarios(
         " inflation, wages and yields leave out the first ten. A tail's target is a lognormal's,"
         " which the cascade's crashes are meant to pass."
     )
+
+
+def _with_middle_yields(stages: Stages, size: tuple[int, int, int]) -> Iterator[pd.DataFrame]:
+    """So that the actuary's changes are the same on the file as on the model."""
+    known, years = known_years(stages.study), size[1]
+    middle = middle_yields(stages.economy, known, years) if is_reviewed(stages) else None
+    for table in tables(KnownEconomy(stages.economy, known), *size):
+        if middle is not None:
+            table[MIDDLE_YIELD] = middle[np.maximum(table["year"] - 1 - len(known), 0), 0]
+        yield table
 
 
 def calibrate(

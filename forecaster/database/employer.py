@@ -15,6 +15,7 @@ _NEAR = 0.1  # a full payer's rate this near the last, as a share of it, needs n
 _ONE_OFF = 1.5  # times every other sign of the rate, as when the employer issues bonds
 _STRAYS_BY = "23%"  # from `python -m validation.experience`
 _FAR = 0.15, 0.01  # as shares of what was last paid, and of payroll
+_HOLIDAY = 5  # times less than in the years before
 
 
 def add_contribution(draft: Draft, records: Records, asked: FirstYear) -> None:
@@ -55,7 +56,10 @@ def _first_rate(
     required, years = latest(records, ("ReqContRate_ER",), 1e-4, 3, 0), sorted(rates)
     others = [ours, *(rates[year] for year in years[:-1]), required.value if required else 0]
     is_one_off = len(years) > 1 and rates[years[-1]] > _ONE_OFF * max(others)
-    year = years[-2 if is_one_off else -1]
+    is_holiday = len(years) > 1 and _HOLIDAY * rates[years[-1]] < min(
+        rates[year] for year in years[:-1]
+    )
+    year = years[-2 if is_one_off or is_holiday else -1]
     near = _NEAR if pays_in_full else _NEAR / 2  # one that pays less follows the valuation less
     allowed = [rates[year] * (1 - near), rates[year] * (1 + near)]
     why = f"to start near the {rates[year]:.1%} of payroll that was paid in {year}"

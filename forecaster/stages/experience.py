@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecaster.arrays import Array
 from forecaster.benefits.credits import credits_of, follows_interest
 from forecaster.projection.interest_rates import InterestRule
 from forecaster.projection.known_economy import KnownEconomy
@@ -18,7 +19,7 @@ from forecaster.stages.stages import Stages
 from forecaster.study.experience import PlanExperience
 from forecaster.valuation.chance import relative_deviation
 from forecaster.valuation.plan import CostedPlan
-from scenarios.paths import Draws, Economy
+from scenarios.paths import MIDDLE_YIELD, Draws, Economy
 
 # The middle path is that of one fixed sample, so it does not depend on a run's seed or size.
 _SAMPLE_SEED = 1987
@@ -64,6 +65,15 @@ def _warn_of_idle_keys(stages: Stages) -> None:
             stages.reading.idle(f"experience.{name}", "the economy has no long_yield")
 
 
+def middle_yields(economy: Economy, known: KnownYears, years: int) -> Array | None:
+    """The median long yield, from which the actuary's surprise is measured. [open years, 1]"""
+    if "long_yield" not in economy.series():
+        return None
+    name = MIDDLE_YIELD if MIDDLE_YIELD in economy.series() else "long_yield"
+    sample = KnownEconomy(economy, known).block(Draws(_SAMPLE_SEED, 0, years), [name])
+    return np.asarray(np.median(sample[name][len(known) :], axis=1, keepdims=True))
+
+
 def _random_experience(
     sizes: PlanExperience,
     plan: CostedPlan,
@@ -73,11 +83,7 @@ def _random_experience(
     years: int,
     is_reviewed: bool,
 ) -> RandomExperience:
-    middle = None
-    if is_reviewed and "long_yield" in economy.series():
-        sample = KnownEconomy(economy, known).block(Draws(_SAMPLE_SEED, 0, years), ["long_yield"])
-        middle = np.median(sample["long_yield"][len(known) :], axis=1, keepdims=True)
-    reviews = Reviews(sizes, middle) if is_reviewed else None
+    reviews = Reviews(sizes, middle_yields(economy, known, years)) if is_reviewed else None
     last_hires = max((group.cohort.careers.entry_date.max() for group in plan.actives), default=0)
     chance, is_hiring = relative_deviation(plan, years), np.arange(years) < last_hires
     return RandomExperience(sizes, chance, is_hiring, has_census, reviews, len(known))

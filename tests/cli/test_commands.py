@@ -1,6 +1,7 @@
 """The commands, as a user meets them."""
 
 import json
+import re
 import shutil
 import tomllib
 
@@ -123,7 +124,9 @@ def test_calibrate_prints_a_section_that_a_study_takes(starter, tmp_path):
     )
     shutil.copytree(starter, tmp_path / "plan")
     study = tmp_path / "plan" / "study.toml"
-    study.write_text(study.read_text().replace('[economy]\nmodel = "cascade"\n', printed))
+    text, changes = re.subn(r"(?ms)^\[economy\]\n.*?\n\n", lambda _: printed, study.read_text())
+    study.write_text(text)
+    assert changes == 1
     assert command("check", study).returncode == 0
 
 

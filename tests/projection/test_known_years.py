@@ -6,6 +6,7 @@ import pytest
 
 import forecaster
 from forecaster.projection.measures import LOSSES
+from forecaster.projection.random_experience import SHOCKS
 from reports.outline import outline
 from reports.record.saved import Saved
 from tests import every_published_figure as published
@@ -122,7 +123,9 @@ def test_random_plans_keep_their_known_years_and_their_losses_add_up(seed):
             ours = found["market_assets"][date + 1] if name == "market_value" else found[name][date]
             assert ours == pytest.approx(value, rel=1e-9), name
     names = [
-        name for name in ("scheduled_change", "interest_credit_loss", *LOSSES) if name in found
+        name
+        for name in ("scheduled_change", "interest_credit_loss", *LOSSES, *SHOCKS.values())
+        if name in found
     ]
     gaps = sum(found[name][:-1] for name in names) - np.diff(found["unfunded_liability"], axis=0)
     assert np.abs(gaps).max() < 1e-9 * found["accrued_liability"].max()
