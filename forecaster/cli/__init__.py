@@ -10,7 +10,7 @@ import warnings
 
 import typer
 
-from forecaster.cli import economy, running, serving, solving, starting, valuing
+from forecaster.cli import economy, running, serving, solving, starting, tables, valuing
 from forecaster.cli.terminal import exit_status, print_version
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
@@ -25,6 +25,7 @@ app = typer.Typer(
 for command in (
     starting.demo,
     starting.init,
+    tables.tables,
     valuing.check,
     valuing.value,
     running.run,

@@ -71,12 +71,17 @@ def init(
         Path | None,
         typer.Option(metavar="FILE", help="The Treasury's or FRED's table of yields by day."),
     ] = None,
+    tutorial: Annotated[
+        bool, typer.Option("--tutorial", help="Only an invented plan's report, as a PDF.")
+    ] = False,
 ) -> None:
     """Write a commented study to start from. It never overwrites."""
     if demo and (summary or database):
         raise typer.BadParameter(
             f"choose --{'summary' if summary else 'database'} or --demo, not both"
         )
+    if tutorial and (demo or summary or database or yields):
+        raise typer.BadParameter("--tutorial goes with no other option")
     if database is None and (plan, year) != (None, None):
         raise typer.BadParameter("--plan and --year need --database")
     if database is not None and (plan is None or year is None):
@@ -89,6 +94,8 @@ def init(
     folder = at_home(folder)
     if database is not None and plan is not None and year is not None:
         _from_database(folder, database, plan, year, yields)
+    elif tutorial:
+        print(f"Wrote {', '.join(examples.invented_report(folder))} in {folder}.")
     else:
         _from_example(folder, "summary" if summary else "demo" if demo else "starter", yields)
 

@@ -94,7 +94,10 @@ def check(file: StudyFile, settings: Settings = None) -> None:
     if reading.notes:
         print("\nUnderstood")
     for note in reading.notes:
-        paragraph(note, "  - ")
+        sentence, *table = note.split("\n")
+        paragraph(sentence, "  - ")
+        for line in table:
+            print(f"      {line}")
     print("\nDefaults used")
     for line in _once_for_each_list(defaults_used(study)):
         print(f"  {line}")

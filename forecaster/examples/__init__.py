@@ -24,6 +24,14 @@ def copy(name: str, destination: Path, yields: Path | None = None) -> list[str]:
     return write(files, destination)
 
 
+def invented_report(destination: Path) -> list[str]:
+    """The PDF that the tutorial starts from."""
+    import typst
+
+    source = (Path(__file__).parent / "invented_report.typ").read_bytes()
+    return write({"report.pdf": typst.compile(source, ignore_system_fonts=True)}, destination)
+
+
 def write(files: dict[str, bytes], destination: Path) -> list[str]:
     """With the schema beside the study, and a first line that points editors at it."""
     if taken := [name for name in files if os.path.lexists(destination / name)]:
@@ -32,7 +40,8 @@ def write(files: dict[str, bytes], destination: Path) -> list[str]:
         destination.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{destination}: cannot be made a folder ({error.strerror})") from None
-    files = files | {"study.toml": f"#:schema ./{FILE_NAME}\n".encode() + files["study.toml"]}
+    if "study.toml" in files:
+        files = files | {"study.toml": f"#:schema ./{FILE_NAME}\n".encode() + files["study.toml"]}
     if not os.path.lexists(destination / FILE_NAME):
         files[FILE_NAME] = schema_text().encode()
     for name, content in files.items():

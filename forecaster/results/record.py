@@ -160,7 +160,7 @@ def record(
         declared=plain(resolved(study, defaults=False)),
         defaults=plain(defaults_used(study)),
         inputs=own_file | reading.hashes,
-        notes=reading.notes,
+        notes=[note.partition("\n")[0] for note in reading.notes],  # not the tables in them
         warnings=reading.warnings,
         logo=logo,
         search=search,

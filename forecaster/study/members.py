@@ -23,8 +23,8 @@ class Census(Table):
     statuses: dict[str, Meaning] = Field(
         {}, description='The table\'s own words for each status, like `{ SVC = "retired" }`.'
     )
-    sexes: dict[str, Literal["F", "M"]] = Field(
-        {}, description='Its words for each sex, like `{ 1 = "M", 2 = "F" }`.'
+    sexes: dict[str, Literal["F", "M", "U"]] = Field(
+        {}, description='Its words for each sex, like `{ 1 = "M", 2 = "F" }`. U is unknown.'
     )
     tiers: dict[str, str] = Field(
         {}, description='Its words for each tier, like `{ "Plan A" = "legacy" }`.'
@@ -56,6 +56,9 @@ class ActiveCensus(Census):
         "coming_year", description="Last year's pay is given one assumed raise."
     )
     pay_per: Period = Field("year", description="The period of the pay column.")
+    average_pay: Annotated[Money, Field(gt=0)] | None = Field(
+        None, description="Each member's yearly dollars, for a table that gives no pay."
+    )
     pay_by_service: Literal["as_given", "merit"] = Field(
         "as_given", description="`merit` spreads each age band's pay over service by that scale."
     )

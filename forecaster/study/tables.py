@@ -60,6 +60,7 @@ FileName = Annotated[str, BeforeValidator(lambda v: fspath(v) if isinstance(v, P
 Unit = Literal["fractions", "percent", "per_thousand", "factors", "levels"]
 RatesIn = Annotated[Unit | dict[str, Unit], WrapValidator(_one_error)]
 Word = Annotated[str, BeforeValidator(lambda v: str(v) if type(v) in (int, float) else v)]
+Position = Annotated[int, Field(ge=1, strict=True)]
 Words = Annotated[tuple[Word, ...], OneOrMore, Field(min_length=1)]
 
 
@@ -67,10 +68,14 @@ class Table(Model):
     """A table: a file name, a pandas DataFrame, or the keys below."""
 
     file: FileName | None = Field(
-        None, description="A text, workbook, XTbML or Parquet file, relative to the study."
+        None, description="A text, workbook, PDF, XTbML or Parquet file, relative to the study."
     )
     rows: Rows | None = Field(None, description="The rows themselves, in place of a file.")
     sheet: str | None = Field(None, description="The sheet, in a workbook that has several.")
+    page: Position | None = Field(None, description="Of a PDF, counted from its first.")
+    table: Position | None = Field(
+        None, description="Which of several tables on that page, or in pasted text, from 1."
+    )
     range: str | None = Field(None, description='The cells to read, like `"B4:H200"`.')
     columns: dict[str, str] = Field(
         {}, description='Our column names and the table\'s, like `{ pay = "Annual comp" }`.'
@@ -105,6 +110,11 @@ class Table(Model):
             return {"file": value}
         return {"rows": value} if isinstance(value, pd.DataFrame) else value
 
+    @property
+    def part(self) -> tuple[object, ...]:
+        """Where it is in its file."""
+        return self.sheet, self.page, self.table, self.range
+
     def sources(self) -> dict[str, object]:
         """The keys of which exactly one must be given."""
         return {"file": self.file, "rows": self.rows}
@@ -114,6 +124,8 @@ class Table(Model):
         sources = self.sources()
         if sum(source is not None for source in sources.values()) != 1:
             raise ValueError(f"give exactly one of {', '.join(sources)}")
+        if self.file is None and (self.page or (self.table and "table" not in sources)):
+            raise ValueError("page and table go only with file")
         return self
 
 
@@ -185,8 +197,10 @@ class Improvement(Table):
 class LifeTable(Table):
     """Yearly death rates: a name like `"PubG-2010"`, a table id, a file, or the keys below."""
 
-    table: str | int | None = Field(
-        None, description="A published table by name, or its Society of Actuaries table id."
+    table: str | int | None = Field(  # type: ignore[assignment]
+        None,
+        description="A published table by name, or its Society of Actuaries table id. Beside "
+        "`page`, which of the tables on that page.",
     )
     male: "LifeTable | None" = Field(None, description="With `female`: a table for each sex.")
     female: "LifeTable | None" = Field(None, description="With `male`: a table for each sex.")
@@ -224,7 +238,8 @@ class LifeTable(Table):
         return super().expand(value)
 
     def sources(self) -> dict[str, object]:
-        return {**super().sources(), "table": self.table, "blend": self.blend, "male": self.male}
+        published = None if self.page and isinstance(self.table, int) else self.table
+        return {**super().sources(), "table": published, "blend": self.blend, "male": self.male}
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

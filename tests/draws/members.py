@@ -46,6 +46,8 @@ def _actives(draw, tiers):
     if draw.chance(0.2):
         del people[1]["sex"]
         census["female_share"] = 0.6
+    if people[0]["count"] % 8 == 0 and "pay_per" not in census:
+        census["average_pay"] = max(person.pop("pay") for person in people)
     tiers_by = draw.pick("service", "service", "column", "census")
     if tiers_by == "column":
         people = [person | {"tier": draw.choice(tiers)} for person in people]

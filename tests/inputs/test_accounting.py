@@ -89,9 +89,7 @@ def test_an_unread_column_that_looks_as_if_it_mattered(tmp_path):
         ("STAT_CD", "T"),
         ("Category", "Retired"),
         ("DOT", "2024-03-15"),
-        ("Rehire Date", "2024-03-15"),
-        ("Cred Svc Yrs", "9"),
-        ("Pensionable Earnings", "9000"),
+        ("Vesting Svc", "9"),
         ("Choice", "J&S 50"),
     ],
 )

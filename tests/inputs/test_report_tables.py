@@ -86,7 +86,7 @@ def test_groups_side_by_side(tmp_path):
     ]
     found = valued(INACTIVES, census(tmp_path, rows))
     assert (totals(found, "retired"), totals(found, "beneficiary")) == ((14, 282_000), (3, 27_000))
-    assert found.warnings == []
+    assert ["mostly widows" in text for text in found.warnings] == [True]
 
 
 def test_two_tables_on_a_sheet(tmp_path):

@@ -97,7 +97,7 @@ def actives(study, key="actives", unstated_tier=None):
                         sex=sex,
                         age=age + older,
                         service=service + longer,
-                        pay=row["pay"] * periods,
+                        pay=census.get("average_pay") or row["pay"] * periods,
                         pay_is_last_year=is_last_year,
                         count=count * sex_share * half,
                         age_band=row["age"],

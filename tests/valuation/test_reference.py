@@ -18,7 +18,7 @@ EXEMPT = {
     "Table": dict.fromkeys(
         [
             *("file", "sheet", "range", "columns", "decimal", "dates", "rates_in", "encoding"),
-            *("select", "ignore", "hidden_rows"),
+            *("select", "ignore", "hidden_rows", "page", "table"),
         ],
         READING,
     ),

@@ -39,6 +39,7 @@ class Source:
     rates: Array  # [sex, age, duration, year]; the last two may have one entry for all
     base_year: int | None = None
     one_sex: str | None = None  # if it says that it is for one sex, and gives no other
+    is_healthy: bool = False  # if it says that it is not for disabled lives
 
 
 def stated_kind(sheet: Sheet) -> str:
@@ -56,6 +57,7 @@ def read_life_file(table: LifeTable, life: str, key: str, years: Array, reading:
     cells = _with_ages_down(with_corner(read_cells(table, key, reading), ("age",), table))
     sheet = Sheet(table, key, reading, _NAMES, cells)
     check_kind(stated_kind(sheet), sheet.label, is_scale=False)
+    is_healthy = bool(_life_columns(sheet)) and "disabled" not in _life_columns(sheet)
     base_year = next((int(year) for year in _FAMILY_YEAR.findall(sheet.title)), None)
     if "year" in sheet and sheet.text("year").nunique() > 1 and _ages_repeat(sheet):
         rates, base_year = _by_year(sheet, table, years)
@@ -68,7 +70,7 @@ def read_life_file(table: LifeTable, life: str, key: str, years: Array, reading:
     _refuse_a_scale(rates, sheet.label)
     if base_year and table.improvement and table.base_year is None:
         reading.note(f"{sheet.label}: the rates are taken to be those of {base_year}.")
-    return Source(rates, base_year, only_sex(sheet))
+    return Source(rates, base_year, only_sex(sheet), is_healthy)
 
 
 def _ages_repeat(sheet: Sheet) -> bool:

@@ -30,6 +30,15 @@ def read_mortality(
     return DeathRates(label, rates, tuple(reader.misfits))
 
 
+def healthy_for_disabled(source: object) -> tuple[tuple[int, str], ...]:
+    """As a misfit for each sex."""
+    doubt = (
+        f"Disabled lives are valued on healthy rates, from {source}, which overstates their "
+        "pensions' value. Give their own table under mortality.disabled."
+    )
+    return (0, doubt), (1, doubt)
+
+
 @dataclass(frozen=True)
 class _Reader:
     life: str
@@ -44,6 +53,9 @@ class _Reader:
         if not table.age_shift:  # a set-back is the usual way to use one sex's table for the other
             advice = f'or set use_sex = "{source.one_sex}" to confirm'
             self._check_sex(source.one_sex, table.file or table.table, sexes, advice)
+        is_adjusted = table.age_shift or table.minimum or table.multiplier > 1
+        if self.life == "disabled" and source.is_healthy and not (is_adjusted or "disabled" in key):
+            self.misfits.extend(healthy_for_disabled(table.file or table.table or key))
         rates = _closed_and_shifted(source.rates, table)
         if table.fill_from is not None:
             spare = self.rates(table.fill_from, f"{key}.fill_from", sexes).rates
@@ -104,25 +116,27 @@ class _Reader:
             shares = [part.share or 0 for part in table.blend]
             blended = np.tensordot(shares, _alike(*(part.rates for part in parts)), 1)
             return Source(blended, _common_year(parts))
+        if table.file is not None or table.rows is not None:
+            return read_life_file(table, self.life, key, self.years, self.reading)
         if isinstance(table.table, str):
             return self._named(table.table, place)
-        if table.table is not None:
-            title = named_tables.published(table.table, place, is_scale=False).name
-            self.reading.note(f"{key}: table {table.table} is {title}.")
-            return Source(_by_id((table.table, table.table), place), None, sex_in(title))
-        return read_life_file(table, self.life, key, self.years, self.reading)
+        assert table.table is not None
+        title = named_tables.for_life(table.table, self.life, place).name
+        self.reading.note(f"{key}: table {table.table} is {title}.")
+        rates = _by_id((table.table, table.table), self.life, place)
+        return Source(rates, None, sex_in(title), is_healthy="disab" not in title.lower())
 
     def _named(self, name: str, place: str) -> Source:
         name, family, life = named_tables.family(name, self.life, place)
-        rates = _by_id(family.by_life[life], place)
+        rates = _by_id(family.by_life[life], life, place)
         for other in ("active", "retired"):
-            rates = np.where(np.isnan(rates), _by_id(family.by_life[other], place), rates)
+            rates = np.where(np.isnan(rates), _by_id(family.by_life[other], other, place), rates)
         fill_from_nearest(rates)
         self.reading.note(
             f"{name}: ages that one of its tables lacks take the employee table's rate, else the "
             "retiree table's, else the nearest age's."
         )
-        return Source(rates, family.base_year)
+        return Source(rates, family.base_year, is_healthy=life != "disabled" or name == "GAM-1971")
 
 
 def _closed_and_shifted(rates: Array, table: LifeTable) -> Array:
@@ -151,15 +165,16 @@ def _common_year(parts: list[Source]) -> int | None:
     return years.pop() if len(years) == 1 else None
 
 
-def _by_id(ids: named_tables.Pair, place: str) -> Array:
+def _by_id(ids: named_tables.Pair, life: str, place: str) -> Array:
     rates = np.full((2, SIZE, SIZE), np.nan)
     for sex, table_id in enumerate(ids):
-        found = named_tables.published(table_id, place, is_scale=False)
+        found = named_tables.for_life(table_id, life, place)
         shapes = [len(next(iter(table), ())) for table in found.tables]
         first = min((key[-1] for key in found.tables[0]), default=0)
         if shapes not in ([1], [2, 1]) or (len(shapes) > 1 and first > 1):
             raise InputError(
-                f"{place}: table {table_id} ({found.name}) is not a single table by age"
+                f"{place}: table {table_id} ({found.name}) is not a single table by age; "
+                "give the Society's workbook of it as a file"
             )
         for (age,), rate in found.tables[-1].items():
             rates[sex, age : age + 1] = float(rate)

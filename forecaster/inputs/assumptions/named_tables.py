@@ -1,7 +1,7 @@
 """The Society of Actuaries' tables, by name or id, through pymort."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -46,6 +46,7 @@ FAMILIES = {
     "PubG-2010(B)": _public(3423, 3401, 3431, 4),
     "Pri-2012": Family(2012, dict(zip(_LIVES, map(_pair, (3531, 3533, 3537, 3535)), strict=True))),
     "RP-2000": Family(2000, dict.fromkeys(_LIVES, (991, 987)) | {"disabled": (1599, 1596)}),
+    "RP-2014": Family(2014, dict.fromkeys(_LIVES, (3124, 3123))),
     "GAM-1971": Family(1971, dict.fromkeys(_LIVES, (817, 818))),
 }
 SCALES: dict[str, Pair] = {
@@ -59,6 +60,7 @@ SCALES: dict[str, Pair] = {
     "AA": (923, 924),
     "BB": (1512, 1511),
 }
+_BY_LIFE = range(3123, 3133)
 _OTHER_NAMES = {"pub2010": "PubG-2010", "gam71": "GAM-1971", "1971gam": "GAM-1971"}
 _LIFE_WORDS = {
     "employee": "active",
@@ -109,6 +111,19 @@ def published(table_id: int, place: str, is_scale: bool) -> Published:
         raise InputError(f"{place}: pymort has no table {table_id}; give the rates as a file")
     check_kind(found.kind, f"{place}: table {table_id} ({found.name})", is_scale)
     return found
+
+
+def for_life(table_id: int, life: str, place: str) -> Published:
+    """RP-2014 has employees', annuitants' and some disabled retirees' rates under each id."""
+    found = published(table_id, place, is_scale=False)
+    if table_id not in _BY_LIFE:
+        return found
+    kinds = dict(zip(("Employee", "Healthy Annuitant", "Disabled"), found.tables, strict=False))
+    own = {"active": "Employee", "disabled": "Disabled"}.get(life, "")
+    own = own if own in kinds else "Healthy Annuitant"
+    rates = kinds["Employee"] | kinds["Healthy Annuitant"] | kinds[own]
+    name = f"{found.name}, {own}, {'Male' if table_id % 2 else 'Female'}"
+    return replace(found, name=name, tables=[rates])
 
 
 def check_kind(kind: str, place: str, is_scale: bool) -> None:

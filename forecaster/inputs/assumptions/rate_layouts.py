@@ -29,7 +29,18 @@ Part = tuple[list[tuple[Array, Array]], Array]  # the ends on each axis, and rat
 
 def rate_sheet(table: Table, key: str, reading: Reading, axes: tuple[str, ...]) -> Sheet:
     cells = with_corner(read_cells(table, key, reading), axes, table)
-    return Sheet(table, key, reading, (*axes, "rate", "male", "female", "sex"), cells)
+    sheet = Sheet(table, key, reading, (*axes, "rate", "male", "female", "sex"), cells)
+    if "rate" in table.columns:
+        _leave_out_other_columns_rows(sheet)
+    return sheet
+
+
+def _leave_out_other_columns_rows(sheet: Sheet) -> None:
+    """Early and normal retirement may share a table, each with rates at its own ages."""
+    is_blank = sheet.text("rate").str.fullmatch(r"(?i)-*|n/?a").to_numpy(dtype=bool)
+    others = [text.str.contains(r"\d").to_numpy(dtype=bool) for text in sheet.unread().values()]
+    if others:
+        sheet.leave_out(is_blank & np.any(others, axis=0), None, "as only other columns have rates")
 
 
 def with_corner(cells: Cells, axes: tuple[str, ...], table: Table) -> Cells:

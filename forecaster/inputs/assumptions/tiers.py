@@ -1,6 +1,7 @@
 """A tier's rate tables and life tables, with every problem reported at once."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -9,7 +10,7 @@ from forecaster.basis.tiers import DECREMENTS, LIVES, Grids, TierBasis
 from forecaster.benefits.amendments import amended
 from forecaster.benefits.credits import with_credits_assumed
 from forecaster.errors import Problems
-from forecaster.inputs.assumptions.mortality import read_mortality
+from forecaster.inputs.assumptions.mortality import healthy_for_disabled, read_mortality
 from forecaster.inputs.assumptions.rates import read_rates
 from forecaster.inputs.assumptions.retirement import with_retirement_opened
 from forecaster.inputs.tables.reading import Reading, numbered
@@ -97,7 +98,10 @@ def _rate_tables(
 
 
 def _life(lives: Mortality, life: str, key: str, first_year: int, reading: Reading) -> DeathRates:
-    life = life if getattr(lives, life) else "retired"
+    if not getattr(lives, life):
+        retired = _life(lives, "retired", key, first_year, reading)
+        doubt = healthy_for_disabled(f"{key}.retired") if life == "disabled" else ()
+        return replace(retired, misfits=retired.misfits + doubt) if doubt else retired
     table, key = getattr(lives, life), key if lives.is_one_table else f"{key}.{life}"
     read = partial(read_mortality, table, life, key, first_year, reading)
     return reading.once(read, table, life, key, first_year)

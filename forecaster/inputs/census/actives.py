@@ -13,6 +13,7 @@ from forecaster.errors import InputError
 from forecaster.inputs.census import people
 from forecaster.inputs.census.amounts import dollars_in_unit, each_members, periods_in_year
 from forecaster.inputs.census.grids import census_sheet
+from forecaster.inputs.census.own_words import refuse_unmatched_words
 from forecaster.inputs.census.statuses import keep_actives
 from forecaster.inputs.tables.cells import listed
 from forecaster.inputs.tables.reading import Reading
@@ -167,6 +168,7 @@ def read_entrants(
 ) -> pd.DataFrame:
     """`count` holds each row's weight. A tier of -1 is decided by the date of joining."""
     sheet = Sheet(census, key, reading, _ENTRANTS)
+    refuse_unmatched_words(sheet, census)
     for name in ("statuses", "service_bands", "pay_by_service"):
         sheet.idle(name, "entrants have no status or service")
     age = people.ages(sheet, census, hire_dates.first_day, "age", "entry_age")
@@ -186,9 +188,11 @@ def read_entrants(
 
 def _service(sheet: Sheet) -> tuple[Array, Array]:
     if re.search(r"(?i)months", sheet.heading("service")):
+        sheet.unit_of["service"] = "months"
         sheet.reading.note(f"{sheet.label}: service is in months.")
         return (sheet.numbers("service", 0, 12 * OLDEST_AGE) / 12,) * 2
     low, high = people.spans(sheet, "service")
+    sheet.unit_of["service"] = "years"
     if "service_months" in sheet and not (sheet.peek("service_months") > 11).any():
         sheet.reading.note(f"{sheet.label}: the months of service are added to the years.")
         return (low + np.nan_to_num(sheet.numbers("service_months", 0, 11, needed=False)) / 12,) * 2
@@ -205,8 +209,7 @@ def _service(sheet: Sheet) -> tuple[Array, Array]:
 def _rows(sheet: Sheet, census: ActiveCensus, hire_dates: HireDates, count: Array) -> pd.DataFrame:
     pay = np.full(len(sheet), np.nan)
     with sheet.problems.collect():
-        name, pay = each_members(sheet, census, "pay", count)
-        pay = pay * periods_in_year(sheet, name, "pay", census.pay_per, pay)
+        pay = _pay(sheet, census, count)
         _warn_of_odd_pay(sheet, pay, count > 0)
     return pd.DataFrame(
         {
@@ -220,6 +223,16 @@ def _rows(sheet: Sheet, census: ActiveCensus, hire_dates: HireDates, count: Arra
         },
         copy=False,
     )
+
+
+def _pay(sheet: Sheet, census: ActiveCensus, count: Array) -> Array:
+    if census.average_pay is None:
+        name, pay = each_members(sheet, census, "pay", count)
+        return np.asarray(pay * periods_in_year(sheet, name, "pay", census.pay_per, pay))
+    if any(name in sheet for name in _PAY):
+        raise InputError(f"{sheet.label}: gives its own pay, so in {sheet.key} remove average_pay")
+    sheet.idle("pay_per", "average_pay is for a year")
+    return np.full(len(sheet), census.average_pay)
 
 
 def _warn_of_odd_pay(sheet: Sheet, pay: Array, occupied: Array) -> None:

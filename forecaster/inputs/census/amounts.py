@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from forecaster.arrays import Array
-from forecaster.inputs.tables.headings import in_thousands, period_in, plain_heading
+from forecaster.inputs.tables.headings import PERIODS, in_thousands, period_in, plain_heading
 from forecaster.inputs.tables.sheet import Sheet
 from forecaster.study.members import Census
 
-PERIODS = {"year": 1, "quarter": 4, "month": 12, "half_month": 24, "two_weeks": 26, "week": 52}
 _CODES = {"a": "year", "y": "year", "q": "quarter", "m": "month", "mo": "month", "b": "two_weeks"}
 _CODES |= {"bw": "two_weeks", "s": "half_month", "sm": "half_month", "w": "week"}
 _CODES |= {str(times): period for period, times in PERIODS.items()}
+_PERIOD = re.compile(r"(per_)?(annual|annum|year|quarter|(semi_?)?month|(bi_?)?week|hour)(ly)?")
+_MONTHLY = re.compile(r"(?i)monthly (amount|benefit|allowance|pension|annuit|pay|salar)")
 _AVERAGE = re.compile(r"(?i)av(era)?g|mean|\bper\b|each")
 # The least and most that the middle member of a plan has in a year.
 _USUAL = {"pay": (8_000, 400_000), "benefit": (1_500, 200_000)}
@@ -37,7 +38,9 @@ def each_members(sheet: Sheet, census: Census, kind: str, count: Array) -> tuple
         sheet.reading.note(f'{sheet.label}: "{sheet.heading(name)}" is in thousands, by the title.')
         unit = 1000
     values = values * unit
+    sheet.unit_of[name] = "dollars" if unit == 1 else "thousands of dollars"
     if _holds_totals(sheet, name, kind, values, count):
+        sheet.unit_of[name] += " for the whole row" * ("count" in sheet)
         sheet.refuse((count == 0) & (values > 0), name, f"has {kind} but no members")
         values = np.divide(values, count, out=np.zeros_like(values), where=count > 0)
     return name, values
@@ -77,7 +80,8 @@ def _holds_totals(sheet: Sheet, name: str, kind: str, values: Array, count: Arra
     if is_stated or "total" in heading.lower():
         _query_totals(sheet, heading, kind, sizes, proofs == {"weighted"})
         return name != kind or kind not in sheet.table.columns
-    if _AVERAGE.search(heading) or proofs == {"weighted"}:
+    is_each = kind in sheet.table.columns and proofs != {"sum"} and sizes.each <= 2 * sizes.most
+    if _AVERAGE.search(heading) or proofs == {"weighted"} or is_each:
         return False
     return _looks_like_totals(sheet, heading, kind, sizes, proofs == {"sum"})
 
@@ -98,13 +102,38 @@ def _looks_like_totals(
         sheet.reading.note(f'{sheet.label}: "{heading}" holds totals, as the printed total shows.')
         return True
     is_too_large = each > 2 * most and shared >= least
-    if is_too_large or (is_summed and shared >= least / 3) or each > most >= shared >= least:
+    is_plural = re.search(r"(?i)(benefit|pension|payment|allowance|salarie|annuitie)s\b", heading)
+    could_be_either = shared >= least and (each > most >= shared or is_plural)
+    if is_too_large or (is_summed and shared >= least / 3) or could_be_either:
         reading = "the total for each row" if is_too_large else "the amount for each member"
         sheet.reading.warn(
             f'{sheet.label}: "{heading}" is read as {reading}; to be sure, set columns ='
-            f' {{ total_{kind} = "{heading}" }} for totals, or rename it "Average {kind}".'
+            f' {{ total_{kind} = "{heading}" }} for totals, or {{ {kind} = "{heading}" }} for'
+            " averages."
         )
     return is_too_large
+
+
+def find_frequency(sheet: Sheet) -> None:
+    """By its values, whatever its heading. A basis says more than how often an amount is paid."""
+    if "frequency" in sheet.table.columns:
+        return
+    for position in sheet.unread_positions():
+        heading = plain_heading(sheet.headings[position])
+        words = sheet.text_at(position).iloc[:5000].unique()[:9]
+        is_free = "frequency" not in sheet or "basis" in heading
+        if is_free and _are_periods(heading, [plain_heading(word) for word in words if word]):
+            sheet.explained.add(sheet.positions.get("frequency", position))
+            sheet.positions["frequency"] = position
+
+
+def _are_periods(heading: str, words: list[str]) -> bool:
+    """A bare code such as M is a period only under a heading that says so."""
+    if re.search(r"cola|review|interest|service|age|term|flsa", heading):
+        return False
+    takes_codes = re.search(r"basis|freq|(^|_)per(iod)?$", heading)
+    known = [bool(_PERIOD.fullmatch(word) or (takes_codes and word in _CODES)) for word in words]
+    return sum(known) >= len(words) / 2 > 0
 
 
 def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Array) -> Array:
@@ -112,9 +141,16 @@ def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Arr
     heading, key = sheet.heading(name), f"{kind}_per"
     own = "month" if name.startswith("monthly_") else period_in(heading)
     period = _period(sheet, heading, key, own, stated)
+    if period is None and "count" in sheet and _MONTHLY.search(sheet.title):
+        period = "month"
+        sheet.reading.warn(
+            f'{sheet.label}: "{heading}" is read as monthly, by the title. Set {key} = "month" to '
+            'confirm that, or "year".'
+        )
     if "frequency" in sheet:
         frequency = sheet.text("frequency")
         if period is None or "frequency" in sheet.table.columns:
+            sheet.unit_of[name] += ", for each row's own period"
             return _by_frequency(sheet, frequency, kind, values)
         text = f'{sheet.label}: "{heading}" has one period, whatever the frequency.'
         if own is None and frequency.nunique() > 1 and period != "year":
@@ -127,6 +163,7 @@ def periods_in_year(sheet: Sheet, name: str, kind: str, stated: str, values: Arr
             f"{sheet.label}: {kind} is for each {words}, and is multiplied by"
             f" {PERIODS[str(period)]}."
         )
+    sheet.unit_of[name] += f", for each {(period or 'year').replace('_', ' ')}"
     return np.full(len(sheet), PERIODS[period or "year"])
 
 

@@ -7,13 +7,15 @@ from itertools import pairwise, product
 from forecaster.errors import Problems
 from forecaster.inputs.tables.bands import Band, band, bands
 from forecaster.inputs.tables.cells import Cells, address
+from forecaster.inputs.tables.fits import fit
 from forecaster.inputs.tables.numbers import is_number
 from forecaster.inputs.tables.reading import Reading
 
-_TOTAL = re.compile(r"(?i)(grand )?(total|all\b|av(era)?g)")
+_TOTAL = re.compile(r"(?i)(grand )?(total|tot\b|all\b|av(era)?g)")
 _AMOUNT = re.compile(r"(?i)pay|salar|comp|earning|ben|pension|annuit|allowance")
 _PAYROLL = re.compile(r"(?i)(total |annual |valuation )*(payroll|benefits)")
 _AVERAGE = re.compile(r"(?i)av(era)?ge?\.? (annual )?(pay|salary|compensation|benefit|pension)")
+_MARGIN = re.compile(r"(?i)totals?|all( years)?|no\.")
 _DATE = re.compile(r"\d{1,2}-[A-Za-z]{3}(-\d+)?|[A-Za-z]{3}-\d{1,2}|\d+[-/]\d+[-/]\d+")
 _YOUNGEST = 14  # a band that ends later than this, and starts no earlier, is one of ages
 
@@ -186,6 +188,7 @@ class GridLines:
     totals: list[Line] = field(default_factory=list)
     _services: dict[int, str] = field(default_factory=dict)  # by column, under the last headings
     _margins: dict[str, int] = field(default_factory=dict)
+    _ages: int | None = None  # the column under that heading
     _in_totals: bool = False
 
     def read(self, stated: tuple[str, ...]) -> None:
@@ -212,13 +215,26 @@ class GridLines:
             _refuse_odd_headings(self.label, row, found, self.problems)
             self._services, self._in_totals = found, False
             self._margins |= _margins(row, found)
+            self._ages = self._column_of_ages(row[: min(found)])
         return bool(found)
 
+    def _column_of_ages(self, headings: Row) -> int | None:
+        """Rows may be numbered as well. With no heading, bands are likelier than bare numbers."""
+        columns = [
+            [row[at].text for row in self.rows.values() if band(row[at].text)]
+            for at in range(len(headings))
+        ]
+        named = [at for at, cell in enumerate(headings) if fit("age", cell.text) and columns[at]]
+        wide = [at for at, texts in enumerate(columns) if not all(map(str.isdigit, texts))]
+        return next(iter(named or wide), None) if sum(map(bool, columns)) > 1 else None
+
     def _line(self, number: int, row: Row) -> Line:
-        texts = _texts(row[: min(self._services, default=0)])
+        left = range(min(self._services, default=0))
+        texts = _texts([row[at] for at in left if at not in self._margins.values()])
+        ages = texts if self._ages is None else [row[self._ages].text]
         return Line(
             number,
-            next(filter(band, texts), ""),
+            next(filter(band, ages), ""),
             {name: row[at] for at, name in self._services.items()},
             " ".join(text for text in texts if not band(text)),
             {name: row[at] for name, at in self._margins.items()},
@@ -233,15 +249,21 @@ class GridLines:
             self._in_totals |= bool(_TOTAL.match(line.labels))
             if text := " ".join(_texts(row)):
                 self.reading.note(f'{place}: left out, as it has no figures: "{text[:80]}".')
-        elif self._continues_an_age(line):
+        elif self._continues_an_age(line) and not self._is_a_footer(line):
             self.lines.append(replace(line, age=self.lines[-1].age))
-        elif self._in_totals or _is_total(line.labels):
+        elif self._in_totals or _TOTAL.match(line.labels):
             self.totals.append(line)
             self._in_totals = True
         elif not self.lines and _are_midpoints(line.cells):
             self.reading.note(f"{place}: left out as the middle of each band.")
         else:
             self.problems.add(f"{place}: has figures but no age band; add one, or set range")
+
+    def _is_a_footer(self, line: Line) -> bool:
+        """Like "Avg. Salary" under the last age, where the ages before have no such line."""
+        is_repeated = any(other.labels == line.labels for other in self.lines)
+        has_other_ages = len({other.age for other in self.lines}) > 1
+        return bool(_TOTAL.match(line.labels)) and has_other_ages and not is_repeated
 
     def _continues_an_age(self, line: Line) -> bool:
         if self._in_totals or not self.lines or self.lines[-1].row != line.row - 1:
@@ -274,12 +296,16 @@ def _first_figure(row: Row) -> int | None:
 
 
 def _margins(row: Row, services: dict[int, str]) -> dict[str, int]:
-    patterns = {"payroll": _PAYROLL, "average": _AVERAGE, "total": re.compile(r"(?i)total|all")}
+    patterns = {"payroll": _PAYROLL, "average": _AVERAGE, "total": _MARGIN}
     return {
         name: at
         for at, cell in enumerate(row)
         for name, pattern in patterns.items()
-        if pattern.fullmatch(cell.text) and at > max(services, default=2)
+        if pattern.fullmatch(cell.text)
+        and (
+            at > max(services, default=2)
+            or (cell.text.lower() == "total" and 0 < at < min(services, default=0))
+        )
     }
 
 

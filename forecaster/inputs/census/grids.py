@@ -8,7 +8,9 @@ import pandas as pd
 
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.census import people
+from forecaster.inputs.census.amounts import find_frequency
 from forecaster.inputs.census.grid_lines import Cell, GridLines, Line, Row, rows_of, service_bands
+from forecaster.inputs.census.own_words import refuse_unmatched_words
 from forecaster.inputs.tables.bands import band
 from forecaster.inputs.tables.cells import TEXT, Cells
 from forecaster.inputs.tables.files import read_cells
@@ -20,6 +22,7 @@ from forecaster.study.members import Census
 
 _MOST_ROWS = 1000
 _NOTHING = re.compile(r"[$\s]*[-\u2013\u2014]*")
+_WITHHELD = "*"  # the pay of a few members, who could be told from it
 _LARGEST_AVERAGE = 1_000_000
 Figures = dict[object, float]  # by band of service
 
@@ -38,6 +41,8 @@ def census_sheet(
             raise _no_headings(cells, key)
     sheet = Sheet(census, key, reading, names, cells)
     people.drop_false_count(sheet)
+    find_frequency(sheet)
+    refuse_unmatched_words(sheet, census)
     return sheet
 
 
@@ -78,6 +83,7 @@ class _Grid:
     reading: Reading
     amount: str
     holds_totals: bool = False  # rather than averages
+    has_amounts: bool = True
 
     def __post_init__(self) -> None:
         self.label, self.problems = self.cells.label, Problems()
@@ -89,7 +95,7 @@ class _Grid:
         self.words = " ".join(text for text in texts if re.search(r"[^\W\d]{3}", text))
 
     def number(self, cell: Cell | None) -> float:
-        if cell is None or _NOTHING.fullmatch(cell.text):
+        if cell is None or _NOTHING.fullmatch(cell.text) or cell.text == _WITHHELD:
             return 0.0
         try:
             cells = self.cells
@@ -167,7 +173,12 @@ class _Grid:
         heading = f"average monthly {self.amount}" if is_monthly else f"average {self.amount}"
         if in_thousands(self.words):
             heading += " (thousands)"
-        return ["age", "service" if self.amount == "pay" else "", "count", heading]
+        return [
+            "age",
+            "service" if self.amount == "pay" else "",
+            "count",
+            heading * self.has_amounts,
+        ]
 
     def _counts_first(self, group: list[Line], order: list[int]) -> list[int]:
         """In thousands, size cannot tell pay from counts."""
@@ -222,15 +233,32 @@ class _Grid:
         if self.holds_totals:
             self.reading.note(f"{self.label}: each cell's {self.amount} is its total.")
             return {k: total / (counts.get(k) or 1) for k, total in amounts.items()}
+        amounts |= self._withheld(others[0], counts, amounts)
         return self._scaled_to_payroll(line, payroll, counts, amounts)
+
+    def _withheld(self, line: Line, counts: Figures, amounts: Figures) -> Figures:
+        """They share what the age's printed average leaves over."""
+        hidden = [band(label) for label, cell in line.cells.items() if cell.text == _WITHHELD]
+        average, members = self.number(line.margins.get("total")), sum(counts[k] for k in hidden)
+        if not members or not average:
+            return {}
+        rest = average * sum(counts.values()) - sum(n * amounts[k] for k, n in counts.items())
+        self.reading.note(
+            f"{self.label}: {self.amount} shown as * is worked out from each age's average."
+        )
+        return dict.fromkeys(hidden, rest / members)
 
     def _average_at_side(self, line: Line, payroll: float, members: float) -> float:
         average = line.margins.get("average")
         each = payroll / members if payroll and members else self.number(average)
+        if members and not each and getattr(self.census, "average_pay", None):
+            self.has_amounts = False
+            return 1.0
         if members and not each:
+            advice = " For a grid of counts alone, set average_pay." * (self.amount == "pay")
             raise InputError(
                 f'{self.label}: ages "{line.age}" should come twice, for counts and for average'
-                f" {self.amount}, or have a payroll beside them.\n{self.cells.glimpse()}"
+                f" {self.amount}, or have a payroll beside them.{advice}\n{self.cells.glimpse()}"
             )
         self.reading.note(f"{self.label}: {self.amount} is by age alone.")
         return each

@@ -80,6 +80,7 @@ def read_inactives(
         rows["cola_rate"] = sheet.rates("cola_rate", 0, 0.1, needed=False)
     _drop_terms(sheet, census, rows)
     _check(sheet, rows, low, high)
+    _query_one_sex_mix(sheet, census, rows)
     if not (statuses == STATUSES.index("refund")).any():
         sheet.idle("refunds_over", "no row is a refund")
     takes_forms = rows["status"].isin([STATUSES.index(name) for name in _WITH_FORMS])
@@ -190,6 +191,18 @@ def _tiers(sheet: Sheet, census: InactiveCensus, hire_dates: HireDates) -> Array
         if len(older) == 1 and "tier" not in sheet
         else stated
     )
+
+
+def _query_one_sex_mix(sheet: Sheet, census: InactiveCensus, rows: pd.DataFrame) -> None:
+    """Where most retirees are men, most of their survivors are women, and live longer."""
+    unknown = rows["status"][rows["sex"].isna() & (rows["count"] > 0)]
+    has_both = {STATUSES.index("retired"), STATUSES.index("beneficiary")} <= set(unknown)
+    if has_both and census.female_share is not None:
+        sheet.reading.warn(
+            f"{sheet.label}: one female_share, {census.female_share:.0%}, splits both retirees and "
+            "beneficiaries, though beneficiaries are mostly widows. List the table once for each, "
+            'with select = { status = "beneficiary" } and so on, and give each its own share.'
+        )
 
 
 def _check(sheet: Sheet, rows: pd.DataFrame, age: Array, oldest_in_band: Array) -> None:

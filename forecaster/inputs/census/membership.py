@@ -21,7 +21,7 @@ def read_census(members: Members, hire_dates: HireDates, reading: Reading) -> Me
     problems = Problems()
     # One file may hold every status, so each table's rows depend on the other tables.
     tables = (*members.actives, *members.inactives)
-    sources = [(table.file, table.sheet, table.range, table.statuses) for table in tables]
+    sources = [(table.file, table.part, table.statuses) for table in tables]
 
     def read_all(name: str, reader: _Reader, columns: dict[str, type | str]) -> pd.DataFrame:
         parts = []

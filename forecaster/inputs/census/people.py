@@ -1,6 +1,6 @@
 """What every census has: ids, sexes, ages and tiers, and bands to spread."""
 
-import re
+from contextlib import suppress
 from datetime import date
 from math import inf
 
@@ -9,10 +9,11 @@ import pandas as pd
 import pyarrow
 
 from forecaster.arrays import Array
+from forecaster.errors import InputError
+from forecaster.inputs.census.repeats import warn_of_repeats
 from forecaster.inputs.tables.bands import Band, bands
 from forecaster.inputs.tables.cells import ERROR, TEXT, listed
-from forecaster.inputs.tables.dates import has_short_year
-from forecaster.inputs.tables.footnotes import is_identity
+from forecaster.inputs.tables.dates import has_short_year, orders_shown, parse_date
 from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.sheet import Sheet
 from forecaster.study.members import Census, Counting
@@ -23,13 +24,11 @@ DAYS_IN_YEAR = 365.25
 OPEN_AGE_YEARS, OPEN_SERVICE_YEARS = 5, 10
 _YOUNGEST_ADULT = 14
 SEXES = ("female", "male")
-_OWN_NUMBER = re.compile(
-    r"(emp|ee|employee|member|participant|person|staff|payroll|ssn|id|number)(_(no|nbr|num|number|id|code))?"
-)
 _SEX_WORDS = {
     **dict.fromkeys(("f", "female", "woman", "women", "females", "w"), 0.0),
     **dict.fromkeys(("m", "male", "man", "men", "males"), 1.0),
-    **dict.fromkeys(("u", "x", "unknown", "n/a", "na"), np.nan),
+    **dict.fromkeys(("u", "x", "unknown", "n/a", "na", "other", "non-binary", "nonbinary"), np.nan),
+    **dict.fromkeys(("not specified", "unspecified", "undisclosed", "not disclosed"), np.nan),
 }
 
 
@@ -53,7 +52,9 @@ def sexes(sheet: Sheet, census: Census) -> Array:
         try:
             return float(np.nan_to_num(parse_sex(own.get(text.casefold(), text)), nan=2))
         except ValueError as error:
-            raise ValueError(f'{error}, or set sexes = {{ "{text[:40]}" = "F" }} or "M"') from None
+            raise ValueError(
+                f'{error}, or set sexes = {{ "{text[:40]}" = "F" }}, "M" or "U"'
+            ) from None
 
     values = sheet.each("sex", sex_of, 2.0, False)
     if census.female_share is None and (values == 2).any():
@@ -79,7 +80,7 @@ def split_sexes(rows: pd.DataFrame, census: Census) -> pd.DataFrame:
 
 def ids(sheet: Sheet) -> "pd.Series[str]":
     """The id column, or else each row's number."""
-    _warn_of_repeats(sheet)
+    warn_of_repeats(sheet)
     if "id" not in sheet:
         return pd.Series(pyarrow.array(sheet.rows).cast(pyarrow.large_string()), dtype=TEXT)
     text = sheet.text("id")
@@ -91,26 +92,6 @@ def ids(sheet: Sheet) -> "pd.Series[str]":
             sheet.refuse((text == value).to_numpy(dtype=bool), "id", f'"{value}" is a duplicate id')
     _warn_of_ids_seen_before(sheet, text)
     return text.reset_index(drop=True)
-
-
-def _warn_of_repeats(sheet: Sheet) -> None:
-    """With no id, a repeat shows by another number, or by a row that is the same throughout."""
-    if "id" in sheet or "count" in sheet or sheet.key.startswith("members.entrants"):
-        return
-    marks = {heading: text for heading, text in sheet.unread().items() if is_identity(heading)}
-    numbers = {k: text for k, text in marks.items() if _OWN_NUMBER.fullmatch(plain_heading(k))}
-    for heading, text in numbers.items():
-        if (repeated := (text.duplicated() & (text != "")).to_numpy(dtype=bool)).any():
-            sheet.reading.warn(
-                f'{sheet.label}: {listed(sheet.rows[repeated])}: "{heading}" repeats an earlier '
-                "row's, so these members may be valued twice."
-            )
-    is_personal = not numbers and (marks or "birth_date" in sheet)
-    if is_personal and (repeated := sheet.body.duplicated().to_numpy()).any():
-        sheet.reading.warn(
-            f"{sheet.label}: {listed(sheet.rows[repeated])}: the same as an earlier row, so "
-            "these members may be valued twice."
-        )
 
 
 def _warn_of_ids_seen_before(sheet: Sheet, ids: "pd.Series[str]") -> None:
@@ -140,13 +121,17 @@ def counts(sheet: Sheet, *names: str) -> Array:
 
 def drop_false_count(sheet: Sheet) -> None:
     """A column headed "Number" may number the members, rather than count them."""
-    if "count" not in sheet or "count" in sheet.table.columns or len(sheet) < 3:
+    if "count" not in sheet or "count" in sheet.table.columns:
         return
-    heading = sheet.heading("count")
-    if plain_heading(heading) not in ("number", "n", "num", "members"):
-        return
-    numbers = sheet.peek("count")
+    heading, numbers = sheet.heading("count"), sheet.peek("count")
     is_personal = "birth_date" in sheet or any("name" in text.lower() for text in sheet.unread())
+    if plain_heading(heading) in ("no", "") and (
+        is_personal or "id" in sheet or _numbers_rows(numbers)
+    ):
+        del sheet.positions["count"]
+        return
+    if plain_heading(heading) not in ("number", "n", "num", "no", "", "members") or len(sheet) < 3:
+        return
     counts_up = len(sheet) > 4 and (np.diff(numbers) == 1).mean() > 0.7
     if len(np.unique(numbers)) > 0.8 * len(numbers) and (is_personal or counts_up):
         del sheet.positions["count"]
@@ -154,6 +139,10 @@ def drop_false_count(sheet: Sheet) -> None:
             f'{sheet.label}: "{heading}" looks like each member\'s own number, so each row is one '
             f'member. Set columns = {{ id = "{heading}" }} to confirm, or count for a head count.'
         )
+
+
+def _numbers_rows(numbers: Array) -> bool:
+    return len(numbers) > 2 and bool((numbers == np.arange(1, len(numbers) + 1)).all())
 
 
 def years_since(
@@ -193,12 +182,15 @@ def spans(sheet: Sheet, name: str) -> tuple[Array, Array]:
 def ages(
     sheet: Sheet, census: Census, today: date, *names: str, adults: Array | bool = True
 ) -> tuple[Array, Array]:
-    name = sheet.one_of(*names, "birth_date")
+    is_chosen = "birth_date" in sheet.table.columns and sheet.table.columns.keys().isdisjoint(names)
+    name = "birth_date" if is_chosen else sheet.one_of(*names, "birth_date")
     low, high = (
         (years_since(sheet, name, today, adults=adults),) * 2
         if name == "birth_date"
         else spans(sheet, name)
     )
+    if name == "age" and "birth_date" in sheet and "age" not in sheet.table.columns:
+        _compare_with_births(sheet, low, high, today)
     for is_open, given, key in (
         (low == -inf, census.youngest, "youngest"),
         (high == inf, census.oldest, "oldest"),
@@ -217,6 +209,32 @@ def ages(
     high = np.where(high == inf, low + reach if census.oldest is None else census.oldest, high)
     sheet.refuse(low > high, name, "youngest or oldest lies outside this band")
     return np.maximum(low, 0), np.minimum(high, OLDEST_AGE)
+
+
+def _compare_with_births(sheet: Sheet, low: Array, high: Array, today: date) -> None:
+    """An age may be that on the day of an older export. Either way of counting is within a year."""
+    texts = sheet.text_at(sheet.positions["birth_date"])
+    codes, distinct = pd.factorize(texts)
+    order = sheet.table.dates or min(orders_shown(distinct[:2000]), default="month_first")
+    days = np.full(len(distinct), np.nan)
+    for at, text in enumerate(distinct.tolist()):
+        with suppress(ValueError):
+            days[at] = parse_date(text, order, today, sheet.cells.counts_from_1904).toordinal()
+    exact = (today.toordinal() - days[codes]) / DAYS_IN_YEAR
+    exact += 100 * (low - exact > 95)  # a two-digit year
+    is_off = (exact > high + 1.01) | (exact < low - 1.01)
+    if not is_off.any():
+        return
+    first, age, birth = is_off.argmax(), sheet.heading("age"), sheet.heading("birth_date")
+    text = (
+        f'{sheet.label}: {listed(sheet.rows[is_off], 5)}: "{age}" does not agree with "{birth}": '
+        f"{texts.iloc[first]} gives {exact[first]:.1f} on {today}, and not {low[first]:g}. In "
+        f'{sheet.key}, set columns = {{ birth_date = "{birth}" }} to go by the dates, or '
+        f'{{ age = "{age}" }}'
+    )
+    if is_off.mean() > 0.25 and age != "age":
+        raise InputError(text)
+    sheet.reading.warn(f"{text}, which is read.")
 
 
 def whole_years(sheet: Sheet, values: Array) -> Array:

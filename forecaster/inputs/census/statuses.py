@@ -28,7 +28,7 @@ def twins(census: Census, others: tuple[Census, ...], key: str, reading: Reading
             return bool(census.rows.equals(other.rows))
         if census.file is None or other.file is None or not reading.exists(other.file):
             return False
-        same_place = (census.sheet, census.range) == (other.sheet, other.range)
+        same_place = census.part == other.part
         return same_place and reading.is_same_content(census.file, other.file, key)
 
     return [other for other in others if is_same(other)]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from forecaster.arrays import Array
 from forecaster.errors import InputError
+from forecaster.inputs.economy.sense import doubts
 from forecaster.inputs.economy.series import RATES_AT_A_DATE, SERIES, read_series
 from forecaster.inputs.tables.cells import TEXT, Cells
 from forecaster.inputs.tables.dates import MONTHS, orders_shown, parse_date
@@ -79,6 +80,11 @@ def _by_year(table: History, key: str, reading: Reading) -> tuple[pd.DataFrame, 
         name: _yearly(sheet, name, when.assign(value=values[order]), are_levels)
         for name, (values, are_levels) in columns.items()
     }
+    known = {name: values.dropna().to_numpy()[:, None] for name, values in frame.items()}
+    for doubt in doubts(
+        {k: v for k, v in known.items() if len(v)}, sheet, when["year"].min() > 1500
+    ):
+        reading.warn(f"{sheet.label}: {doubt}")
     return pd.DataFrame(frame).reindex(when["year"].unique()), sheet.label
 
 

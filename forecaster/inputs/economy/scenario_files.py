@@ -8,8 +8,14 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.basis.assumptions import Growths
 from forecaster.errors import InputError
+from forecaster.inputs.economy.sense import doubts
 from forecaster.inputs.economy.series import SERIES, read_series
-from forecaster.inputs.economy.wide_scenarios import MOST_YEARS, SCENARIOS_KEY, wide_as_long
+from forecaster.inputs.economy.wide_scenarios import (
+    MOST_YEARS,
+    SCENARIOS_KEY,
+    check_first_year,
+    wide_as_long,
+)
 from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.reading import Reading
 from forecaster.inputs.tables.sheet import Sheet
@@ -26,7 +32,9 @@ def read_scenarios(
         table = table.model_copy(update={"columns": {}})
     sheet = Sheet(table, SCENARIOS_KEY, reading, ("path", "year", *SERIES), wide)
     _check_growths(sheet, table, is_wide=wide is not None)
-    values = _paths(sheet)
+    values = _paths(sheet, first_year)
+    for doubt in doubts(values, sheet, has_dates=False):
+        reading.warn(f"{sheet.label}: {doubt}")
     shape = next(iter(values.values())).shape
     values.setdefault("inflation", np.full(shape, assumed.inflation))
     lead = (1 + assumed.wage_growth) / (1 + assumed.inflation)
@@ -65,20 +73,32 @@ def _check_growths(sheet: Sheet, table: Scenarios, is_wide: bool) -> None:
         sheet.idle("assumed", "the file has that series")
 
 
-def _paths(sheet: Sheet) -> Block:
+def _paths(sheet: Sheet, first_year: int) -> Block:
     names = [name for name in SERIES if name in sheet] + sheet.adopt_others(only_numbers=True)
     path, year = sheet.whole_numbers("path", 0, 10**9), sheet.whole_numbers("year", 0, 3000)
     if "fund_return" not in names and not set(names) - set(NOT_ASSETS):
         sheet.one_of("fund_return", "asset class")
     first_path = np.flatnonzero(path == path[0])
-    has_start = bool((year == 0).any())
+    has_start, is_calendar = bool((year == 0).any()), bool(year.min() > 1800)
     columns = {}
     for name in names:
         with sheet.problems.collect():
             columns[name] = read_series(
-                sheet, name, first_path[np.argsort(year[first_path])], not has_start
+                sheet,
+                name,
+                first_path[np.argsort(year[first_path])],
+                not (has_start or is_calendar),
             )
-    _check_starts(sheet, year, {name: are_levels for name, (_, are_levels) in columns.items()})
+    if is_calendar:
+        has_start = any(are_levels for _, are_levels in columns.values())
+        check_first_year(int(year.min()) + has_start, first_year, sheet.label, sheet.reading)
+        year = year - year.min() + 1 - has_start
+    _check_starts(
+        sheet,
+        year,
+        {name: are_levels for name, (_, are_levels) in columns.items()},
+        has_start or is_calendar,
+    )
     sheet.finish()
     cell, years = _cells(sheet, path, year, has_start)
     order, found = np.argsort(cell), {}
@@ -90,7 +110,9 @@ def _paths(sheet: Sheet) -> Block:
     return found
 
 
-def _check_starts(sheet: Sheet, year: Array, are_levels: dict[str, bool]) -> None:
+def _check_starts(
+    sheet: Sheet, year: Array, are_levels: dict[str, bool], may_be_blank: bool
+) -> None:
     """Index levels need a year 0, in which rates may be blank. Rates alone may not have one."""
     levels, has_start = list(filter(are_levels.get, are_levels)), (year == 0).any()
     if levels and not has_start:
@@ -98,9 +120,10 @@ def _check_starts(sheet: Sheet, year: Array, are_levels: dict[str, bool]) -> Non
             f"{sheet.label}: {sheet.heading(levels[0])} holds index levels, so it needs each path's"
             " starting level, in year 0; or give each year's rate"
         )
-    is_outside = (year == 0) & (not levels) | (year > MOST_YEARS)
-    sheet.refuse(is_outside, "year", "years count from 1, the year after date 0")
-    for name in are_levels.keys() - levels if has_start else ():
+    sheet.refuse((year == 0) & (not levels), "year", "years count from 1, the year after date 0")
+    cause = f"years count from 1 to {MOST_YEARS} at most; compound any monthly steps into years"
+    sheet.refuse(year > MOST_YEARS, "year", cause)
+    for name in are_levels.keys() - levels if may_be_blank else ():
         sheet.refuse((year > 0) & (sheet.text(name) == "").to_numpy(dtype=bool), name, "is blank")
 
 

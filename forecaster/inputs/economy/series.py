@@ -8,6 +8,7 @@ import numpy as np
 
 from forecaster.arrays import Array
 from forecaster.errors import InputError
+from forecaster.inputs.economy.sense import refuse_missing_marks
 from forecaster.inputs.tables.cells import listed
 from forecaster.inputs.tables.headings import in_percent
 from forecaster.inputs.tables.sheet import Sheet
@@ -112,6 +113,8 @@ def read_series(sheet: Sheet, name: str, order: Array, needed: bool) -> tuple[Ar
             f"{sheet.label}: {heading} is a transformed series; download the index itself, or its "
             "percent change from a year ago"
         )
+    values = values.copy()
+    refuse_missing_marks(sheet, name, values)
     column = _Column(sheet, name, heading, values, signed)
     unit = column.unit(order)
     if unit is None and column.may_not_be_fractions:

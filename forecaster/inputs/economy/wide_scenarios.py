@@ -13,6 +13,7 @@ from forecaster.inputs.tables.files import read_cells, workbook_of
 from forecaster.inputs.tables.headings import match_headings, plain_heading
 from forecaster.inputs.tables.numbers import is_number
 from forecaster.inputs.tables.reading import Reading
+from forecaster.inputs.tables.units import Units
 from forecaster.inputs.tables.workbooks import Workbook
 from forecaster.study.economy import Scenarios
 
@@ -66,21 +67,46 @@ def _each_series(
 ) -> _BySeries:
     renamed = {plain_heading(theirs): ours for ours, theirs in table.columns.items()}
     found: _BySeries = {}
-    for title, cells in sheets.items():
-        if any(map(is_number, cells.text.head(60).to_numpy().ravel())):
-            for label, values in _matrices(cells, first_year, reading).items():
-                name = label or title or "fund_return"
-                found[renamed.get(plain_heading(name), name)] = values
+    chosen = (table.sheet or "").casefold()
+    for title in sorted(sheets, key=lambda title: title.casefold() != chosen):
+        cells = sheets[title]
+        if not any(map(is_number, cells.text.head(60).to_numpy().ravel())):
+            continue
+        try:
+            matrices = _matrices(cells, table, title, first_year, reading)
+        except InputError:
+            if not (chosen and found):
+                raise
+            matrices = {}
+        if chosen and found and not _has_same_shape(matrices, found):
+            reading.note(f"{cells.label}: left out, as it is not laid out like {table.sheet}.")
+            continue
+        for label, values in matrices.items():
+            name = label or title or "fund_return"
+            found[renamed.get(plain_heading(name), name)] = values
     return found
 
 
-def _matrices(cells: Cells, first_year: int, reading: Reading) -> _BySeries:
+def _has_same_shape(some: _BySeries, others: _BySeries) -> bool:
+    return bool(some) and len({values.index[-1] for values in (some | others).values()}) == 1
+
+
+def check_first_year(year: int, first_year: int, label: str, reading: Reading) -> None:
+    if year not in (first_year, first_year + 1):
+        reading.warn(f"{label}: its first year, {year}, is used for {first_year}.")
+
+
+def _matrices(
+    cells: Cells, table: Scenarios, title: str, first_year: int, reading: Reading
+) -> _BySeries:
     """By the name in its series column; under "" if it has none."""
     labels, figures, years = _split(_with_years_across(cells), cells)
+    are_levels = "levels" in (Units(table).shared, Units(table).own(title or "fund_return", title))
+    has_start = are_levels and figures.iloc[:, 0].nunique() == 1
     if years[0] > MOST_YEARS:
-        if years[0] not in (first_year, first_year + 1):
-            reading.warn(f"{cells.label}: its first year, {years[0]}, is used for {first_year}.")
-        years = list(range(1, len(years) + 1))
+        check_first_year(years[0] + has_start, first_year, cells.label, reading)
+    if years[0] > MOST_YEARS or has_start:
+        years = list(range(1 - has_start, len(years) + 1 - has_start))
     for row, column in np.argwhere(~figures.map(is_number).to_numpy(dtype=bool)):
         if years[column] > 0:
             place = address(figures.index[row], figures.columns[column])

@@ -16,6 +16,7 @@ from forecaster.errors import InputError
 from forecaster.inputs.study.like import with_tiers_in_full
 from forecaster.inputs.study.overrides import merged, nested
 from forecaster.inputs.study.stale_keys import drop_stale_keys
+from forecaster.inputs.study.toml_errors import in_plain_words
 from forecaster.inputs.tables.reading import decode, read_bytes
 from forecaster.places import at_home
 from forecaster.study.pairs import refused_pairs
@@ -147,16 +148,7 @@ def _parse(content: bytes, label: str) -> Declared:
     except RecursionError:
         raise InputError(f"{label}: is nested too deeply") from None
     except tomllib.TOMLDecodeError as error:
-        at = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(at[1]) - 1] if at else ""
-        hints = {
-            "[\u201c\u201d\u2018\u2019]": "use straight quotation marks",
-            r"=\s*[\d.]+\s*%": 'put a percentage in quotation marks, like "7%"',
-            r"\\": "write / in file names, or use 'single quotation marks'",
-            r"=\s*\$?\d{1,3}(,\d{3})+|=\s*\$": "write dollars like 1_250_000",
-        }
-        hint = next((f"; {hint}" for sign, hint in hints.items() if re.search(sign, line)), "")
-        raise InputError(f"{label}: is not valid TOML: {error}{hint}") from None
+        raise InputError(f"{label}: {in_plain_words(error, text)}") from None
 
 
 def varied(study: Study, changes: Declared, key: str) -> Study:

@@ -6,22 +6,24 @@ from math import inf
 
 Band = tuple[float, float]  # both ends included; an open end is infinite
 
-_UNITS = re.compile(r"\b(age[sd]?|years?|yrs?|yos)\b\.?|\b(of )?(credited )?service\b:?")
+_UNITS = re.compile(r"\b(entry|age[sd]?|years?|yrs?|yos)\b\.?|\b(of )?(credited )?service\b:?")
 _CLOSED = re.compile(r"(\d+)\s*(?:-|\u2013|\u2014|to|through|thru)\s*(under|<)?\s*(\d+)(?:\.9+)?")
 _BELOW = re.compile(r"(?:under|below|less than|younger than|<)\s*(\d+)")
 _UP_TO = re.compile(
-    r"(?:up to|<=|≤)\s*(\d+)|(\d+)\s*(?:&|and|or)\s*(?:under|below|less|younger|fewer)"
+    r"(?:up to|<=|≤)\s*(\d+)|(\d+)\s*(?:&|and|or)\s*(?:under|below|less|younger|fewer|lower)"
 )
 _FROM = re.compile(
-    r"(\d+)\s*(?:\+|plus|(?:&|and|or)\s*(?:up|over|above|more|older|greater|later))|(?:>=|≥|at"
+    r"(\d+)\s*(?:\+|plus|(?:&|and|or)\s*(?:up|over|above|more|older|greater|later|higher|longer|beyond|thereafter))|(?:>=|≥|at"
     r" least)\s*(\d+)"
 )
-_ABOVE = re.compile(r"(?:over|above|more than|older than|>)\s*(\d+)")
+_ABOVE = re.compile(r"(?:over|above|more than|older than|greater than|>)\s*(\d+)")
 _JOINT = re.compile(r",? (?:and|but|to|&) |, ")  # as in "15 or more but less than 30"
 
 
 def _plain(label: str) -> str:
-    return " ".join(_UNITS.sub("", label.lower()).split())
+    return " ".join(
+        _UNITS.sub("", re.sub(r"^\((?=entry)(.*)\)$", r"\1", label.lower().rstrip("*"))).split()
+    )
 
 
 def band(label: str) -> Band | None:

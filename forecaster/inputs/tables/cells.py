@@ -39,6 +39,8 @@ class Cells:
     hidden_rows: tuple[int, ...] = ()
     merged: tuple[Span, ...] = ()
     title: str = ""  # what the file or its sheet is called
+    counts_from_1904: bool = False  # its dates that are bare serial numbers
+    groups: tuple[str, ...] = ()  # that stood side by side, and of which one is to be chosen
 
     def with_rows(self, rows: list[list[str]], numbers: list[int]) -> "Cells":
         """The same table laid out afresh. `numbers` says which row each came from."""

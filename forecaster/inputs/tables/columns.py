@@ -9,17 +9,19 @@ import pandas as pd
 from forecaster.arrays import Array
 from forecaster.errors import InputError, Problems
 from forecaster.inputs.tables.bands import band
-from forecaster.inputs.tables.cells import TEXT, Cells, address, as_text, listed
+from forecaster.inputs.tables.cells import TEXT, Cells, as_text, listed
 from forecaster.inputs.tables.files import read_cells
 from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.layout import Header, Rows, find_header, note_title
 from forecaster.inputs.tables.numbers import is_number
-from forecaster.inputs.tables.panels import as_one_table
+from forecaster.inputs.tables.panels import GROUP, as_one_table
 from forecaster.inputs.tables.reading import Reading
 from forecaster.inputs.tables.unread_columns import may_matter
 from forecaster.inputs.tables.xtbml import from_export
 from forecaster.study.tables import Table
 from scenarios.settings import suggest
+
+_MOST_TOLD = 20
 
 
 class Columns:
@@ -35,7 +37,7 @@ class Columns:
     ) -> None:
         self.table, self.reading, self.problems = table, reading, Problems()
         self.cells = cells = as_one_table(
-            from_export(cells or read_cells(table, key, reading)), names
+            from_export(cells or read_cells(table, key, reading)), names, table
         )
         self.key, self.label = key, cells.label
         for name in table.columns.keys() - set(names):
@@ -43,7 +45,12 @@ class Columns:
             raise InputError(f"{reading.place(key)}.columns.{name}: is not a column here; {advice}")
         header = self._header(names)
         self.headings, self.title = header.headings, f"{cells.title} {header.title}"
+        self.names, self.match = names, header.match  # each name's columns, before any is chosen
+        self.heading_row = cells.text.index[header.position]
         self.positions = self._positions(header)
+        self.explained: set[int] = set()  # rivals that were weighed
+        self.doubts: dict[str, str] = {}  # by name, to be told if that column is used
+        self.unit_of: dict[str, str] = {}
         self._used = {self.position_of(heading, "ignore") for heading in table.ignore}
         self._texts: dict[int, pd.Series[str]] = {}
         self._layout: Rows | None = None
@@ -53,6 +60,7 @@ class Columns:
         body = cells.typed if self._layout is None else self._layout.data
         assert body is not None
         self.body: pd.DataFrame = body
+        self._every_row = body
         if self.body.empty:
             raise InputError(f"{self.label}: has headings but no rows")
 
@@ -77,16 +85,6 @@ class Columns:
             if name not in header.match:
                 advice = suggest(theirs, [heading for heading in self.headings if heading])
                 raise InputError(f'{self.label}: has no column "{theirs}" for {name}; {advice}')
-        for name, fits in header.match.items():
-            if len(fits) > 1:
-                row, columns = self.cells.text.index[header.position], self.cells.text.columns
-                rivals = [f'"{self.headings[at]}" ({address(row, columns[at])})' for at in fits]
-                advice = f'set columns = {{ {name} = "{self.headings[fits[0]]}" }}, or the other'
-                if len({plain_heading(self.headings[at]) for at in fits}) == 1:
-                    advice = "set range to the one table that is wanted, or change a heading"
-                raise InputError(
-                    f"{self.label}: {' and '.join(rivals)} could each be {name}; {advice}"
-                )
         return {name: fits[0] for name, fits in header.match.items()}
 
     def position_of(self, heading: str, key: str) -> int:
@@ -100,6 +98,12 @@ class Columns:
         raise InputError(f'{self.label}: has no column "{heading}" for {key}; {advice}')
 
     def _choose_rows(self) -> None:
+        if self.cells.groups and GROUP not in map(plain_heading, self.table.select):
+            choices = (f'\n    select = {{ {GROUP} = "{name}" }}' for name in self.cells.groups)
+            raise InputError(
+                f"{self.label}: has a block of columns for each of several groups. In {self.key}, "
+                f"set one of these:{''.join(choices)}"
+            )
         for heading, wanted in self.table.select.items():
             self._used.add(at := self.position_of(heading, "select"))
             text = self.text_at(at).str.casefold()
@@ -181,6 +185,20 @@ class Columns:
             column = f", column {self.headings[self.positions[name]]}" if name in self else ""
             self.problems.add(f"{self.label}: {listed(self.rows[where])}{column}: {cause}")
 
+    def _report_columns(self) -> None:
+        used = {name: at for name, at in self.positions.items() if at in self._used}
+        for name in used.keys() & self.doubts.keys():
+            self.reading.warn(self.doubts[name])
+        told = [
+            f'"{self.headings[at]}" as {name}'
+            + f" in {self.unit_of.get(name)}" * (name in self.unit_of)
+            for name, at in sorted(used.items(), key=lambda item: item[1])
+        ]
+        more = f"; and {len(told) - _MOST_TOLD} more" * (len(told) > _MOST_TOLD)
+        if self.table.file or any(self.headings[at] != name for name, at in used.items()):
+            self.reading.note(f"{self.label}: columns read: {'; '.join(told[:_MOST_TOLD])}{more}.")
+        self._report_unused()
+
     def _report_unused(self) -> None:
         unused = {
             at: text for at, text in enumerate(self.headings) if text and at not in self._used
@@ -188,8 +206,10 @@ class Columns:
         if unused:
             self.reading.note(f"{self.label}: columns not used: {', '.join(unused.values())}.")
         for at, heading in unused.items():
-            values = [text for text in self.text_at(at).unique()[:12] if text]
-            if values and may_matter(self.key, heading, values, "count" in self):
+            # One row does not make a column constant.
+            values = self.text_at(at).unique()[:12].tolist() + [""] * (len(self) == 1)
+            if at not in self.explained and may_matter(self.key, heading, values, "count" in self):
+                values = list(filter(None, values))
                 self.reading.warn(
                     f'{self.label}: column "{heading}" is not read, but looks as if it mattered (it'
                     f" holds {', '.join(values[:5])}). In {self.key}, name it in columns or select,"
@@ -211,6 +231,17 @@ class Columns:
             self._texts[position] = pd.Series(texts.take(codes), index=column.index)
         return self._texts[position]
 
+    def words_under(self, name: str) -> list[str]:
+        """Each distinct text, in rows that are left out as well."""
+        cells = self._every_row.iloc[:, self.positions[name]].unique()
+        return [as_text(cell, self.table.decimal) for cell in cells]
+
+    def strip_unit(self, name: str, unit: str) -> None:
+        """For figures that are printed like "26 years"."""
+        if name in self and self.cells.typed is None:
+            self.body = self.body.copy()
+            self.body.iloc[:, self.positions[name]] = self.text(name).str.removesuffix(unit)
+
     def blank_out(self, mark: str) -> None:
         """For a publisher's mark of a missing figure."""
         self.body = self.body.replace(mark, "")
@@ -218,12 +249,11 @@ class Columns:
 
     def unread(self) -> dict[str, "pd.Series[str]"]:
         """The columns that have no name of ours, by heading."""
+        return {self.headings[at]: self.text_at(at) for at in self.unread_positions()}
+
+    def unread_positions(self) -> list[int]:
         taken = {*self.positions.values(), *self._used}
-        return {
-            text: self.text_at(at)
-            for at, text in enumerate(self.headings)
-            if text and at not in taken
-        }
+        return [at for at, text in enumerate(self.headings) if text and at not in taken]
 
     def heading(self, name: str) -> str:
         return self.headings[self.positions[name]]

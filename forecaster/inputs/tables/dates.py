@@ -18,7 +18,7 @@ def orders_shown(texts: Iterable[str]) -> set[str]:
     """The orders that these cells prove: 25/04/1970 can only be day first."""
     orders = set()
     for text in texts:
-        if match := _NUMERIC.fullmatch(_TIME.sub("", text)):
+        if match := _NUMERIC.fullmatch(_with_separators(_TIME.sub("", text))):
             if int(match[1]) > 12 >= int(match[2]):
                 orders.add("day_first")
             if int(match[2]) > 12 >= int(match[1]):
@@ -26,16 +26,28 @@ def orders_shown(texts: Iterable[str]) -> set[str]:
     return orders
 
 
+def _with_separators(text: str) -> str:
+    """03141968 ends in its year, and a spreadsheet drops its first zero."""
+    return re.sub(r"^(\d\d?)(\d\d)(19\d\d|20\d\d)$", r"\1/\2/\3", text)
+
+
+def looks_like_a_date(text: str) -> bool:
+    try:
+        return bool(parse_date(text, min(orders_shown([text]), default="month_first"), date.max))
+    except (ValueError, OverflowError):
+        return False
+
+
 def has_short_year(text: str) -> bool:
     return bool(re.fullmatch(r"(?!\d{4}).+[-/. ]\d\d", _TIME.sub("", text)))
 
 
-def parse_date(text: str, order: str | None, latest: date) -> date:
+def parse_date(text: str, order: str | None, latest: date, from_1904: bool = False) -> date:
     """A two-digit year is put in the hundred years that end at `latest`."""
-    plain = _TIME.sub("", text).lower()
+    plain = _with_separators(_TIME.sub("", text).lower())
     parts = _in_figures(plain, order, text) or _with_named_month(plain)
     if parts is None:
-        return _from_serial(plain, text)
+        return _from_serial(plain, text) + timedelta(days=1462 * from_1904)
     year, month, day = parts
     number = int(year)
     if len(year) == 2:

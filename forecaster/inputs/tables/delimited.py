@@ -15,6 +15,7 @@ import pyarrow.csv
 from forecaster.errors import InputError
 from forecaster.inputs.tables import reading as limits
 from forecaster.inputs.tables.cells import TEXT, Cells, too_large
+from forecaster.inputs.tables.numbers import is_number
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 300
@@ -47,6 +48,19 @@ def _is_lined_up(sample: str, delimiter: str) -> bool:
     lines = [line for line in sample.splitlines()[:_SAMPLE_LINES] if line.strip()]
     widths = Counter(len(line.split()) for line in lines if delimiter not in line)
     return max((count for width, count in widths.items() if width > 1), default=0) > len(lines) / 2
+
+
+def has_plain_columns(text: str) -> bool:
+    """Every row has as many words as the line above the first, and no number has a comma."""
+    lines = [line.split() for line in text.splitlines() if line.strip()]
+    rows = [at for at, words in enumerate(lines) if len(words) > 1 and is_number(words[-1])]
+    rows = [
+        at for at in rows if not any(word.isalpha() and len(word) > 6 for word in lines[at][1:])
+    ]
+    widths = {len(lines[at]) for at in [*rows, *(max(first - 1, 0) for first in rows[:1])]}
+    return len(widths) == 1 and not re.search(
+        r"\d,\d{3}|%", " ".join(lines[rows[0]] + lines[rows[-1]])
+    )
 
 
 def _with_tabs(text: str) -> str:

@@ -4,6 +4,9 @@ import re
 from functools import lru_cache
 from itertools import chain
 
+from forecaster.inputs.tables.bands import band
+from forecaster.inputs.tables.fits import WORDED, Fit, fit
+
 Match = dict[str, list[int]]  # for each of our names, the headings that fit it best
 _ALIASES = {
     "id": (
@@ -51,7 +54,7 @@ _ALIASES = {
     "monthly_benefit": "monthly_pension benefit_monthly monthly_amount monthly_annuity",
     "total_benefit": "total_annual_benefit total_benefits total_pension",
     "entry_age": "entry_age_band age_at_entry hire_age age_at_hire",
-    "years_to_retirement": "years_from_retirement years_from_normal_retirement",
+    "years_to_retirement": "years_from_retirement years_from_normal_retirement years_from_nr",
     "rate": (
         "q qx q_x death_probability death_probability_a death_rate mortality_rate probability"
         " factor merit value improvement rates"
@@ -77,7 +80,7 @@ _ALIASES = {
     "asset": "asset_class class",
     "mean": "expected_return return",
     "volatility": "std_dev standard_deviation stdev sd",
-    "name": "description base",
+    "name": "description base source type",
     "years": "years_remaining remaining_years period remaining_period",
     "balance": "outstanding_balance remaining_balance",
 }
@@ -93,46 +96,33 @@ _UNIT = re.compile(
 )
 
 
-# A name that no heading has exactly may be found by its words, where the table needs it.
-_BY_WORDS = {
-    "pay": r"pay|salar|earning|compensation|wage",
-    "benefit": (
-        r"benefit|pension(?!able|er)|annuity|allowance"
-        r"|^(gross_|monthly_|annual_)*(amount|payment)s?$"
-    ),
-    "count": (
-        r"^(no|num|number|count)(_of)?_(retire|pension|member|active|employee|live|annuit|payee)"
-        r"|^(num|retirees|pensioners|employees|actives|annuitants)$"
-    ),
-    "birth_date": r"^(member|employee)_(date_of_birth|birth_date|dob)$|^(birth|dob)_",
-    "hire_date": r"hire.*(date|dt)|date.*hire",
-    "service": (
-        r"^(total_|credited_|benefit_|completed_)*(years|yrs)?(_of)?_?(credited_)?(service|svc)"
-        r"(_years|_yrs|_credit)?$"
-    ),
-}
+# A loose heading is not taken for the first where the table has one of the others.
 _INSTEAD = {
+    "pay": {"monthly_pay", "total_pay"},
+    "benefit": {"monthly_benefit", "total_benefit"},
+    "age": {"birth_date", "entry_age"},
     "birth_date": {"age"},
     "hire_date": {"service"},
-    "service": {"hire_date"},
-    "count": {"share"},
+    "service": {"hire_date", "service_months"},
 }
-_NOT_AN_AMOUNT = (
-    r"date|type|code|form|option|freq|period|grade|basis|status|start|id$|name|tier|plan"
+_AXES = {"age", "service", "entry_age", "years_to_retirement"}
+PERIODS = {"year": 1, "quarter": 4, "month": 12, "half_month": 24, "two_weeks": 26, "week": 52}
+_PERIOD_WORDS = (
+    ("year", r"(^|_)(9|10|11|12|nine|ten|twelve)_?month"),  # a contract's length
+    (None, r"ytd|to_date|(^|_)[2-8]_?month"),
+    ("two_weeks", r"bi_?weekly|fortnight"),
+    ("half_month", r"semi_?monthly"),
+    ("month", r"month"),
+    ("week", r"week"),
+    ("quarter", r"quarter"),
+    ("year", r"annual|year"),
 )
-_PERIODS = {
-    "two_weeks": r"bi_?weekly|fortnight",
-    "half_month": r"semi_?monthly",
-    "month": r"month",
-    "week": r"week",
-    "quarter": r"quarter",
-    "year": r"annual|year",
-}
 
 
 @lru_cache(maxsize=4096)
 def plain_heading(text: str) -> str:
-    return re.sub(r"[\W_]+", "_", _UNIT.sub("", text.lower()).replace(".", "")).strip("_")
+    text = _UNIT.sub("", text.lower()).replace(".", "")
+    return re.sub(r"[\W_]+", "_", re.sub(r"<(?= ?\d)", " under ", text)).strip("_")
 
 
 def match_headings(headings: list[str], names: list[str], mapping: dict[str, str]) -> Match:
@@ -147,9 +137,40 @@ def match_headings(headings: list[str], names: list[str], mapping: dict[str, str
         _claim(found, name, _spelt(plain, [name]))
     for name in unmapped:
         _claim(found, name, _spelt(plain, _ALIASES.get(name, "").split()))
-    if found:
-        _claim_by_words(found, plain, names, mapping)
+    worded = [name for name in unmapped if name in WORDED]
+    for least in (Fit.SURE, Fit.ANOTHER_SORT):
+        for name in worded:
+            if _may_go_by_words(name, least, {*found, *mapping}, names):
+                fits = [at for at, text in enumerate(headings) if fit(name, text) >= least]
+                fits = [at for at in fits if not band(headings[at])]
+                _claim(found, name, sorted(fits, key=lambda at: -fit(name, headings[at])))
     return found
+
+
+def _may_go_by_words(name: str, least: Fit, found: set[str], names: list[str]) -> bool:
+    """Words alone do not make a row the headings, unless they surely name an age or service."""
+    if least == Fit.SURE:
+        is_amount = name in ("pay", "benefit") and found & _INSTEAD[name]
+        return (
+            bool(found or name in _AXES)
+            and not is_amount
+            and not (name == "count" and "share" in found)
+        )
+    if "rate" in names:
+        return bool(found) and not found & _AXES
+    is_never_loose = name in ("count", "age")
+    return bool(found) and not is_never_loose and not found & _INSTEAD.get(name, set())
+
+
+def is_a_sure_spelling(field: str, heading: str) -> bool:
+    """Our own name for it, or a usual one that cannot mean something else."""
+    names = (field, f"monthly_{field}", f"total_{field}")
+    spellings = {word for name in names for word in (name, *_ALIASES.get(name, "").split())}
+    return plain_heading(heading) in spellings - {"start_date", "entry_date", "period"}
+
+
+def is_a_usual_heading(heading: str) -> bool:
+    return any(is_a_sure_spelling(name, heading) for name in _ALIASES)
 
 
 def _spelt(plain: list[str], spellings: list[str]) -> list[int]:
@@ -164,22 +185,10 @@ def _claim(found: Match, name: str, fits: list[int]) -> None:
             found[name] = free
 
 
-def _claim_by_words(
-    found: Match, plain: list[str], names: list[str], mapping: dict[str, str]
-) -> None:
-    for name, pattern in _BY_WORDS.items():
-        rivals = {name, f"monthly_{name}", f"total_{name}"} | _INSTEAD.get(name, set())
-        if name in names and rivals.isdisjoint([*found, *mapping]):
-            fits = [at for at, word in enumerate(plain) if re.search(pattern, word)]
-            if name in ("pay", "benefit"):
-                fits = [at for at in fits if not re.search(_NOT_AN_AMOUNT, plain[at])]
-            _claim(found, name, fits)
-
-
 def period_in(heading: str) -> str | None:
     """The period that a heading gives for an amount."""
     plain = plain_heading(heading)
-    return next((name for name, pattern in _PERIODS.items() if re.search(pattern, plain)), None)
+    return next((name for name, pattern in _PERIOD_WORDS if re.search(pattern, plain)), None)
 
 
 def in_thousands(text: str) -> bool:

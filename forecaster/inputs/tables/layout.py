@@ -19,7 +19,8 @@ from forecaster.study.tables import Table
 
 HEADER_WITHIN = 60
 TOTAL = (
-    r"(?i)^(?:sum|averages?|avg|mean|all(?: ages| members)?$)\b|(?:^|[\s(:-])(?:sub-? ?)?totals?\b"
+    r"(?i)^(?:sum|averages?|avg|mean|net$|all(?: ages| members)?$)\b"
+    r"|(?:^|[\s(:-])(?:sub-? ?)?totals?\b"
 )
 _LOCATORS = ("age", "birth_date", "entry_age", "year", "date", "path", "years")
 _RECORD_COUNT = re.compile(
@@ -211,6 +212,10 @@ class Rows:
             if at in headings:
                 self._refuse_another_table(at, row, headings, is_lone)
                 self._reading.note(f"{place}: left out as repeated headings.")
+            elif all(re.fullmatch(r"[-=_+: ]{3,}|-*", text) for text in row) and "---" in "".join(
+                row
+            ).replace("=", "-"):
+                self._reading.note(f"{place}: left out as a ruled line.")
             elif counted:
                 records[place] = int((counted[1] or counted[2]).replace(",", ""))
             elif not self._left_out_as_words(place, row, at + 1 in headings, totals):

@@ -19,7 +19,10 @@ _STATUSES = {
         "dis disability disabled_retiree disabled_retirees disability_retirement "
         "disability_retirees disability_retirements disabled_members"
     ),
-    "beneficiary": "ben bene survivor beneficiaries survivors widow widower surviving_spouse",
+    "beneficiary": (
+        "ben bene survivor beneficiaries survivors widow widower surviving_spouse "
+        "survivors_and_beneficiaries beneficiaries_and_survivors contingent_annuitants"
+    ),
     "deferred": (
         "tv terminated_vested vested_terminated term_vested deferred_vested inactive_vested "
         "vested_term"

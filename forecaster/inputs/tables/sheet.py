@@ -11,6 +11,7 @@ import pandas as pd
 import pyarrow
 
 from forecaster.arrays import Array
+from forecaster.errors import InputError
 from forecaster.inputs.tables import totals
 from forecaster.inputs.tables.cells import ERROR, NOT_CALCULATED, Cells
 from forecaster.inputs.tables.columns import Columns
@@ -18,6 +19,7 @@ from forecaster.inputs.tables.dates import has_short_year, orders_shown, parse_d
 from forecaster.inputs.tables.head_count import find_head_count
 from forecaster.inputs.tables.numbers import POINT_OR_THOUSAND, decimal_marks, parse_number
 from forecaster.inputs.tables.reading import Reading
+from forecaster.inputs.tables.rivals import settle_rivals
 from forecaster.inputs.tables.units import Units
 from forecaster.study.tables import Table
 
@@ -36,7 +38,8 @@ class Sheet(Columns):
         cells: Cells | None = None,
     ) -> None:
         super().__init__(table, key, reading, names, cells)
-        self.units = Units(table)
+        settle_rivals(self)
+        self.units = Units(table, self.title)
         self.has_dates = False
         self.proofs: dict[str, set[totals.Proof]] = {}  # by column, from the printed totals
         if key.startswith("members") and "count" in names and "share" not in self:
@@ -57,8 +60,13 @@ class Sheet(Columns):
         for warning in self.units.warnings():
             self.reading.warn(f"{self.label}: {warning}")
         for name in self.units.unused():
+            if name != "rates_in":
+                raise InputError(
+                    f"{self.reading.place(self.key)}.{name}: {self.label} has no such rates"
+                )
             self.reading.idle(f"{self.key}.{name}", "no such rates are read from the table")
-        self._report_unused()
+        self.unit_of |= self.units.as_read()
+        self._report_columns()
 
     def number_or_nan(self, text: str) -> float:
         try:
@@ -184,5 +192,10 @@ class Sheet(Columns):
                 f"{self.label}: two-digit years are read as {latest.year} or earlier."
             )
         return self.each(
-            name, lambda text: float(parse_date(text, order, latest).toordinal()), np.nan, needed
+            name,
+            lambda text: float(
+                parse_date(text, order, latest, self.cells.counts_from_1904).toordinal()
+            ),
+            np.nan,
+            needed,
         )

@@ -1,5 +1,6 @@
 """What the bare numbers in a column of rates mean. Each column has a unit of its own."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -26,6 +27,14 @@ class _Column:
 def converted(values: Array, signed: Array, unit: Unit) -> Array:
     """A number with a percent sign is already a fraction."""
     return np.where(signed, values, values - 1 if unit == "factors" else values / _DIVISORS[unit])
+
+
+def _unit_in(title: str) -> Unit | None:
+    """A sign that follows a number is that number's own."""
+    if per_thousand(title):
+        return "per_thousand"
+    is_percent = re.search(r"(?i)(?<![\d.])(?<!\d )%|in percent|per (100|hundred)\b", title)
+    return "percent" if is_percent else None
 
 
 def _unstated(heading: str, rows: Array, bare: Array, high: float) -> _Column:
@@ -56,8 +65,9 @@ def _unstated(heading: str, rows: Array, bare: Array, high: float) -> _Column:
 class Units:
     """The advice for one column has to suit the others, so it is worded once all are read."""
 
-    def __init__(self, table: Table) -> None:
-        self._stated = table.rates_in
+    def __init__(self, table: Table, title: str = "") -> None:
+        self._stated, self._by_title = table.rates_in, _unit_in(title)
+        self._is_title_sure = bool(re.search(r"(?i)\(%\)|\bper (1,?00|hundred|thousand)", title))
         self._columns: dict[str, _Column] = {}
 
     def own(self, name: str, heading: str) -> Unit | None:
@@ -85,7 +95,16 @@ class Units:
             doubt = f"column {heading}: cannot be index levels"
             self.doubt(name, heading, size, "fractions", doubt)
         elif unit is None:
-            self._columns[name] = _unstated(heading, rows, bare, high)
+            column = _unstated(heading, rows, bare, high)
+            is_open = column.unit in (None, "fractions") and not in_percent(heading)
+            if (
+                is_open
+                and self._by_title
+                and (self._is_title_sure or size > 1)
+                and not self._are_series
+            ):
+                column = _Column(heading, size, self._by_title)
+            self._columns[name] = column
         else:
             self.settle(name, heading, size, unit)
         found = self._columns[name].unit
@@ -113,7 +132,20 @@ class Units:
     def _are_series(self) -> bool:
         return "inflation" in self._columns or "fund_return" in self._columns
 
+    def as_read(self) -> dict[str, str]:
+        """A column whose every figure has its own sign needs no unit."""
+        return {
+            name: str(column.unit).replace("_", " ") if column.size else "percent"
+            for name, column in self._columns.items()
+        }
+
     def warnings(self) -> Iterator[str]:
+        bare = [c.heading for c in self._columns.values() if c.size and c.unit == "fractions"]
+        if bare and self._by_title and self._stated is None and not self._are_series:
+            yield (
+                f"its title says {self._by_title.replace('_', ' ')}, but column {bare[0]} is read"
+                f' as fractions. Set rates_in = "{self._by_title}", or "fractions" to confirm.'
+            )
         percents = [c for c in self._columns.values() if c.unit == self.shared == "percent"]
         largest = max((column.size for column in percents), default=0)
         for column in () if self._are_series else percents:
@@ -124,7 +156,7 @@ class Units:
                 )
 
     def unused(self) -> Iterator[str]:
-        if self._stated is not None and not self._columns:
+        if self.shared is not None and not self._columns:
             yield "rates_in"
         elif isinstance(self._stated, dict):
             read = {*self._columns, *(plain_heading(c.heading) for c in self._columns.values())}

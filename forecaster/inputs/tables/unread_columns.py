@@ -6,12 +6,20 @@ from forecaster.inputs.tables.headings import plain_heading
 from forecaster.inputs.tables.numbers import is_number
 from forecaster.inputs.tables.sexes_and_statuses import STATUS_WORDS
 
-_TERMS = re.compile(
-    r"(?<!marital_)status|^stat(_|$)|surviv|option|tier|freq|form$|^form|continuance|certain|j_?s$"
-    r"|cola|eligib|election|spouse_(dob|birth|date)|last_day|date_of_(term|death|sep|exit|leav|reh)"
-    r"|(term\w*|death|deceased|separation|exit|leav\w+|retire\w*|end|stop|rehire)_?(date|dt)"
-    r"|^(terminated|deceased|retired|active|plan|plan_code|fte|drop|dot|dod|fop)$"
+_OF_ANYONE = (
+    r"(?<!marital_)(?<!flsa_)(?<!tax_)(?<!union_)status|^stat(_|$)|tier|death|deceased"
+    r"|^(plan|plan_code|drop|dod)$"
 )
+_TERMS = {
+    "members.actives": (
+        r"eligib|election|last_day|date_of_(term|sep|exit|leav|ret)|^(terminated|retired|active|fte|dot)$"
+        r"|(term\w*|separation|exit|leav\w+|retire\w*|end|stop)_?(date|dt)"
+    ),
+    "members.inactives": (
+        r"surviv|option|freq|form$|^form|continuance|certain|j_?s$|cola|election|^fop$"
+        r"|spouse_(dob|birth|date)|(end|stop)_?(date|dt)"
+    ),
+}
 # Rivals of a column that is read, which matter only if they hold numbers.
 _RIVALS = {
     "members.actives": r"service|(^|_)svc|pensionable|covered|(plan|pension)_(comp|pay|sal|earn)",
@@ -26,7 +34,15 @@ _FREE_TEXT = re.compile(r"name|department|dept|title|address|city|location|emplo
 
 
 def may_matter(key: str, heading: str, values: list[str], is_grouped: bool) -> bool:
-    """`key` is the table's place in the study, and `values` are some of the column's own."""
+    """`key` is the table's place in the study. `values` are the column's first distinct ones."""
+    is_constant, values = len(values) == 1, list(filter(None, values))
+    if not values:
+        return False
+    if is_constant and key.startswith("members"):
+        is_paid = "supplement" in heading.lower() and bool(values[0].strip("$0."))
+        return is_paid or (
+            not _FREE_TEXT.search(plain_heading(heading)) and _have_telling_words(key, values)
+        )
     plain, has_numbers = plain_heading(heading), any(map(is_number, values))
     if key.startswith("members"):
         # A report prints each band's total beside its average.
@@ -42,7 +58,8 @@ def _matters_to_members(key: str, plain: str, values: list[str], may_rival: bool
     rivals = _RIVALS.get(key.partition("[")[0])
     if rivals and may_rival and re.search(rivals, plain):
         return True
-    return bool(_TERMS.search(plain)) or _have_telling_words(key, values)
+    terms = _OF_ANYONE + "|" + _TERMS.get(key.partition("[")[0], "$^")
+    return bool(re.search(terms, plain)) or _have_telling_words(key, values)
 
 
 def _have_telling_words(key: str, values: list[str]) -> bool:

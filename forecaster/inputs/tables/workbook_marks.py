@@ -23,6 +23,7 @@ class Marks:
     percents: list[Place] = field(default_factory=list)
     hidden_rows: list[int] = field(default_factory=list)
     merged: list[Span] = field(default_factory=list)  # only where the reader of values lacks them
+    counts_from_1904: bool = False  # as old Macintosh workbooks number their days
 
 
 def marks_of(content: bytes, sheet: str) -> Marks:
@@ -46,7 +47,7 @@ def _is_percent(number_format: str) -> bool:
 
 
 def sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    if "xl/workbook.xml" not in archive.namelist():
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(archive.namelist()):
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     targets = {link.get("Id"): link.get("Target", "") for link in links}
@@ -72,6 +73,9 @@ def _percent_styles(archive: zipfile.ZipFile) -> set[str]:
 
 def _xlsx(archive: zipfile.ZipFile, path: str) -> Marks:
     xml, percents, marks = archive.read(path), _percent_styles(archive), Marks()
+    marks.counts_from_1904 = bool(
+        re.search(rb'date1904="(1|true)', archive.read("xl/workbook.xml"))
+    )
     if not percents and not re.search(rb't="e"|<(\w+:)?f\b|hidden="(1|true)', xml):
         return marks
     formulas: dict[Place, str | None] = {}
@@ -121,11 +125,14 @@ def _xls(content: bytes, name: str) -> Marks:
 
     try:
         book = xlrd.open_workbook(
-            file_contents=content, formatting_info=True, logfile=io.StringIO()
+            file_contents=content,
+            formatting_info=True,
+            logfile=io.StringIO(),
+            ignore_workbook_corruption=True,
         )
     except Exception as error:  # xlrd raises whatever a damaged file leads it to
         raise OSError(str(error)) from None
-    sheet, marks = book.sheet_by_name(name), Marks()
+    sheet, marks = book.sheet_by_name(name), Marks(counts_from_1904=book.datemode == 1)
     percents = {
         number
         for number, style in enumerate(book.xf_list)

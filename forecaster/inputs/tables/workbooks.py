@@ -28,6 +28,7 @@ class Workbook:
         from python_calamine import CalamineError, CalamineWorkbook
 
         self.label, self._content, self._decimal = label, content, decimal
+        self.hides_its_marks = False
         self._errors = (CalamineError, zipfile.BadZipFile, OSError, ParseError, KeyError)
         self._row_numbers: dict[str, list[int]] = {}
         try:
@@ -74,8 +75,8 @@ class Workbook:
         }
         try:
             marks = workbook_marks.marks_of(self._content, name)
-        except self._errors as error:
-            raise self._unreadable(error) from None
+        except self._errors:
+            marks, self.hides_its_marks = workbook_marks.Marks(), True
         _show_marks(rows, marks, self._decimal or ".")
         merged = marks.merged or [
             Span(top + 1, left, bottom + 1, right)
@@ -90,6 +91,7 @@ class Workbook:
             hidden_rows=tuple(marks.hidden_rows),
             merged=tuple(merged),
             title=f"{Path(self.label).stem} {name}",
+            counts_from_1904=marks.counts_from_1904,
         )
 
     def _compact(self) -> bytes:
@@ -98,6 +100,9 @@ class Workbook:
         with zipfile.ZipFile(io.BytesIO(self._content)) as archive:
             size = sum(item.file_size for item in archive.infolist())
             too_large(self.label, size, limits.MOST_UNPACKED_BYTES, "bytes when unpacked")
+            if any("\\" in path for path in archive.namelist()):
+                self._content = _rewritten(archive, {})
+                return self._compact()
             workbook_marks.check_open_document(archive, self.label)
             for name, path in workbook_marks.sheet_paths(archive).items():
                 xml = archive.read(path)
@@ -107,13 +112,7 @@ class Workbook:
                     self._row_numbers[name], height = numbers, len(numbers)
                     changed[path] = _renumbered(xml, numbers)
                 self._check_width(xml, height)
-            if not changed:
-                return self._content
-            copy = io.BytesIO()
-            with zipfile.ZipFile(copy, "w") as compact:
-                for path in archive.namelist():
-                    compact.writestr(path, changed.get(path) or archive.read(path))
-        return copy.getvalue()
+            return _rewritten(archive, changed) if changed else self._content
 
     def _check_width(self, xml: bytes, height: int) -> None:
         rightmost = dict(_FAR_RIGHT.findall(xml))
@@ -126,6 +125,15 @@ class Workbook:
                     f" {limits.MOST_COLUMNS:,} columns and {limits.MOST_WORKBOOK_CELLS:,} cells in"
                     " a sheet's span. Clear any stray cells"
                 )
+
+
+def _rewritten(archive: zipfile.ZipFile, changed: dict[str, bytes]) -> bytes:
+    """Some exporters write the paths inside it with backslashes."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as new:
+        for path in archive.namelist():
+            new.writestr(path.replace("\\", "/"), changed.get(path) or archive.read(path))
+    return copy.getvalue()
 
 
 def _show_marks(rows: dict[int, list[str]], marks: workbook_marks.Marks, decimal: str) -> None:
