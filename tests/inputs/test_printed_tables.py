@@ -311,6 +311,11 @@ def test_pasted_text_is_read(tmp_path, gap):
     assert (totals(found, "retired"), found.warnings) == ((1060, 28_600_000), [])
 
 
+def test_a_census_with_spaces_between_its_cells_is_read(tmp_path):
+    text = "id sex age service pay\nA1 F 30 2 50,000\nA2 M 41 9 61,000\n"
+    assert totals(valued(ACTIVES, text_file(tmp_path, text, "a.txt"))) == (2, 111_000)
+
+
 def test_a_pasted_grid_needs_its_blanks(tmp_path):
     counts, pay = random_grid(2)
     payroll = sum(

@@ -9,6 +9,7 @@ _DATE = (
     r"|(?i:[a-z]{3,} \d\d?, ?\d{4}|\d [a-z]{3,},? \d{4})"
 )
 _WORDS = r"[=\[,]\s*(?!true|false)[A-Za-z][\w./\\ '&()-]*\s*($|[,\]}])"
+_IN_GENERAL = "text goes in quotation marks, a number has no spaces, and a list is like [1, 2]"
 _QUOTE = 'put text in quotation marks, like "this"'
 # The first pattern that the line at fault has, outside its quotation marks, gives the mend.
 _MENDS = {
@@ -55,7 +56,7 @@ def in_plain_words(error: tomllib.TOMLDecodeError, text: str) -> str:
     if (opened := _unclosed_list(lines[:number])) and not _is_an_item(lines[number - 1], at):
         number, mend = opened, "the list that starts here is never closed with ]"
     else:
-        mend = next(_mends(message, lines[number - 1]), "it is not in the form key = value")
+        mend = next(_mends(message, lines[number - 1]), _IN_GENERAL)
     return f"line {number} is not valid TOML: {mend}.\n    {lines[number - 1].strip()[:200]}"
 
 

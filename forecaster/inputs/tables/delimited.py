@@ -21,13 +21,14 @@ _DELIMITERS = ",;\t|"
 _SAMPLE_LINES = 300
 
 
-def split_text(text: str, label: str) -> Cells:
+def split_text(text: str, label: str, is_spaced: bool = False) -> Cells:
+    """`is_spaced` says that any commas in it are within numbers."""
     if "\n" not in text:
         text = text.replace("\r", "\n")
     too_large(label, text.count("\n"), limits.MOST_ROWS, "rows")
     declared = re.match(r"sep=(.)\r?\n", text)
     delimiter = declared[1] if declared else _delimiter(text[:200_000])
-    if not declared and _is_lined_up(text[:200_000], delimiter):
+    if not declared and (is_spaced or _is_lined_up(text[:200_000], delimiter)):
         text, delimiter = _with_tabs(text), "\t"
     try:
         try:
@@ -51,16 +52,16 @@ def _is_lined_up(sample: str, delimiter: str) -> bool:
 
 
 def has_plain_columns(text: str) -> bool:
-    """Every row has as many words as the line above the first, and no number has a comma."""
+    """Each row has one word for each heading, and is no report's row of bands and amounts."""
     lines = [line.split() for line in text.splitlines() if line.strip()]
     rows = [at for at, words in enumerate(lines) if len(words) > 1 and is_number(words[-1])]
     rows = [
-        at for at in rows if not any(word.isalpha() and len(word) > 6 for word in lines[at][1:])
+        at for at in rows if not any(len(word) > 6 and word.isalpha() for word in lines[at][1:])
     ]
-    widths = {len(lines[at]) for at in [*rows, *(max(first - 1, 0) for first in rows[:1])]}
-    return len(widths) == 1 and not re.search(
-        r"\d,\d{3}|%", " ".join(lines[rows[0]] + lines[rows[-1]])
-    )
+    if len({len(lines[at]) for at in [*rows, *(max(first - 1, 0) for first in rows[:1])]}) != 1:
+        return False
+    has_words = all(any(map(str.isalpha, lines[at])) for at in rows)
+    return has_words or not re.search(r"\d,\d{3}|%", " ".join(lines[rows[0]] + lines[rows[-1]]))
 
 
 def _with_tabs(text: str) -> str:

@@ -11,9 +11,8 @@ from forecaster.errors import InputError
 from forecaster.inputs.tables import reading as limits
 from forecaster.inputs.tables.cells import TEXT, Cells, too_large
 from forecaster.inputs.tables.delimited import has_plain_columns, split_text
-from forecaster.inputs.tables.printed.pasted import may_be_pasted, pasted_tables
-from forecaster.inputs.tables.printed.proof import prove
-from forecaster.inputs.tables.printed.table import Printed
+from forecaster.inputs.tables.printed.pasted import may_be_pasted
+from forecaster.inputs.tables.printed.proved_cells import from_pasted, from_pdf
 from forecaster.inputs.tables.reading import Reading, decode
 from forecaster.inputs.tables.workbooks import Workbook
 from forecaster.inputs.tables.xtbml import read_xtbml
@@ -48,7 +47,7 @@ def read_cells(table: Table, key: str, reading: Reading) -> Cells:
         reading.idle(f"{key}.encoding", f"{label} is not a text file")
     if is_parquet:
         return _from_frame(_parquet(content, label), label, table)
-    read = _from_workbook if is_workbook else _from_pdf if is_pdf else _from_text
+    read = _from_workbook if is_workbook else from_pdf if is_pdf else _from_text
     cells = read(content, label, table, reading)
     return cells if table.range is None else cells.within(table.range)
 
@@ -75,57 +74,6 @@ def _from_workbook(content: bytes, label: str, table: Table, reading: Reading) -
     return cells
 
 
-def _from_pdf(content: bytes, label: str, table: Table, reading: Reading) -> Cells:
-    from forecaster.inputs.tables.printed.report import report_of
-
-    report = report_of(content, label)
-    if table.page is None and report.pages > 1:
-        raise InputError(
-            f"{label}: is a PDF, so give the table's page, like page = 48. "
-            f"`forecaster tables {label}` lists them"
-        )
-    found = report.table(table.page or 1, table.table)
-    place = f"{label}, {found.place}" + f", table {table.table}" * bool(table.table)
-    return _proved(found, place, reading)
-
-
-def _proved(found: Printed, label: str, reading: Reading) -> Cells:
-    proof = prove(found)
-    if found.may_run_on:
-        reading.warn(
-            f"{label}: the next page starts with rows that could carry it on, but are not read."
-            " If they belong to this table, save it with `forecaster tables --csv` and add them."
-        )
-    if proof.misses:
-        reading.warn(
-            f"{label}: does not agree with its totals: {'; '.join(proof.misses[:3])}. Read it"
-            " against the page; `forecaster tables --csv` saves a PDF's table for mending."
-        )
-    elif proof.checked:
-        agreed = proof.checked - len(proof.odd_averages)
-        reading.note(f"{label}: agrees with {agreed} printed totals and averages.")
-    doubts = [*proof.misses, *proof.odd_averages][:3] if proof.checked else ["it has no totals"]
-    if doubts:
-        reading.note(f"{label}: {'; '.join(doubts)}, so read it against the page.\n{found}")
-    return found.cells(label)
-
-
-def _from_pasted(text: str, label: str, table: Table, reading: Reading) -> Cells | None:
-    """None for any other text, and for plain columns with one word to each heading."""
-    is_pasted = may_be_pasted(text) and (table.table or not has_plain_columns(text))
-    found = pasted_tables(text, label) if is_pasted else []
-    if (len(found) > 1 and table.table is None) or (table.table or 0) > len(found):
-        choices = (f"\n    table = {at} for {one.name}" for at, one in enumerate(found, 1))
-        raise InputError(
-            f"{label}: has {len(found)} pasted table(s){'; set' * bool(found)}{''.join(choices)}"
-        )
-    if not found:
-        return None
-    if (chosen := found[(table.table or 1) - 1]).fault:
-        raise InputError(f"{label}: {chosen.fault}; put commas or tabs between them")
-    return _proved(chosen, label, reading)
-
-
 def _from_text(content: bytes, label: str, table: Table, reading: Reading) -> Cells:
     text, guessed = decode(content, label, table.encoding)
     if guessed:
@@ -134,7 +82,8 @@ def _from_text(content: bytes, label: str, table: Table, reading: Reading) -> Ce
     if is_xml:
         cells = read_xtbml(text, label)
     else:
-        cells = _from_pasted(text, label, table, reading) or split_text(text, label)
+        is_spaced = may_be_pasted(text) and has_plain_columns(text)
+        cells = from_pasted(text, label, table, reading) or split_text(text, label, is_spaced)
     return replace(cells, title=Path(label).stem)
 
 

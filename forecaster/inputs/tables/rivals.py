@@ -16,7 +16,7 @@ import numpy as np
 from forecaster.arrays import Array
 from forecaster.errors import InputError
 from forecaster.inputs.tables.bands import band
-from forecaster.inputs.tables.cells import address
+from forecaster.inputs.tables.cells import address, as_text
 from forecaster.inputs.tables.columns import Columns
 from forecaster.inputs.tables.dates import looks_like_a_date
 from forecaster.inputs.tables.fits import WORDED, Fit, fit
@@ -71,8 +71,11 @@ def settle_rivals(sheet: Columns) -> None:
 
 
 def _candidate(sheet: Columns, field: str, position: int) -> _Candidate:
-    column, heading = sheet.text_at(position), sheet.headings[position]
-    texts = column.iloc[:: max(len(column) // _SAMPLE, 1)].tolist()
+    cells = sheet.body.iloc[:: max(len(sheet) // _SAMPLE, 1), position].tolist()
+    texts, heading = (
+        [as_text(cell, sheet.table.decimal) for cell in cells],
+        sheet.headings[position],
+    )
     found = fit(field, heading) if field in WORDED else Fit.SURE
     if is_a_sure_spelling(field, heading):
         found = Fit.SURE
@@ -87,8 +90,8 @@ def _settle(sheet: Columns, field: str, names: list[str]) -> None:
     sheet.explained |= {
         one.position for one in others if one.fit and "surviv" not in one.heading.lower()
     }
-    if stated and len(own) == 1:
-        rivals = own
+    if stated and len(sheet.match[stated[0]]) == 1:
+        rivals = own[:1]
     elif stated:
         raise _choice(sheet, field, own, owners)
     else:
