@@ -42,7 +42,7 @@ def split_text(text: str, label: str, is_spaced: bool = False) -> Cells:
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     for column in frame:
         frame[column] = frame[column].fillna("").str.strip()
-    return Cells(label, frame, delimiter != ";", comma_is_thousands=delimiter == ",")
+    return Cells(label, frame, delimiter != ";", comma_is_thousands=is_spaced or delimiter == ",")
 
 
 def _is_lined_up(sample: str, delimiter: str) -> bool:
