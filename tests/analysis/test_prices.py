@@ -106,6 +106,7 @@ def test_the_nearest_value_has_the_highest_chance():
     assert f"a chance of {max(row['chance'] for row in found.tried):.1%}" in found.message
 
 
+@pytest.mark.slow
 def test_later_retirement_moves_a_table_of_factors_as_it_does_a_rule():
     factors = {
         "rows": table("age rate", (60, 0.7), (65, 1)),

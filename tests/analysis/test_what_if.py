@@ -30,6 +30,7 @@ def test_each_answer_is_exactly_the_runs(keys, paths):
         pd.testing.assert_frame_equal(found.percentiles, expected.percentiles, rtol=1e-12)
 
 
+@pytest.mark.slow
 def test_a_stress_is_laid_over_the_change():
     stress = {"fund_return": ["-25%"], "inflation": ["8%"], "contributions": "baseline"}
     engine, change = forecaster.WhatIf(small()), {"funding.amortisation.years": 9}

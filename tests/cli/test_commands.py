@@ -72,6 +72,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, setting, message):
     assert "Traceback" not in result.stderr
 
 
+@pytest.mark.slow
 def test_a_study_from_notepad_with_american_spelling(tmp_path):
     shutil.copytree(OPEN.parent, tmp_path / "plan")
     text = OPEN.read_text().replace("amortisation", "amortization").replace("\n", "\r\n")

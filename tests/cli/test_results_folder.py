@@ -71,6 +71,7 @@ def test_an_interrupt_or_a_full_disk_leaves_earlier_results_whole(
     assert [path.name for path in tmp_path.iterdir()] == ["earlier"]
 
 
+@pytest.mark.slow
 def test_a_dead_worker_is_named():
     with pytest.raises(WorkerError, match="worker process died"):
         list(Workers(2).map(lambda *_: os._exit(1), None, [1, 2], 0))

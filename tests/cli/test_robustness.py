@@ -24,7 +24,7 @@ def results():
     return forecaster.run(small(names | {"name": "\u517b\u8001\u91d1"}), paths=3, years=2)
 
 
-@pytest.mark.sample(1)
+@pytest.mark.slow
 def test_an_edited_file_is_kept_by_a_rerun_and_by_a_rebuild(results, tmp_path):
     results.save(tmp_path)
     (tmp_path / "results.xlsx").write_text("my notes")

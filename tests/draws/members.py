@@ -123,8 +123,12 @@ def as_exported(draw, census, name):
     if draw.chance(0.2):
         census["sexes"] = {"2": "F", "1": "M"}
         for person in people:
-            if "sex" in person:
-                person["sex"] = {"F": "2", "M": "1"}[person["sex"]]
+            person["sex"] = {"F": "2", "M": "1", None: "9"}[person.get("sex")]
+        if name == "inactives":
+            people[-1]["sex"] = "9"
+            census.setdefault("female_share", 0.5)
+        if any(person["sex"] == "9" for person in people):
+            census["sexes"]["9"] = "U"
     if "tier" in people[0] and draw.chance(0.3):
         census["tiers"] = {
             f"Plan {person['tier']}": person["tier"] for person in people if "tier" in person

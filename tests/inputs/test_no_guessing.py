@@ -251,6 +251,7 @@ def test_a_mark_for_a_missing_figure_is_refused():
         economy_of(given(3, fund_return=[0.05, -99.99, 0.07]))
 
 
+@pytest.mark.slow
 def test_calendar_years_down_and_levels_across_are_read(tmp_path):
     for text, unit in (
         ("path,year,fund_return\n1,2026,0.1\n1,2027,0.2\n", "fractions"),

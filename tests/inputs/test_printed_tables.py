@@ -334,6 +334,7 @@ def test_a_pasted_grid_needs_its_blanks(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_the_command_lists_tables_and_saves_one_that_reads_the_same(tmp_path):
     pdf(
         tmp_path,

@@ -181,6 +181,7 @@ def test_the_page_says_what_an_answer_or_a_download_leaves_out(address):
     assert "remove it first" in asked(address, "/solve?{}", goal | typed)[1]
 
 
+@pytest.mark.slow
 def test_bad_values_get_their_messages_and_the_page_goes_on(tab):
     page = tab(width=820)
     before = shown(page)

@@ -23,6 +23,7 @@ def levers(overrides):
     )
 
 
+@pytest.mark.slow
 def test_a_past_at_full_funding_is_no_chance_of_it():
     keys = {"assets.funded_ratio": "101%", "actual.2026.fund_return": "-20%", "risks.levers": True}
     results = forecaster.run(toy(keys | {"funding.contribution.statutory_rate": "3%"}))
@@ -141,6 +142,7 @@ def test_the_known_years_are_the_same_under_every_alternative(seed):
 
 @pytest.mark.parametrize("seed", range(50, 110, 3))
 @pytest.mark.sample(2)
+@pytest.mark.slow
 def test_a_plan_taken_over_with_no_change_goes_on_as_it_would_have(seed):
     """A tier that nobody is in makes it a new plan, with the same benefits."""
     study = draw_study(seed)

@@ -107,6 +107,7 @@ def test_a_path_is_the_same_whatever_the_paths_workers_or_alternatives():
     pd.testing.assert_frame_equal(few, same, check_exact=True)
 
 
+@pytest.mark.slow
 def test_large_runs_are_the_same_on_any_number_of_workers():
     one, two = (
         forecaster.run(small({"projection.years": 3}), paths=40_000, jobs=jobs) for jobs in (1, 2)

@@ -169,6 +169,7 @@ def test_a_size_that_is_not_used_is_told():
     assert warnings == ["experience.pay has no effect, as experience.random is not true."]
 
 
+@pytest.mark.slow
 def test_an_alternative_has_the_chance_of_the_study_that_it_restates():
     change = {"assumptions.withdrawal": 0.15}
     keys = only(chance=1) | {"risks.drivers": False}

@@ -35,8 +35,9 @@ def first_day(study):
 
 
 def _sexes(census, row):
-    if "sex" in row:
-        return [(census.get("sexes", {}).get(row["sex"], row["sex"]), 1.0)]
+    sex = census.get("sexes", {}).get(row.get("sex"), row.get("sex", "U"))
+    if sex != "U":
+        return [(sex, 1.0)]
     return [("F", census["female_share"]), ("M", 1 - census["female_share"])]
 
 

@@ -73,6 +73,7 @@ def test_under_a_fixed_rate_a_cola_is_priced_by_the_debt_that_it_leaves():
     assert "Amortization five years shorter The employer pays a fixed rate." in said
 
 
+@pytest.mark.slow
 def test_a_closed_plan_is_told_as_closed_and_has_no_rate_once_it_has_no_payroll():
     said = words("closed")
     assert "No new members join." in said
@@ -81,6 +82,7 @@ def test_a_closed_plan_is_told_as_closed_and_has_no_rate_once_it_has_no_payroll(
     assert years and max(map(int, years)) <= 2026 + 35  # the youngest is 30, and retires at 65
 
 
+@pytest.mark.slow
 def test_where_the_fund_runs_dry_stresses_are_ranked_by_when():
     said, paths = words("runs dry"), report("runs dry")[0].tables["stress_paths"]
     soonest = 2026 + paths.query("pay_as_you_go > 0")["year"].min()
@@ -97,6 +99,7 @@ def test_a_fully_funded_plan_is_not_given_a_chance_of_becoming_so():
     assert "adds most to the chance of full funding" not in said
 
 
+@pytest.mark.slow
 def test_steady_inflation_is_not_told_as_a_range():
     said = words("steady inflation")
     assert "Only returns vary from path to path." in said

@@ -96,6 +96,7 @@ def every_key():
     "part",
     [slice(12), *(pytest.param(slice(at, None, 4), marks=pytest.mark.slow) for at in range(4))],
 )
+@pytest.mark.slow
 def test_no_key_is_served_a_stale_stage(part):
     keys, warm, compared = every_key()[part], {}, 0
     for study, path, value in keys:

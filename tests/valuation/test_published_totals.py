@@ -129,6 +129,7 @@ def test_a_duration_out_of_reach_is_warned_of():
     assert any("published.duration is 20" in text for text in today.warnings)
 
 
+@pytest.mark.slow
 def test_each_tier_has_its_stated_number():
     keys = {"tiers.all.hired_before": "2015-01-01", "tiers.new": {"like": "all"}}
     keys |= {

@@ -213,6 +213,7 @@ def test_an_alternative_keeps_the_employers_dollars_that_a_lag_has_set(change):
     assert changed["employer_contribution"][0] == pytest.approx(base["employer_contribution"][0])
 
 
+@pytest.mark.slow
 def test_a_new_fund_gets_its_normal_cost_through_a_lag():
     tier = {"like": "all", "hired_from": "2026-06-01", "fund": "new"}
     change = {
