@@ -1,4 +1,4 @@
-"""Run the demo and read a workbook, with every dependency at the lowest version that we allow."""
+"""Run the demo, and read a workbook and a PDF, with each dependency at its lowest version."""
 
 import csv
 import subprocess
@@ -47,4 +47,7 @@ with tempfile.TemporaryDirectory() as name:
         for file in ("actives.csv", "actives.xlsx")
     )
     assert from_text == from_workbook
+    run(forecaster, "init", "tutorial", "--tutorial", cwd=folder)
+    listed = run(forecaster, "tables", "tutorial/report.pdf", cwd=folder)
+    assert listed.count("totals agree") == 3
 print("The lowest versions work.")

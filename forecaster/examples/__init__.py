@@ -28,7 +28,7 @@ def invented_report(destination: Path) -> list[str]:
     """The PDF that the tutorial starts from."""
     import typst
 
-    source = (Path(__file__).parent / "invented_report.typ").read_bytes()
+    source = str(Path(__file__).parent / "invented_report.typ")
     return write({"report.pdf": typst.compile(source, ignore_system_fonts=True)}, destination)
 
 

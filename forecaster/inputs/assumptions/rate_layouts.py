@@ -37,7 +37,7 @@ def rate_sheet(table: Table, key: str, reading: Reading, axes: tuple[str, ...]) 
 
 def _leave_out_other_columns_rows(sheet: Sheet) -> None:
     """Early and normal retirement may share a table, each with rates at its own ages."""
-    is_blank = sheet.text("rate").str.fullmatch(r"(?i)-*|n/?a").to_numpy(dtype=bool)
+    is_blank = sheet.text("rate").str.fullmatch(r"(?:-*|[Nn]/?[Aa])").to_numpy(dtype=bool)
     others = [text.str.contains(r"\d").to_numpy(dtype=bool) for text in sheet.unread().values()]
     if others:
         sheet.leave_out(is_blank & np.any(others, axis=0), None, "as only other columns have rates")
