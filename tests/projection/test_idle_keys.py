@@ -67,9 +67,9 @@ def passed_over(study):
     return [key for key, is_taken in taken.items() if not is_taken]
 
 
-def changes_a_result(study, before, path, value):
+def changes_a_result(study, before, path, value, others=()):
     """A switch without which the study is refused also counts."""
-    for other in other_values(value):
+    for other in others or other_values(value):
         if other != value:
             try:
                 after = results(with_value(study, path, other))
@@ -97,7 +97,9 @@ def test_a_key_changes_a_result_unless_a_warning_names_it(seed):
     # A benefit's cause, for one, could be changed to another that does occur.
     named = [leaf for leaf in keys if dotted(leaf[0]) in idle]
     for path, value in draw.sample(named, min(len(named), 1)):
-        assert not changes_a_result(study, before, path, value), dotted(path)
+        # On the spouse's life, a lump sum would be another benefit.
+        others = (None, "retired", "disabled") if path[-1] == "life" else ()
+        assert not changes_a_result(study, before, path, value, others), dotted(path)
 
 
 OF_PROVISIONS = re.compile(
